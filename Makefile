@@ -1,0 +1,32 @@
+PYTHON ?= python3
+NAME ?= nsfnet_w16_f4
+BIN := .venv/bin
+
+.PHONY: scenario test install lint
+
+scenario: .venv/.core
+	@$(BIN)/simpy-rwa run "$(NAME)" $(ARGS)
+
+test: .venv/.all
+	$(BIN)/pytest -q -n 2 $(ARGS)
+
+install: .venv/.all
+
+lint: .venv/.all
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("simpy-rwa needs Python 3.11 or later; name one with: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/.core: setup.cfg | $(BIN)/pip
+	@echo "Installing simpy-rwa into .venv (once, about a minute)"
+	@$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	@touch $@
+
+.venv/.all: setup.cfg | $(BIN)/pip
+	@echo "Installing simpy-rwa with every extra into .venv (once, about a minute)"
+	@$(BIN)/pip install --quiet --disable-pip-version-check -e ".[cluster,topologies,dev]"
+	@touch .venv/.core $@

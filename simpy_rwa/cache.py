@@ -1,0 +1,55 @@
+"""Where compiled code and plans are kept, and the digests that they are kept under."""
+
+import atexit
+import functools
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+PACKAGE = Path(__file__).parent
+
+
+@functools.cache
+def cache_folder() -> Path:
+    """The user's cache folder, or a private one for temporary files if that is read-only."""
+    wanted = os.environ.get("SIMPY_RWA_CACHE") or platformdirs.user_cache_dir("simpy-rwa")
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    for folder in (Path(wanted), Path(tempfile.gettempdir(), f"simpy-rwa-{user}")):
+        with suppress(OSError):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Code is loaded from here, so it must be nobody else's folder.
+            if folder.stat().st_uid == user:
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+    scratch = tempfile.mkdtemp(prefix="simpy-rwa-")
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    return Path(scratch)
+
+
+def digest(*parts: object) -> str:
+    """A short, stable name for JSON values and arrays."""
+
+    def plain(array: np.ndarray) -> object:
+        return [array.shape, hashlib.sha256(array.astype("<f8").tobytes()).hexdigest()]
+
+    text = json.dumps(parts, sort_keys=True, default=plain)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+@functools.cache
+def code_digest(*parts: str) -> str:
+    """A digest of the named files and folders of this package, so that edits are never missed."""
+    files: Iterable[Path] = (
+        file
+        for path in (PACKAGE / part for part in parts)
+        for file in (sorted(path.rglob("*.py")) if path.is_dir() else [path])
+    )
+    return digest([file.read_text(encoding="utf-8") for file in files])

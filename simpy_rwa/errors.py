@@ -1,0 +1,49 @@
+"""The one exception family, and the wording that its messages share."""
+
+import difflib
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class RwaError(Exception):
+    """A failure that its message explains in full. The command line exits with 1."""
+
+
+class InputError(RwaError):
+    """A mistake in what the user gave us. The command line exits with 2."""
+
+
+def located(file: str | Path, line: int | None, message: str) -> InputError:
+    """An error that starts with ``file:line:``, which editors and terminals follow."""
+    return InputError(f"{file}:{line}: {message}" if line else f"{file}: {message}")
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message: in quotes, on one line, and cut short if long."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    """Names joined by commas, with a count in place of those past ``most``."""
+    names = list(names)
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def unknown(kind: str, value: object, choices: Iterable[str]) -> str:
+    """Say that ``value`` is no known ``kind``, and suggest the nearest of ``choices``."""
+    choices = list(choices)
+    folded = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(str(value).casefold()[:200], folded, n=1)
+    hint = (
+        f"Did you mean {quoted(folded[near[0]])}?"
+        if near
+        else f"Use one of: {listed(choices, 20)}."
+    )
+    return f"unknown {kind} {quoted(value)}. {hint}"
+
+
+def counted(number: int, noun: str) -> str:
+    """``1 link``, ``2 links``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,87 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from simpy_rwa import limits
+from simpy_rwa.errors import RwaError, located, unknown
+
+# UTF-32 first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
+    """The content of a user's file, or an InputError that says why not."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except FileNotFoundError:
+        siblings = sorted(p.name for p in path.parent.glob("*") if p.is_file())
+        why = unknown("file", path.name, siblings) if siblings else "no such file. Check the path."
+        raise located(path, None, why) from None
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", None) or str(error)
+        raise located(path, None, f"cannot be read ({why}). Name a readable file.") from None
+    if len(data) > most:
+        raise located(path, None, f"larger than the limit of {most >> 20} MB. Use a smaller file.")
+    return data
+
+
+def read_text(path: Path, notices: list[str], most: int = limits.FILE_BYTES) -> str:
+    """A user's file as text with ``\\n`` line ends. A guessed encoding adds a notice."""
+    data = read_bytes(path, most)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        text = "\0"
+        if encoding is None:
+            with suppress(UnicodeDecodeError):
+                text = data.decode("cp1252")
+        notices.append(
+            f"{path}:{line}: not UTF-8, so read as Windows-1252. "
+            "If names look wrong, save it as UTF-8."
+        )
+    if "\0" in text:
+        raise located(path, None, "not text in a known encoding. Save it as plain UTF-8 text.")
+    return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of ``path`` once the block has ended well."""
+    scratch = path.parent / f".{uuid.uuid4().hex}.partial"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    except OSError as error:
+        raise RwaError(
+            f"{path}: cannot be written ({error.strerror or error}). "
+            "Free some space or choose another place, and run again; finished work is kept."
+        ) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text atomically."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")

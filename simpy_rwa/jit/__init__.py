@@ -1,0 +1,1 @@
+"""What the kernels need from numba: caching, shared state and SIMD lanes."""

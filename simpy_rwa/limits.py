@@ -1,0 +1,19 @@
+"""Sizes past which input is refused at once. All are far above real use."""
+
+NODES = 1000
+LINKS = 10_000
+WAVELENGTHS = 4096
+FIBERS = 1024
+CHANNELS = 20_000_000
+ROUTES_PER_PAIR = 64
+POINTS = 10_000
+FILE_BYTES = 64 * 2**20
+SCENARIO_BYTES = 2 * 2**20
+NESTING = 32
+YAML_VALUES = 500_000  # counted with aliases expanded
+
+# These keep the simulation clock exact; see simulation/requests.py.
+REQUESTS = 2_000_000_000
+WARMUP_REQUESTS = 1_000_000_000
+LEAST_LOAD = 0.001
+MOST_LOAD = 10_000_000

@@ -1,0 +1,1 @@
+"""Topologies, traffic and the state of the channels."""

@@ -1,0 +1,114 @@
+"""A topology with its capacity and traffic, numbered for planners and kernels."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.network.topology import Topology, node_order
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes, links and pairs as numbers from 0.
+
+    Nodes are numbered in the order of their names, and links and pairs in the order of their
+    ends, so nothing depends on the order of a file. A link here is what holds channels: one
+    direction of a topology's link if lightpaths are unidirectional, and both otherwise.
+    Bidirectional links and pairs have their lower node first.
+    """
+
+    topology: Topology
+    nodes: tuple[str, ...]
+    bidirectional: bool
+    wavelengths: int
+    ends: NDArray[np.int64]  # links × 2
+    fibers: NDArray[np.int64]  # for each link
+    km: NDArray[np.float64]  # for each link; NaN where unknown
+    pairs: NDArray[np.int64]  # pairs × 2: every s-d pair, with traffic or not
+    weights: NDArray[np.float64]  # for each pair
+    converters: frozenset[int]  # nodes that can change a lightpath's wavelength
+
+    @classmethod
+    def build(
+        cls,
+        topology: Topology,
+        *,
+        wavelengths: int = 1,
+        fibers: int = 1,
+        bidirectional: bool = False,
+        weights: Mapping[tuple[str, str], float] | None = None,
+        default_weight: float = 1.0,
+        converters: Collection[str] = (),
+    ) -> "Network":
+        """Number a connected topology. Bidirectional pairs take a weight in either order."""
+        nodes = tuple(sorted(topology.nodes, key=node_order))
+        number = {name: i for i, name in enumerate(nodes)}
+        links = {}
+        for link in topology.links:
+            a, b = sorted((number[link.a], number[link.b]))
+            links[a, b] = link
+            if not bidirectional:
+                links[b, a] = link
+        ends = sorted(links)
+
+        matrix = np.full((len(nodes), len(nodes)), float(default_weight))
+        for (source, destination), weight in (weights or {}).items():
+            matrix[number[source], number[destination]] = weight
+            if bidirectional:
+                matrix[number[destination], number[source]] = weight
+        distinct = ~np.eye(len(nodes), dtype=bool)
+        is_pair = np.triu(distinct) if bidirectional else distinct
+        return cls(
+            topology=topology,
+            nodes=nodes,
+            bidirectional=bidirectional,
+            wavelengths=wavelengths,
+            ends=np.array(ends, dtype=np.int64),
+            fibers=np.array([links[e].fibers or fibers for e in ends], dtype=np.int64),
+            km=np.array([links[e].km for e in ends], dtype=np.float64),
+            pairs=np.ascontiguousarray(np.argwhere(is_pair)),
+            weights=matrix[is_pair],
+            converters=frozenset(number[name] for name in converters),
+        )
+
+    @cached_property
+    def node_number(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.nodes)}
+
+    @cached_property
+    def link_between(self) -> dict[tuple[int, int], int]:
+        """The link that a step from one node to the next uses."""
+        return self._numbered(self.ends)
+
+    @cached_property
+    def pair_between(self) -> dict[tuple[int, int], int]:
+        return self._numbered(self.pairs)
+
+    @cached_property
+    def adjacency(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+        """``(first, head, link)``: arcs ``first[u]:first[u + 1]`` leave u, by rising head."""
+        arcs = np.array(sorted((u, v, link) for (u, v), link in self.link_between.items()))
+        first = np.searchsorted(arcs[:, 0], np.arange(len(self.nodes) + 1))
+        return first, arcs[:, 1].copy(), arcs[:, 2].copy()
+
+    @property
+    def channels(self) -> int:
+        return int(self.fibers.sum()) * self.wavelengths
+
+    def links_of(self, path: Sequence[int]) -> list[int]:
+        """The links along a sequence of nodes."""
+        return [self.link_between[step] for step in pairwise(path)]
+
+    def label(self, ends: Sequence[int] | NDArray[np.int64]) -> str:
+        """A link or pair as people read it."""
+        return ("–" if self.bidirectional else "→").join(self.nodes[node] for node in ends)
+
+    def _numbered(self, ends: NDArray[np.int64]) -> dict[tuple[int, int], int]:
+        numbers = {(a, b): i for i, (a, b) in enumerate(ends.tolist())}
+        if self.bidirectional:
+            numbers |= {(b, a): i for (a, b), i in numbers.items()}
+        return numbers

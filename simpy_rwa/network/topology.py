@@ -1,0 +1,32 @@
+"""Topologies as people describe them: named nodes and the undirected links between them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Link:
+    """An undirected link. ``fibers`` is None where the scenario's default applies."""
+
+    a: str
+    b: str
+    fibers: int | None = None
+    km: float | None = None
+
+
+@dataclass(frozen=True)
+class Topology:
+    """A simple graph, with whatever else its source knew."""
+
+    name: str
+    nodes: tuple[str, ...]
+    links: tuple[Link, ...]
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # x, y; for drawing
+    demands: Mapping[tuple[str, str], float] = field(default_factory=dict)
+
+
+def node_order(name: str) -> tuple[list[tuple[int, int, str]], str]:
+    """Sort key that compares numbers as numbers: 2 before 10, and n2 before n10."""
+    parts = re.findall(r"([0-9]{1,30})|([^0-9]+)", name)
+    return [(0, int(digits), "") if digits else (1, 0, text) for digits, text in parts], name

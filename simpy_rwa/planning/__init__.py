@@ -1,0 +1,1 @@
+"""Offline route selection: which routes each pair may use."""

@@ -1,0 +1,48 @@
+"""The route table, and what is known about its quality."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.network.network import Network
+
+Route = tuple[int, ...]  # nodes, from the pair's source to its destination
+RouteTable = tuple[tuple[Route, ...], ...]  # for each of Network.pairs, its routes in order
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Routes for every pair. Only ``f1`` and ``f2`` have bounds or can be ``optimal``."""
+
+    routes: RouteTable
+    max_load: float
+    total_load: float
+    lower_bound: float | None = None  # on max_load
+    total_bound: float | None = None  # on total_load
+    optimal: bool = False  # both stages are proved
+
+    @property
+    def gap(self) -> float | None:
+        """How far ``max_load`` may be above the best possible, as a share of ``max_load``."""
+        if self.lower_bound is None:
+            return None
+        return max(0.0, 1 - self.lower_bound / self.max_load)
+
+
+@dataclass(frozen=True)
+class PlanProgress:
+    """The best plan so far and its bound, for the objective now being minimised."""
+
+    objective: str  # "maximum load" or "total load"
+    value: float
+    bound: float
+
+
+def link_loads(network: Network, routes: RouteTable) -> NDArray[np.float64]:
+    """For each link, Σ weight(pair) / F(link) over the routes that cross it."""
+    loads = np.zeros(len(network.fibers))
+    for weight, paths in zip(network.weights, routes, strict=True):
+        for path in paths:
+            loads[network.links_of(path)] += weight
+    return loads / network.fibers

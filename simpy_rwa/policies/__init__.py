@@ -1,0 +1,1 @@
+"""Online decisions: which route and wavelength a request gets."""

@@ -1,0 +1,1 @@
+"""One point: its requests, the two engines that serve them, and its statistics."""

@@ -1,0 +1,1 @@
+"""Scenarios, sweeps over their points, workers and stored results."""
