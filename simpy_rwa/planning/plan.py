@@ -1,5 +1,7 @@
 """The route table, and what is known about its quality."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +11,9 @@ from simpy_rwa.network.network import Network
 
 Route = tuple[int, ...]  # nodes, from the pair's source to its destination
 RouteTable = tuple[tuple[Route, ...], ...]  # for each of Network.pairs, its routes in order
+
+# Loads that are not multiples of a common step are proved to this share of their value.
+TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Plan:
         """How far ``max_load`` may be above the best possible, as a share of ``max_load``."""
         if self.lower_bound is None:
             return None
-        return max(0.0, 1 - self.lower_bound / self.max_load)
+        return max(0.0, 1 - self.lower_bound / self.max_load) if self.max_load else 0.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +46,20 @@ class PlanProgress:
 
 def link_loads(network: Network, routes: RouteTable) -> NDArray[np.float64]:
     """For each link, Σ weight(pair) / F(link) over the routes that cross it."""
-    loads = np.zeros(len(network.fibers))
-    for weight, paths in zip(network.weights, routes, strict=True):
+    traffic = [0.0] * len(network.fibers)
+    for weight, paths in zip(network.weights.tolist(), routes, strict=True):
         for path in paths:
-            loads[network.links_of(path)] += weight
-    return loads / network.fibers
+            for link in network.links_of(path):
+                traffic[link] += weight
+    return np.array(traffic) / network.fibers
+
+
+def measured(network: Network, routes: RouteTable) -> Plan:
+    """The plan of ``routes``, with its loads and no claim about its quality."""
+    loads = link_loads(network, routes)
+    return Plan(routes, float(loads.max()), math.fsum(loads))
+
+
+def by_hops(routes: Iterable[Route]) -> tuple[Route, ...]:
+    """Routes in the order of a disjoint set: by hops, then by node sequence."""
+    return tuple(sorted(routes, key=lambda route: (len(route), route)))

@@ -1,0 +1,50 @@
+"""How many link-disjoint paths each pair has."""
+
+import functools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.network.network import Network
+
+
+def short_pairs(network: Network, count: int) -> int:
+    """How many pairs have fewer than ``count`` link-disjoint paths."""
+    if count <= 1:
+        return 0
+    sources, destinations = network.pairs.T
+    return int((disjoint_paths(network)[sources, destinations] < count).sum())
+
+
+@functools.lru_cache(maxsize=1)
+def disjoint_paths(network: Network) -> NDArray[np.int64]:
+    """The most link-disjoint paths between each two nodes.
+
+    Gusfield's equivalent flow tree takes one maximum flow a node, in place of one a pair.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    first, head, _ = network.adjacency
+    nodes = len(network.nodes)
+    graph = csr_array((np.ones(len(head), np.int32), head.astype(np.int32), first.astype(np.int32)))
+    parent = np.zeros(nodes, dtype=np.int64)
+    paths = np.full((nodes, nodes), nodes)
+    for node in range(1, nodes):
+        other = parent[node]
+        result = csgraph.maximum_flow(graph, node, other)
+        paths[node, :node] = paths[:node, node] = np.minimum(result.flow_value, paths[other, :node])
+        if result.flow_value < first[node + 1] - first[node]:  # else the node alone is a least cut
+            side = csgraph.breadth_first_order(graph > result.flow, node, return_predecessors=False)
+            parent[side[parent[side] == other]] = node
+    return paths
+
+
+def is_full_set(network: Network, source: int, destination: int, found: int, count: int) -> bool:
+    """Whether ``found`` disjoint routes are the ``count`` asked for, or all that exist."""
+    first = network.adjacency[0]
+    return bool(
+        found == count
+        or found == first[source + 1] - first[source]
+        or found == first[destination + 1] - first[destination]
+        or found == disjoint_paths(network)[source, destination]
+    )

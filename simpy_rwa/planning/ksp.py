@@ -1,0 +1,82 @@
+"""``ksp`` and ``ksp-km``: the shortest simple paths, which may share links.
+
+This is Yen's algorithm with Lawler's partition. NetworkX has it too, but leaves ties to chance,
+and listing every tied path to sort them takes exponential time on a grid.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import islice
+
+import networkx as nx
+
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.plan import Route, RouteTable
+
+Lengths = list[dict[int, int]]  # from each node to each neighbour
+
+
+def ksp_routes(network: Network, count: int, by_km: bool) -> RouteTable:
+    """The first ``count`` paths by km if asked, then by hops, then by node sequence."""
+    lengths = link_lengths(network, by_km)
+    steps: Lengths = [{} for _ in network.nodes]
+    graph = nx.Graph()
+    for (a, b), link in network.link_between.items():
+        steps[a][b] = lengths[link]
+        graph.add_edge(a, b, weight=lengths[link])
+    left = dict(nx.all_pairs_dijkstra_path_length(graph))
+    return tuple(
+        tuple(islice(_paths(steps, left[destination], source, destination), count))
+        for source, destination in network.pairs.tolist()
+    )
+
+
+def link_lengths(network: Network, by_km: bool) -> list[int]:
+    """Whole lengths that order paths by micrometres, then hops, so 0.1 + 0.2 km ties with 0.3."""
+    if not by_km:
+        return [1] * len(network.km)
+    return [round(Fraction(km) * 10**9) * len(network.nodes) + 1 for km in network.km.tolist()]
+
+
+@dataclass(order=True)
+class _Search:
+    """An A* search for the best path that starts with ``root`` and avoids ``barred`` next."""
+
+    root: Route
+    barred: tuple[int, ...] = ()
+    closed: set[int] = field(default_factory=set, compare=False)
+
+
+def _paths(steps: Lengths, left: dict[int, int], source: int, end: int) -> Iterator[Route]:
+    """Simple paths in order. The searches share a heap, so each runs only as far as needed."""
+    heap = [(left[source], (source,), _Search((source,)))]
+    while heap:
+        estimate, path, search = heappop(heap)
+        node = path[-1]
+        if node in search.closed or end in search.closed:
+            continue
+        at_root = not search.closed
+        search.closed.update(path if at_root else (node,))
+        if node == end:
+            yield path
+            for entry in _deviations(steps, left, path, search):
+                heappush(heap, entry)
+            continue
+        for onto, length in steps[node].items():
+            if onto not in search.closed and not (at_root and onto in search.barred):
+                heappush(heap, (estimate - left[node] + length + left[onto], (*path, onto), search))
+
+
+def _deviations(
+    steps: Lengths, left: dict[int, int], path: Route, search: _Search
+) -> Iterator[tuple[int, Route, _Search]]:
+    """Searches that between them cover every path of ``search`` but ``path``."""
+    length = 0
+    for size in range(1, len(path)):
+        node, onto = path[size - 1], path[size]
+        if size >= len(search.root):
+            barred = (*search.barred, onto) if size == len(search.root) else (onto,)
+            yield length + left[node], path[:size], _Search(path[:size], barred)
+        length += steps[node][onto]

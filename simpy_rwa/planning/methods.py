@@ -1,0 +1,45 @@
+"""The ways to choose routes, by name. Each is imported when used, to keep start-up short."""
+
+import time
+from collections.abc import Callable
+
+from simpy_rwa.errors import InputError, unknown
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.disjoint import short_pairs
+from simpy_rwa.planning.plan import Plan, PlanProgress, measured
+from simpy_rwa.planning.sp import sp_routes
+from simpy_rwa.planning.verify import verify_plan
+
+__all__ = ["DISJOINT_METHODS", "METHODS", "plan_routes", "short_pairs"]
+
+DISJOINT_METHODS = ("sp", "f1", "f2")
+METHODS = (*DISJOINT_METHODS, "ksp", "ksp-km")
+
+
+def plan_routes(
+    network: Network,
+    method: str,
+    count: int,
+    seconds: float = 60.0,
+    report: Callable[[PlanProgress], None] | None = None,
+) -> Plan:
+    """A verified plan with ``count`` routes for each pair, or as many as exist.
+
+    ``f1`` and ``f2`` return their best plan within ``seconds``, and call ``report`` whenever it
+    or its bound improves.
+    """
+    deadline = time.monotonic() + seconds
+    if method not in METHODS:
+        raise InputError(unknown("route method", method, METHODS))
+    if method == "sp":
+        plan = measured(network, sp_routes(network, count))
+    elif method in DISJOINT_METHODS:
+        from simpy_rwa.planning.formulations import optimise
+
+        plan = optimise(network, method, count, deadline, report or (lambda progress: None))
+    else:
+        from simpy_rwa.planning.ksp import ksp_routes
+
+        plan = measured(network, ksp_routes(network, count, by_km=method == "ksp-km"))
+    verify_plan(network, plan, count, disjoint=method in DISJOINT_METHODS)
+    return plan

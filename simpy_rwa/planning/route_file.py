@@ -1,0 +1,206 @@
+"""Route plans as JSON files."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from simpy_rwa import limits
+from simpy_rwa.errors import InputError, counted, listed, located, quoted, unknown
+from simpy_rwa.files import read_text
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.plan import Plan, Route, RouteTable, measured
+from simpy_rwa.planning.verify import route_fault
+
+FORMAT = 1
+_KEYS = ("source", "destination", "paths")
+_ENTRY = '{"source": "1", "destination": "4", "paths": [["1", "2", "4"]]}'
+
+
+def dump_plan(network: Network, plan: Plan) -> str:
+    """The text of a route file, one pair a line."""
+    names = network.nodes
+    summary = {
+        "format": FORMAT,
+        "max_load": plan.max_load,
+        "total_load": plan.total_load,
+        "lower_bound": plan.lower_bound,
+        "total_bound": plan.total_bound,
+        "gap": plan.gap,
+        "optimal": plan.optimal,
+    }
+    entries = (
+        {
+            "source": names[source],
+            "destination": names[destination],
+            "paths": [[names[node] for node in route] for route in routes],
+        }
+        for (source, destination), routes in zip(network.pairs.tolist(), plan.routes, strict=True)
+        if routes
+    )
+    lines = ",\n".join(json.dumps(entry, ensure_ascii=False) for entry in entries)
+    return f'{json.dumps(summary)[:-1]}, "routes": [\n{lines}\n]}}\n'
+
+
+def read_plan(network: Network, path: Path, notices: list[str]) -> Plan:
+    """The routes of a user's file. Loads are recomputed, and its claims are dropped."""
+    text = read_text(path, notices)
+    try:
+        return measured(network, _table(network, _entries(_parsed(text))))
+    except json.JSONDecodeError as error:
+        why = f"not valid JSON at column {error.colno} ({error.msg}). Correct the text there."
+        raise located(path, error.lineno, why) from None
+    except RecursionError:
+        why = f'nested too deeply. Write {{"routes": [{_ENTRY}]}}.'
+        raise located(path, None, why) from None
+    except InputError as error:
+        raise located(path, None, str(error)) from None
+
+
+def _parsed(text: str) -> Any:
+    # Numbers stay as they were written, since here they are names.
+    return json.loads(
+        text, parse_int=str, parse_float=str, parse_constant=float, object_pairs_hook=_object
+    )
+
+
+def _object(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in items:
+        if key in result:
+            raise InputError(
+                f"the key {quoted(key)} appears twice in one object, as {_shown(result[key])} "
+                f"and as {_shown(value)}. Keep one."
+            )
+        result[key] = value
+    return result
+
+
+def _entries(document: Any) -> list[Any]:
+    example = f'Write {{"routes": [{_ENTRY}]}}.'
+    if not isinstance(document, dict):
+        raise InputError(f"holds {_shown(document)}, not an object. {example}")
+    _check_format(document.get("format", str(FORMAT)))
+    if "routes" not in document:
+        raise InputError(f"has no 'routes' among its keys ({_keys(document)}). {example}")
+    if not isinstance(entries := document["routes"], list):
+        raise InputError(f"routes: {_shown(entries)} is not a list. {example}")
+    return entries
+
+
+def _check_format(value: Any) -> None:
+    try:
+        version = float(value) if isinstance(value, str) else math.nan
+    except ValueError:
+        version = math.nan
+    if version > FORMAT:
+        raise InputError(
+            f"format: {_shown(value)} is newer than this version reads ({FORMAT}). "
+            "Upgrade simpy-rwa."
+        )
+    if version != FORMAT:
+        raise InputError(f"format: {_shown(value)} is no format number. Write {FORMAT}.")
+
+
+def _table(network: Network, entries: list[Any]) -> RouteTable:
+    table: list[tuple[Route, ...]] = [()] * len(network.pairs)
+    places: dict[tuple[int, int], str] = {}
+    for index, entry in enumerate(entries):
+        place = f"routes[{index}]"
+        ends = _ends(network, entry, place)
+        if ends in places:
+            raise InputError(
+                f"{place}: {network.label(ends)} is already given in {places[ends]}. Keep one."
+            )
+        places[ends] = place
+        routes = _routes(network, ends, entry["paths"], f"{place}.paths")
+        pair = network.pair_between[ends]
+        if network.bidirectional and ends[0] > ends[1]:
+            routes = tuple(route[::-1] for route in routes)
+        if network.bidirectional and ends[::-1] in places and routes != table[pair]:
+            raise InputError(
+                f"{place}: {network.label(ends)} has other routes in {places[ends[::-1]]}. "
+                "Bidirectional lightpaths use one list for both directions, so keep one."
+            )
+        table[pair] = routes
+    _check_complete(network, table)
+    return tuple(table)
+
+
+def _ends(network: Network, entry: Any, place: str) -> tuple[int, int]:
+    if not isinstance(entry, dict):
+        raise InputError(f"{place}: {_shown(entry)} is not an object. Write {_ENTRY}.")
+    for key in _KEYS:
+        if key not in entry:
+            raise InputError(
+                f"{place}: has no {key!r} among its keys ({_keys(entry)}). Write {_ENTRY}."
+            )
+    source, destination = (_node(network, entry[key], f"{place}.{key}") for key in _KEYS[:2])
+    if source == destination:
+        raise InputError(
+            f"{place}: source and destination are both {_shown(entry['source'])}. Remove the entry."
+        )
+    return source, destination
+
+
+def _routes(network: Network, ends: tuple[int, int], paths: Any, place: str) -> tuple[Route, ...]:
+    if not isinstance(paths, list):
+        raise InputError(f'{place}: {_shown(paths)} is not a list. Write [["1", "2", "4"]].')
+    if len(paths) > limits.ROUTES_PER_PAIR:
+        raise InputError(
+            f"{place}: has {len(paths):,} paths. Keep at most {limits.ROUTES_PER_PAIR}."
+        )
+    routes: list[Route] = []
+    for index, path in enumerate(paths):
+        route = _route(network, ends, path, f"{place}[{index}]")
+        if route in routes:
+            raise InputError(
+                f"{place}[{index}]: {_shown(path)} repeats path {routes.index(route)}. Keep one."
+            )
+        routes.append(route)
+    return tuple(routes)
+
+
+def _route(network: Network, ends: tuple[int, int], path: Any, place: str) -> Route:
+    if not isinstance(path, list):
+        raise InputError(
+            f"{place}: {_shown(path)} is not a list of nodes. "
+            'Give each path its own brackets, as in [["1", "2", "4"]].'
+        )
+    route = tuple(_node(network, name, place) for name in path)
+    if fault := route_fault(network, ends, route):
+        raise InputError(
+            f"{place}: {_shown(path)} {fault}. "
+            "List each node once, along links from the source to the destination."
+        )
+    return route
+
+
+def _node(network: Network, name: Any, place: str) -> int:
+    if not isinstance(name, str):
+        raise InputError(f"{place}: {_shown(name)} is no node name. Write text or a number.")
+    if name not in network.node_number:
+        raise InputError(f"{place}: {unknown('node', name, network.nodes)}")
+    return network.node_number[name]
+
+
+def _check_complete(network: Network, table: list[tuple[Route, ...]]) -> None:
+    missing = [
+        network.label(pair)
+        for pair, weight, routes in zip(network.pairs.tolist(), network.weights, table, strict=True)
+        if weight and not routes
+    ]
+    if missing:
+        each_way = "" if network.bidirectional else " (each direction has its own entry)"
+        raise InputError(
+            f"routes: no path for {counted(len(missing), 'pair')} with traffic: "
+            f"{listed(missing, 6)}. Add their paths{each_way}, or give them the weight 0."
+        )
+
+
+def _keys(entry: dict[str, Any]) -> str:
+    return listed(map(quoted, entry), 8) or "none"
+
+
+def _shown(value: Any) -> str:
+    return quoted(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
