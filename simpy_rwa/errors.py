@@ -47,3 +47,8 @@ def unknown(kind: str, value: object, choices: Iterable[str]) -> str:
 def counted(number: int, noun: str) -> str:
     """``1 link``, ``2 links``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(text: object) -> str:
+    """Text without the control characters that a terminal would obey."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))

@@ -61,6 +61,13 @@ def read_text(path: Path, notices: list[str], most: int = limits.FILE_BYTES) -> 
     return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 
+def unwritable(path: Path, error: OSError) -> RwaError:
+    return RwaError(
+        f"{path}: cannot be written ({error.strerror or error}). "
+        "Free some space or choose another place, and run again; finished work is kept."
+    )
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of ``path`` once the block has ended well."""
@@ -72,10 +79,7 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         scratch.replace(path)
     except OSError as error:
-        raise RwaError(
-            f"{path}: cannot be written ({error.strerror or error}). "
-            "Free some space or choose another place, and run again; finished work is kept."
-        ) from None
+        raise unwritable(path, error) from None
     finally:
         with suppress(OSError):
             scratch.unlink()
@@ -85,3 +89,11 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 text atomically."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def remove_partial_files(folder: Path) -> None:
+    """Clear away the scratch files of writers that were killed."""
+    pattern = "." + "[0-9a-f]" * 32 + ".partial"
+    for scratch in [*folder.glob(pattern), *folder.glob(f"points/{pattern}")]:
+        with suppress(OSError):
+            scratch.unlink()

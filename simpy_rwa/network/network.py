@@ -95,6 +95,15 @@ class Network:
         first = np.searchsorted(arcs[:, 0], np.arange(len(self.nodes) + 1))
         return first, arcs[:, 1].copy(), arcs[:, 2].copy()
 
+    @cached_property
+    def hops_between(self) -> NDArray[np.float64]:
+        """The fewest hops from each node to each other."""
+        from scipy.sparse import csgraph, csr_array
+
+        first, head, _ = self.adjacency
+        graph = csr_array((np.ones(len(head)), head, first))
+        return np.asarray(csgraph.shortest_path(graph, unweighted=True))
+
     @property
     def channels(self) -> int:
         return int(self.fibers.sum()) * self.wavelengths

@@ -1,0 +1,3 @@
+from simpy_rwa.ui.cli import main
+
+main()

@@ -1,0 +1,178 @@
+"""State that Python and kernels both see, and that a kernel receives as a single pointer.
+
+Passing twenty arrays to a compiled function costs more than a policy's whole decision. A
+``Shared`` object keeps the addresses and shapes of its arrays in one table instead. Python code
+and kernels both write ``channels.idle[link, w]``, and reach the same memory.
+"""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.core import imputils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+
+_WORD = ir.IntType(64)
+_FIELDS: dict[str, dict[str, "_Field"]] = {}  # by the name of their class
+
+
+class SharedType(types.Type):
+    """The numba type of one subclass of ``Shared``."""
+
+
+class _Field:
+    """One attribute: its numba type, and where it starts in the table."""
+
+    def __init__(self, kind: Any) -> None:
+        self.kind = kind
+        self.words = 1 + getattr(kind, "ndim", 0)
+        self.offset = 0
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: "Shared", owner: type) -> Any:
+        if isinstance(self.kind, types.Number):
+            return instance.table.view(self.kind.name)[self.offset].item()
+        return instance.__dict__[self.name]
+
+    def __set__(self, instance: "Shared", value: Any) -> None:
+        if isinstance(self.kind, types.Number):
+            instance.table.view(self.kind.name)[self.offset] = value
+            return
+        if isinstance(self.kind, types.Array):
+            value = np.ascontiguousarray(value, dtype=self.kind.dtype.name)
+            words = [value.ctypes.data, *value.shape]
+        else:
+            words = [value.address]
+        instance.table[self.offset : self.offset + self.words] = words
+        instance.__dict__[self.name] = value  # keeps the memory alive
+
+
+def array(dtype: type, ndim: int = 1) -> Any:
+    """Declare an array attribute. Values are converted to ``dtype``."""
+    return _Field(types.Array(from_dtype(np.dtype(dtype)), ndim, "C"))
+
+
+def integer() -> Any:
+    return _Field(types.int64)
+
+
+def real() -> Any:
+    return _Field(types.float64)
+
+
+def part(kind: type["Shared"]) -> Any:
+    """Declare an attribute that is itself shared."""
+    return _Field(kind._numba_type_)
+
+
+class Shared:
+    """Base of classes whose attributes, declared with the functions above, kernels can use."""
+
+    _numba_type_: ClassVar[SharedType]
+    _words: ClassVar[int]
+    table: np.ndarray
+    address: int
+
+    def __init_subclass__(cls) -> None:
+        fields = {name: f for name, f in vars(cls).items() if isinstance(f, _Field)}
+        cls._words = 0
+        for field in fields.values():
+            field.offset = cls._words
+            cls._words += field.words
+        _FIELDS[cls.__name__] = fields
+        cls._numba_type_ = SharedType(cls.__name__)
+
+    def __init__(self) -> None:
+        self.table = np.zeros(self._words, dtype=np.int64)
+        self.address = self.table.ctypes.data
+
+    def __reduce__(self) -> str:
+        raise TypeError(f"{type(self).__name__} holds addresses, and cannot be copied")
+
+
+@register_model(SharedType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: SharedType) -> None:
+        super().__init__(manager, kind, _WORD.as_pointer())
+
+
+@infer_getattr
+class _Attributes(AttributeTemplate):
+    key = SharedType
+
+    def generic_resolve(self, kind: SharedType, name: str) -> Any:
+        field = _FIELDS[kind.name].get(name)
+        return field and field.kind
+
+
+@unbox(SharedType)
+def _unbox(kind: SharedType, instance: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(instance, "address")
+    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
+    c.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+def _slot(builder: Any, table: Any, offset: int, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(table, [_WORD(offset)]), kind.as_pointer())
+
+
+@lower_getattr_generic(SharedType)
+def _get(context: Any, builder: Any, kind: SharedType, table: Any, name: str) -> Any:
+    field = _FIELDS[kind.name][name]
+    if isinstance(field.kind, types.Number):
+        return builder.load(_slot(builder, table, field.offset, context.get_value_type(field.kind)))
+
+    def fixed(word: int, kind: Any) -> Any:
+        # Only Python replaces arrays and parts, so a kernel may keep these in registers.
+        value = builder.load(_slot(builder, table, field.offset + word, kind))
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+
+    if isinstance(field.kind, SharedType):
+        return fixed(0, _WORD.as_pointer())
+    item = context.get_data_type(field.kind.dtype)
+    size = _WORD(context.get_abi_sizeof(item))
+    shape = [fixed(word, _WORD) for word in range(1, field.words)]
+    strides = [size]
+    for extent in reversed(shape[1:]):
+        strides.insert(0, builder.mul(strides[0], extent))
+    view = context.make_array(field.kind)(context, builder)
+    data = fixed(0, item.as_pointer())
+    context.populate_array(
+        view, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None
+    )
+    return imputils.impl_ret_untracked(context, builder, field.kind, view._getvalue())
+
+
+@lower_setattr_generic(SharedType)
+def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    field = _FIELDS[signature.args[0].name][name]
+    if not isinstance(field.kind, types.Number):
+        raise TypeError(f"a kernel cannot replace {name}")
+    value = context.cast(builder, args[1], signature.args[1], field.kind)
+    builder.store(value, _slot(builder, args[0], field.offset, value.type))
+
+
+@intrinsic
+def call(_: Any, address: Any, shared: Any, number: Any) -> Any:
+    """Call the C function ``int64(shared, int64)`` at ``address``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(_WORD, [args[1].type, _WORD])
+        return builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
+
+    return types.int64(types.int64, shared, types.int64), emit

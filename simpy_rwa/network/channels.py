@@ -1,0 +1,96 @@
+"""Which (link, fiber, wavelength) channels are in use, and by which lightpath."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.jit.compile import inline
+from simpy_rwa.jit.lanes import LANES, lowest_bit
+from simpy_rwa.jit.shared import Shared, array, integer
+from simpy_rwa.network.network import Network
+
+NONE = -1  # no channel, route or lightpath
+
+
+class Channels(Shared):
+    """The network's channels.
+
+    Channel ``(link * width + wavelength) << fiber_bits | fiber`` has that bit of ``free``. A
+    lightpath is a chain of channels through ``following``, and goes by the number of its first.
+    Rows are padded to whole bands of ``LANES`` with wavelengths that are never idle.
+    """
+
+    idle: NDArray[np.int16] = array(np.int16, 2)  # U(link, wavelength)
+    idle_total: NDArray[np.int32] = array(np.int32)  # Σ U over the wavelengths of each link
+    fibers: NDArray[np.int16] = array(np.int16)  # F(link)
+    per_fiber: NDArray[np.float64] = array(np.float64)  # 1 / F(link)
+    free: NDArray[np.int64] = array(np.int64)
+    following: NDArray[np.int32] = array(np.int32)
+    cells: NDArray[np.int16] = array(np.int16)  # idle, flattened
+    link_of_cell: NDArray[np.int32] = array(np.int32)
+    width: int = integer()
+    wavelengths: int = integer()
+    fiber_bits: int = integer()
+    in_use: int = integer()
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        links = len(network.fibers)
+        self.wavelengths = network.wavelengths
+        self.width = -(-network.wavelengths // LANES) * LANES
+        self.fiber_bits = int(network.fibers.max() - 1).bit_length()
+        self.fibers = network.fibers.astype(np.int16)
+        self.per_fiber = 1 / network.fibers
+        self.idle = self.fibers[:, None] * (np.arange(self.width) < self.wavelengths)
+        self.idle_total = self.idle.sum(axis=1)
+        self.cells = self.idle.reshape(-1)
+        self.link_of_cell = np.repeat(np.arange(links, dtype=np.int32), self.width)
+        exists = np.arange(1 << self.fiber_bits) < self.cells[:, None]
+        bits = np.packbits(exists, bitorder="little")
+        self.free = np.pad(bits, (0, -len(bits) % 8)).view("<i8")
+        self.following = np.zeros(exists.size, dtype=np.int32)
+
+    def idle_view(self) -> NDArray[np.int16]:
+        """``idle`` for users' code: live, read-only and without the padding."""
+        view = self.idle[:, : self.wavelengths]
+        view.flags.writeable = False
+        return view
+
+    def describe(self, chain: list[int]) -> tuple[list[int], list[int], list[int]]:
+        """The link, the fiber and the wavelength of each of some channels."""
+        bits, width = self.fiber_bits, self.width
+        return (
+            [(channel >> bits) // width for channel in chain],
+            [channel % (1 << bits) for channel in chain],
+            [(channel >> bits) % width for channel in chain],
+        )
+
+
+@inline
+def reserve(channels: Channels, link: int, wavelength: int, following: int) -> int:
+    """Take the lowest free fiber of an idle wavelength, and chain it before ``following``."""
+    cell = link * channels.width + wavelength
+    channel: int = cell << channels.fiber_bits
+    bits = channels.free[channel >> 6] >> (channel & 63)
+    while bits == 0:  # only with more than 64 fibers
+        channel += 64
+        bits = channels.free[channel >> 6]
+    channel += lowest_bit(bits)
+    channels.free[channel >> 6] ^= 1 << (channel & 63)
+    channels.cells[cell] -= 1
+    channels.idle_total[link] -= 1
+    channels.following[channel] = following
+    channels.in_use += 1
+    return channel
+
+
+@inline
+def release(channels: Channels, lightpath: int) -> None:
+    """Free every channel of a lightpath."""
+    channel = lightpath
+    while channel != NONE:
+        cell = channel >> channels.fiber_bits
+        channels.free[channel >> 6] |= 1 << (channel & 63)
+        channels.cells[cell] += 1
+        channels.idle_total[channels.link_of_cell[cell]] += 1
+        channels.in_use -= 1
+        channel = channels.following[channel]

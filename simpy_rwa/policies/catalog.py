@@ -1,0 +1,54 @@
+"""The policies and assignments by name. Nothing is compiled, or even imported, until it is used."""
+
+import pkgutil
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class PolicyKind:
+    kernel: str  # module:function within this package
+    routes: str | None = "sp"  # its default route set; None if it searches the whole graph
+    route_first: bool = True  # leaves the wavelength to an assignment
+    converts: bool = True  # is defined when nodes convert wavelengths
+
+
+POLICIES = {
+    "mcr": PolicyKind("route_first:mcr"),
+    "lsnlr": PolicyKind("route_first:lsnlr"),
+    "fwl": PolicyKind("route_first:fwl"),
+    "llr": PolicyKind("route_first:llr", route_first=False),
+    "spread": PolicyKind("spread:{cost}", routes=None, route_first=False, converts=False),
+    "alternate": PolicyKind("route_first:alternate"),
+    "fplc": PolicyKind("route_first:fplc"),
+}
+
+ASSIGNMENTS = {
+    "least-loaded": "least_loaded",
+    "min-sum": "min_sum",
+    "first-fit": "first_fit",
+    "last-fit": "last_fit",
+    "random": "random_fit",
+    "most-used": "most_used",
+    "least-used": "least_used",
+    "min-product": "min_product",
+}
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How requests are decided: an algorithm, less its routes."""
+
+    policy: str
+    assignment: str = "least-loaded"
+    cost: str = "linear"
+
+    @property
+    def kind(self) -> PolicyKind:
+        return POLICIES[self.policy]
+
+    def policy_kernel(self) -> Any:
+        return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel.format(cost=self.cost)}")
+
+    def assignment_kernel(self) -> Any:
+        return pkgutil.resolve_name(f"{__package__}.assignments:{ASSIGNMENTS[self.assignment]}")

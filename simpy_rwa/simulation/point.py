@@ -1,0 +1,68 @@
+"""A point, which is one algorithm at one load, and what simulating it yields."""
+
+from dataclasses import dataclass, field
+
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.plan import RouteTable
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.simulation.holding import Holding
+from simpy_rwa.simulation.statistics import Bins, Estimate
+
+
+@dataclass(frozen=True)
+class Point:
+    """Everything that determines a result."""
+
+    network: Network
+    routes: RouteTable
+    rules: Rules
+    load: float
+    requests: int = 100_000
+    warmup: float = 10.0
+    seed: int = 1
+    precision: float | None = None
+    holding: Holding = field(default_factory=Holding)
+    engine: str = "simpy"
+
+    @property
+    def most_requests(self) -> int:
+        """About how many requests it takes at most, warm-up included."""
+        return self.requests + round(self.warmup * self.load)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished point."""
+
+    estimate: Estimate
+    bins: Bins
+    capped: bool  # ``requests`` ran out before ``precision`` was reached
+    cold: bool  # the warm-up was too short to fill the network
+    mean_hops: float | None  # of the lightpaths set up
+    utilisation: float  # the share of all channels in use
+    seconds: float
+    pair_requests: tuple[int, ...]
+    pair_blocked: tuple[int, ...]
+
+    @property
+    def cautions(self) -> list[str]:
+        """Reasons to read this result with care."""
+        found = {
+            "few": self.estimate.few,
+            "short": self.estimate.short,
+            "cold": self.cold,
+            "capped": self.capped,
+        }
+        return [name for name, applies in found.items() if applies]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A glimpse of a running point."""
+
+    load: float
+    served: int  # warm-up included
+    expected: int  # when it finishes
+    estimate: Estimate | None  # None during the warm-up
+    fullest_links: list[tuple[int, float]]  # link, share of its channels in use
+    worst_pairs: list[tuple[int, float]]  # pair, blocking

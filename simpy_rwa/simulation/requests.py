@@ -1,0 +1,101 @@
+"""The requests of one point, which depend on the seed, the load and the traffic alone.
+
+One Poisson stream is drawn for the whole network, and each request goes to a pair by weight. That
+is the same as an independent Poisson stream for each pair, and it comes already merged in order of
+time, which is what the compiled loop needs.
+
+Times are whole ticks of a power of two, about a millionth of the mean gap between arrivals. Sums
+of them are exact, so SimPy's clock and the compiled loop agree to the bit. Arrivals fall on even
+ticks and departures on odd ones, so the order of the two is never in doubt.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.jit.compile import kernel
+from simpy_rwa.jit.shared import Shared, array
+from simpy_rwa.simulation.holding import Holding
+
+
+class Block(Shared):
+    """Consecutive requests, and room for an engine to say what became of each."""
+
+    times: NDArray[np.float64] = array(np.float64)
+    holdings: NDArray[np.float64] = array(np.float64)
+    pairs: NDArray[np.uint32] = array(np.uint32)
+    hops: NDArray[np.int32] = array(np.int32)  # of its lightpath; 0 if it was blocked
+    found_in_use: NDArray[np.int32] = array(np.int32)  # channels, when it arrived
+    channels: NDArray[np.int32] = array(np.int32, 2)  # its lightpath's; no columns unless traced
+
+    def __init__(
+        self,
+        times: NDArray[np.float64],
+        holdings: NDArray[np.float64],
+        pairs: NDArray[np.uint32],
+        traced_hops: int,
+    ) -> None:
+        super().__init__()
+        self.times, self.holdings, self.pairs = times, holdings, pairs
+        self.hops = np.zeros(len(times), dtype=np.int32)
+        self.found_in_use = np.zeros(len(times), dtype=np.int32)
+        self.channels = np.zeros((len(times), traced_hops), dtype=np.int32)
+
+
+class Requests:
+    """An endless stream. It is the same however it is cut into blocks."""
+
+    def __init__(
+        self, seed: int, load: float, weights: NDArray[np.float64], holding: Holding
+    ) -> None:
+        *streams, spare = np.random.SeedSequence([seed, *load.as_integer_ratio()]).spawn(4)
+        self._gaps, self._holdings, self._pairs = (
+            np.random.Generator(np.random.SFC64(stream)) for stream in streams
+        )
+        self.policy_seed = int(spare.generate_state(1, np.uint64).view(np.int64)[0])
+        self._load, self._holding = load, holding
+        self._tick = 2.0 ** -(20 + math.ceil(math.log2(load)))
+        self._now = 0.0
+        shares = np.cumsum(weights)
+        self._shares = shares / shares[-1]
+        # Where to start looking in _shares, for each of many equal parts of [0, 1).
+        parts = 8 << len(weights).bit_length()
+        self._guide = np.searchsorted(self._shares, np.arange(parts) / parts, "right")
+
+    def take(self, count: int, traced_hops: int = 0) -> Block:
+        times = self._gaps.standard_exponential(count)
+        holdings = self._holding.draw(self._holdings, count)
+        _put_on_ticks(times, holdings, self._now, self._load, self._tick)
+        self._now = float(times[-1])
+        pairs = np.empty(count, dtype=np.uint32)
+        _pick_pairs(pairs, self._pairs.random(count), self._shares, self._guide)
+        return Block(times, holdings, pairs, traced_hops)
+
+
+@kernel
+def _put_on_ticks(
+    gaps: NDArray[np.float64], holdings: NDArray[np.float64], now: float, load: float, tick: float
+) -> None:
+    """Turn gaps of mean 1 into arrival times, and round both arrays, in place."""
+    step = 2 * tick
+    per_gap, per_holding = 1 / (load * step), 1 / step
+    for i in range(len(gaps)):
+        now += max(1.0, np.rint(gaps[i] * per_gap)) * step
+        gaps[i] = now
+        holdings[i] = np.floor(holdings[i] * per_holding) * step + tick
+
+
+@kernel
+def _pick_pairs(
+    pairs: NDArray[np.uint32],
+    draws: NDArray[np.float64],
+    shares: NDArray[np.float64],
+    guide: NDArray[np.int64],
+) -> None:
+    for i in range(len(pairs)):
+        pair = guide[int(draws[i] * len(guide))]
+        pair += shares[pair] <= draws[i]  # the usual step, without a branch
+        while shares[pair] <= draws[i]:
+            pair += 1
+        pairs[i] = pair

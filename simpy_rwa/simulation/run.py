@@ -1,0 +1,70 @@
+"""Putting a point together and simulating it."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TextIO
+
+import simpy
+
+from simpy_rwa.files import replacing
+from simpy_rwa.policies.state import Layers, State, address_of
+from simpy_rwa.simulation.compiled import run_compiled
+from simpy_rwa.simulation.control_plane import ControlPlane
+from simpy_rwa.simulation.measurement import Measurement
+from simpy_rwa.simulation.point import Outcome, Point, Progress
+from simpy_rwa.simulation.processes import traffic
+from simpy_rwa.simulation.requests import Requests
+from simpy_rwa.simulation.trace import Trace
+
+Report = Callable[[Progress], None]
+
+
+def make_state(point: Point) -> State:
+    """An empty network under the point's rules."""
+    state = State(point.network, point.routes)
+    if point.rules.kind.routes is None:
+        state.layers = Layers(point.network, state.channels.width)
+    state.policy = address_of(point.rules.policy_kernel())
+    state.assignment = address_of(point.rules.assignment_kernel())
+    return state
+
+
+class Model:
+    """One point, ready for either engine."""
+
+    def __init__(self, point: Point, trace: TextIO | None = None, report: Report | None = None):
+        self.network = point.network
+        self.state = make_state(point)
+        requests = Requests(point.seed, point.load, point.network.weights, point.holding)
+        self.state.random = requests.policy_seed
+        channels = self.state.channels
+        tracer = Trace(trace, point.network, channels) if trace else None
+        self.measurement = Measurement(point, channels, requests, tracer, report)
+
+    def start(self, env: simpy.Environment) -> tuple[ControlPlane, simpy.Process]:
+        """Set the model up in ``env``. The process ends when the point is finished."""
+        plane = ControlPlane(env, self.network, self.state)
+        return plane, env.process(traffic(env, plane, self.network, self.measurement.blocks()))
+
+
+def simulate(point: Point, trace: Path | None = None, report: Report | None = None) -> Outcome:
+    """Run a point on its engine."""
+    with ExitStack() as stack:
+        file = None
+        if trace:
+            scratch = stack.enter_context(replacing(trace))
+            file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        model = Model(point, file, report)
+        if point.engine == "compiled":
+            run_compiled(model.state, model.measurement.blocks())
+        else:
+            env = simpy.Environment()
+            env.run(until=model.start(env)[1])
+        return model.measurement.outcome()
+
+
+def warm_up(point: Point) -> None:
+    """Compile or load all that a point needs, so that its time is spent simulating."""
+    simulate(replace(point, requests=1, warmup=0.0, precision=None))

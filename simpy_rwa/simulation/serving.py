@@ -1,0 +1,35 @@
+"""Serving one request: the step that both engines share."""
+
+from simpy_rwa.jit.compile import inline, kernel
+from simpy_rwa.jit.shared import call
+from simpy_rwa.network.channels import NONE, Channels, release, reserve
+from simpy_rwa.policies.state import State
+from simpy_rwa.simulation.requests import Block
+
+
+@inline
+def offer(state: State, block: Block, index: int) -> int:
+    """Ask the policy, reserve what it chose, and record that. Returns the lightpath or NONE."""
+    state.time, state.holding = block.times[index], block.holdings[index]
+    block.found_in_use[index] = state.channels.in_use
+    hops = call(state.policy, state, block.pairs[index])
+    lightpath = NONE
+    for step in range(hops - 1, -1, -1):
+        lightpath = reserve(state.channels, state.path[step], state.colours[step], lightpath)
+    block.hops[index] = hops
+    if block.channels.shape[1]:
+        channel = lightpath
+        for step in range(hops):
+            block.channels[index, step] = channel
+            channel = state.channels.following[channel]
+    return lightpath
+
+
+@kernel
+def serve(state: State, block: Block, index: int) -> int:
+    return offer(state, block, index)
+
+
+@kernel
+def tear_down(channels: Channels, lightpath: int) -> None:
+    release(channels, lightpath)

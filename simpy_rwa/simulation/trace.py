@@ -1,0 +1,45 @@
+"""A line of JSON for every request."""
+
+import json
+from typing import TextIO
+
+from simpy_rwa.network.channels import Channels
+from simpy_rwa.network.network import Network
+from simpy_rwa.simulation.requests import Block
+
+
+class Trace:
+    def __init__(self, file: TextIO, network: Network, channels: Channels) -> None:
+        self._file, self._network, self._channels = file, network, channels
+        self._ends, self._pairs = network.ends.tolist(), network.pairs.tolist()
+
+    def write(self, block: Block, first_counted: int, end: int) -> None:
+        """Write the first ``end`` requests of a served block."""
+        names = self._network.nodes
+        columns = (block.times, block.holdings, block.pairs, block.hops, block.channels)
+        rows = zip(*(column[:end].tolist() for column in columns), strict=True)
+        for index, (time, holding, pair, hops, chain) in enumerate(rows):
+            source, destination = self._pairs[pair]
+            line = {
+                "time": time,
+                "holding": holding,
+                "source": names[source],
+                "destination": names[destination],
+                **self._lightpath(source, chain[:hops]),
+                "counted": index >= first_counted,
+            }
+            self._file.write(json.dumps(line, ensure_ascii=False) + "\n")
+
+    def _lightpath(self, source: int, chain: list[int]) -> dict[str, object]:
+        links, fibers, wavelengths = self._channels.describe(chain)
+        route = [source]
+        for link in links:
+            route.append(sum(self._ends[link]) - route[-1])  # the link's other end
+        fields: dict[str, object] = {
+            "route": [self._network.nodes[node] for node in route] if chain else None,
+            "wavelength": wavelengths[0] if chain else None,
+            "fibers": fibers or None,
+        }
+        if self._network.converters:
+            fields["wavelengths"] = wavelengths or None
+        return fields

@@ -1,0 +1,141 @@
+"""From a scenario's settings to its algorithms: a policy, its routes and a label."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from simpy_rwa.errors import counted, quoted
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.plan import Plan
+from simpy_rwa.planning.route_file import read_plan
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.study.document import Document, Place
+from simpy_rwa.study.schema import AlgorithmSpec, Settings
+
+DISJOINT_METHODS = ("sp", "f1", "f2")
+
+
+@dataclass(frozen=True)
+class RouteSet:
+    """Routes to be planned by a method, or already read from a file."""
+
+    method: str  # or the file's name
+    count: int | None
+    name: str  # unique within the scenario, and safe as a file name
+    plan: Plan | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    label: str
+    rules: Rules
+    routes: RouteSet | None
+
+
+def routes_per_pair(settings: Settings, network: Network) -> int:
+    """The paper uses four routes a pair on its torus, and otherwise two."""
+    torus = settings.topology.name is not None and network.topology.name.startswith("torus")
+    return settings.routes_per_pair or (4 if torus else 2)
+
+
+def method_routes(
+    method: str, count: int, network: Network, document: Document, place: Place, notices: list[str]
+) -> RouteSet:
+    """A route set to plan, if the network allows it."""
+    if method == "ksp-km" and np.isnan(network.km).any():
+        link = network.label(network.ends[np.isnan(network.km).argmax()])
+        raise document.error(
+            place,
+            f"ksp-km needs every link's length, and {link} has none. Give lengths, or use ksp.",
+        )
+    if method in DISJOINT_METHODS:
+        from simpy_rwa.planning.methods import short_pairs
+
+        if short := short_pairs(network, count):
+            notices.append(
+                f"{short:,} of {counted(len(network.pairs), 'pair')} have fewer than {count} "
+                "link-disjoint paths, and get as many as exist."
+            )
+    return RouteSet(method, count, method)
+
+
+class _RouteSets:
+    """Makes each distinct route set once."""
+
+    def __init__(
+        self, settings: Settings, network: Network, document: Document, notices: list[str]
+    ):
+        self._context = (network, document, notices)
+        self._usual = routes_per_pair(settings, network)
+        self._made: dict[tuple[str, int | None], RouteSet] = {}
+
+    def get(self, spec: AlgorithmSpec, rules: Rules, place: Place) -> RouteSet | None:
+        network, document, notices = self._context
+        if rules.kind.routes is None:
+            return None
+        if spec.routes and spec.routes.file:
+            if spec.routes_per_pair:
+                raise document.error(
+                    (*place, "routes_per_pair"), "a route file fixes the routes. Remove this key."
+                )
+            key: tuple[str, int | None] = (spec.routes.file, None)
+            if key not in self._made:
+                path = document.path((*place, "routes", "file"), spec.routes.file)
+                name = f"file{sum(count is None for _, count in self._made) + 1}"
+                self._made[key] = RouteSet(*key, name, read_plan(network, path, notices))
+            return self._made[key]
+        method = (spec.routes and spec.routes.method) or rules.kind.routes
+        count = spec.routes_per_pair or self._usual
+        if (method, count) not in self._made:
+            made = method_routes(method, count, network, document, (*place, "routes"), notices)
+            name = method if count == self._usual else f"{method}-{count}"
+            self._made[method, count] = replace(made, name=name)
+        return self._made[method, count]
+
+
+def build_algorithms(
+    settings: Settings, network: Network, document: Document, notices: list[str]
+) -> tuple[Algorithm, ...]:
+    route_sets = _RouteSets(settings, network, document, notices)
+    algorithms = []
+    for i, spec in enumerate(settings.algorithms):
+        rules = _rules(spec, network, document, ("algorithms", i))
+        routes = route_sets.get(spec, rules, ("algorithms", i))
+        algorithms.append(Algorithm(spec.label or _label(spec, rules, routes), rules, routes))
+    seen: Counter[str] = Counter()
+    for i, algorithm in enumerate(algorithms):
+        seen[algorithm.label] += 1
+        if seen[algorithm.label] > 1:
+            raise document.error(
+                ("algorithms", i),
+                f"two algorithms are called {quoted(algorithm.label)}. "
+                "Remove one, or give it another `label`.",
+            )
+    return tuple(algorithms)
+
+
+def _rules(spec: AlgorithmSpec, network: Network, document: Document, place: Place) -> Rules:
+    rules = Rules(spec.policy, **spec.model_dump(include={"assignment", "cost"}, exclude_none=True))
+    kind, whole_graph = rules.kind, "searches all paths"
+    pointless = {
+        "routes": kind.routes is None and whole_graph,
+        "routes_per_pair": kind.routes is None and whole_graph,
+        "assignment": not kind.route_first and "chooses route and wavelength together",
+        "cost": spec.policy != "spread" and "has no choice of link cost (spread has)",
+    }
+    for key, reason in pointless.items():
+        if reason and getattr(spec, key) is not None:
+            raise document.error((*place, key), f"{spec.policy} {reason}. Remove this key.")
+    if network.converters and not kind.converts:
+        raise document.error(
+            (*place, "policy"),
+            f"{spec.policy} is defined only without converters. "
+            "Use `conversion: none`, or another policy.",
+        )
+    return rules
+
+
+def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
+    where = rules.cost if routes is None else routes.method if routes.plan else routes.name
+    return " ".join(filter(None, (rules.policy, where, spec.assignment)))

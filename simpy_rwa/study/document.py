@@ -1,0 +1,214 @@
+"""YAML as plain data that remembers where each value was written.
+
+Every scalar stays text, and the schema says what is a number. So ``1e6`` is a number where one is
+wanted, while nodes called ``NO`` or ``010`` keep their names.
+"""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from simpy_rwa import limits
+from simpy_rwa.errors import InputError, located, quoted
+from simpy_rwa.files import read_text
+
+Place = tuple[str | int, ...]  # keys and list positions, from the top
+
+
+def key_of(text: object) -> str:
+    """Keys match in any letter case, with hyphens or spaces for underscores."""
+    return re.sub(r"[-\s]", "_", str(text).strip().lower())
+
+
+@dataclass
+class Document:
+    data: Any
+    folder: Path  # that paths are relative to
+    origins: dict[Place, str] = field(default_factory=dict)  # such as "a.yaml:12"
+
+    @classmethod
+    def read(cls, path: Path, notices: list[str]) -> "Document":
+        document = cls(None, path.parent, {(): f"{path}:1"})
+        text = read_text(path, notices, limits.SCENARIO_BYTES)
+        document.data = _Reader(document, str(path), numbered=True).read(text, ())
+        if not isinstance(document.data, dict):
+            raise located(
+                path,
+                1,
+                "not a scenario: expected lines of `key: value`. `simpy-rwa new NAME` writes one.",
+            )
+        return document
+
+    def error(self, place: Place, message: str) -> InputError:
+        """An error that names the file, line and key of ``place``."""
+        name = ".".join(map(str, place))
+        return InputError(f"{self._origin(place)}: {name + ': ' if name else ''}{message}")
+
+    def path(self, place: Place, name: str) -> Path:
+        """The file that a value names. On the command line it may be relative to the shell."""
+        given = Path(name.replace("\\", "/"))
+        if name.startswith("~/"):
+            return given.expanduser()
+        if self._origin(place).startswith("--set") and not (self.folder / given).exists():
+            return given
+        return self.folder / given
+
+    def apply(self, setting: str) -> None:
+        """Apply ``--set KEY=VALUE``, where the value is YAML."""
+        key, equals, text = setting.partition("=")
+        origin = f"--set {quoted(setting)}"
+        if not equals or not key.strip():
+            raise InputError(f"{origin}: expected KEY=VALUE, as in --set traffic.loads=[700,800].")
+        holder, place = self._make_room(key, origin)
+        holder[place[-1]] = _Reader(self, origin, numbered=False).read(text, place)
+
+    def assign(self, key: str, value: object, origin: str) -> None:
+        """Replace the value under a dotted key."""
+        holder, place = self._make_room(key, origin)
+        holder[place[-1]] = value
+
+    def _make_room(self, key: str, origin: str) -> tuple[Any, Place]:
+        steps = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
+        holder, place = self.data, Place()
+        for depth, text in enumerate(steps, 1):
+            step: Any = key_of(text)
+            if isinstance(holder, list):
+                if step not in map(str, range(len(holder))):
+                    raise InputError(
+                        f"{origin}: {quoted(text)} is no place in that list. "
+                        f"Use a number from 0 to {len(holder) - 1}."
+                    )
+                step = int(step)
+            place = (*place, step)
+            if depth < len(steps):
+                inner = holder[step] if isinstance(holder, list) else holder.get(step)
+                if not isinstance(inner, dict | list):
+                    # `algorithms: [mcr]` is short for `[{policy: mcr}]`.
+                    short = place[0] == "algorithms" and len(place) == 2
+                    holder[step] = {"policy": inner} if short else {}
+                    self.origins[place] = origin
+                holder = holder[step]
+        self.origins = {p: o for p, o in self.origins.items() if p[: len(place)] != place}
+        self.origins[place] = origin
+        return holder, place
+
+    def _origin(self, place: Place) -> str:
+        known = (place[:size] for size in range(len(place), -1, -1))
+        return next((self.origins[p] for p in known if p in self.origins), "scenario")
+
+
+class _Reader:
+    def __init__(self, document: Document, source: str, *, numbered: bool) -> None:
+        self._origins, self._source, self._numbered = document.origins, source, numbered
+        self._values = 0
+
+    def read(self, text: str, place: Place) -> Any:
+        # Spaces pasted from a web page or a word processor.
+        text = text.replace("\u00a0", " ")
+        loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+        try:
+            self._limit_nesting(yaml.parse(text, loader))
+            root = yaml.compose(text, loader)
+        except yaml.MarkedYAMLError as error:
+            raise self._syntax_error(error, text.split("\n")) from None
+        except (yaml.YAMLError, UnicodeError):
+            bad = re.search(r"[^\t\n -~\x85\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", text)
+            line = text.count("\n", 0, bad.start() if bad else 0)
+            raise self._error(
+                line, f"control character {quoted(bad and bad[0])}. Delete it."
+            ) from None
+        return root and self._convert(root, place)
+
+    def _limit_nesting(self, events: Any) -> None:
+        depth = 0
+        for event in events:
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > limits.NESTING:
+                raise self._too_deep(event.start_mark.line)
+
+    def _convert(self, node: yaml.Node, place: Place) -> Any:
+        line = node.start_mark.line
+        self._values += 1
+        if self._values > limits.YAML_VALUES:
+            raise self._error(
+                line,
+                f"more than {limits.YAML_VALUES:,} values once aliases are expanded. "
+                "Use fewer aliases, or move links and weights to files.",
+            )
+        if len(place) > limits.NESTING:
+            raise self._too_deep(line)
+        self._origins.setdefault(place, self._at(line))
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, place)
+        if isinstance(node, yaml.SequenceNode):
+            if place == ("traffic", "loads"):
+                self._refuse_commas_in_numbers(node)
+            return [self._convert(item, (*place, i)) for i, item in enumerate(node.value)]
+        plain = isinstance(node, yaml.ScalarNode) and not node.style
+        return None if plain and node.value in ("", "~") else node.value
+
+    def _mapping(self, node: yaml.MappingNode, place: Place) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        for name, value in node.value:
+            line = name.start_mark.line
+            if not isinstance(name, yaml.ScalarNode):
+                raise self._error(
+                    line, "a list or mapping where a key should be. Write `key: value`."
+                )
+            key = key_of(name.value)
+            if key in lines:
+                raise self._error(
+                    line,
+                    f"key {quoted(name.value)} is already set on line {lines[key] + 1}. Keep one.",
+                )
+            lines[key] = line
+            self._origins[(*place, key)] = self._at(line)
+            mapping[key] = self._convert(value, (*place, key))
+        merged = mapping.pop("<<", [])
+        for defaults in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(defaults, dict):
+                raise self._error(
+                    lines["<<"], "`<<` merges mappings only. Give it an alias of one."
+                )
+            mapping = defaults | mapping
+        return mapping
+
+    def _refuse_commas_in_numbers(self, node: yaml.SequenceNode) -> None:
+        """``[1,200, 1,400]`` and ``[7,5, 8,5]`` are valid YAML, but not what was meant."""
+        neighbours = list(zip(node.value, node.value[1:], strict=False))
+        tight = [(a, b) for a, b in neighbours if b.start_mark.index - a.end_mark.index == 1]
+        if tight and len(tight) < len(neighbours):
+            a, b = tight[0]
+            raise self._error(
+                a.start_mark.line,
+                f"{quoted(f'{a.value},{b.value}')} could be one load or two. Write numbers like "
+                "1200.5, and put a space after every comma between them.",
+            )
+
+    def _syntax_error(self, error: yaml.MarkedYAMLError, lines: list[str]) -> InputError:
+        unclosed = error.context_mark and re.search("flow|quoted|simple key", error.context or "")
+        mark = error.context_mark if unclosed else error.problem_mark
+        line = min(mark.line if mark else 0, len(lines) - 1)
+        remedy = "Check the indentation, colons and brackets, and put quotes around unusual text."
+        if re.match(r" *\t", lines[line]):
+            remedy = "Indent with spaces, not tabs."
+        problem = ", ".join(filter(None, (error.context, error.problem)))
+        return self._error(
+            line, f"not valid YAML at {quoted(lines[line].strip())} ({problem}). {remedy}"
+        )
+
+    def _too_deep(self, line: int) -> InputError:
+        return self._error(
+            line, f"nested more than {limits.NESTING} deep. Remove the extra brackets or aliases."
+        )
+
+    def _error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self._at(line)}: {message}")
+
+    def _at(self, line: int) -> str:
+        return f"{self._source}:{line + 1}" if self._numbered else self._source

@@ -1,0 +1,130 @@
+"""A scenario: checked settings, with the network and algorithms that they describe."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from simpy_rwa import limits
+from simpy_rwa.errors import counted
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.plan import Plan
+from simpy_rwa.simulation.holding import Holding
+from simpy_rwa.simulation.point import Point
+from simpy_rwa.study.algorithms import Algorithm, build_algorithms, routes_per_pair
+from simpy_rwa.study.document import Document
+from simpy_rwa.study.networks import build_network
+from simpy_rwa.study.schema import Settings, validate
+from simpy_rwa.study.shipped import find_scenario
+
+
+@dataclass(frozen=True, repr=False)
+class Scenario:
+    name: str
+    settings: Settings
+    network: Network
+    algorithms: tuple[Algorithm, ...]
+    notices: tuple[str, ...]  # what the user should know about how it was read
+    document: Document
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name}: {self.summary()}>"
+
+    def summary(self) -> str:
+        """The network in a line."""
+        network = self.network
+        least, most = network.fibers.min(), network.fibers.max()
+        parts = [
+            f"{len(network.nodes)} nodes",
+            counted(len(network.topology.links), "link"),
+            f"W={network.wavelengths}",
+            f"F={least}" if least == most else f"F={least}–{most}",
+            self.settings.lightpaths,
+        ]
+        if network.converters:
+            parts.append(counted(len(network.converters), "converter"))
+        return ", ".join(parts)
+
+    @property
+    def compilable(self) -> bool:
+        """Whether it is on the SimPy engine, and could be on the compiled one."""
+        return self.settings.engine == "simpy"
+
+    @property
+    def holding(self) -> Holding:
+        return Holding(**self.settings.traffic.holding.model_dump(exclude_none=True))
+
+    def point(self, algorithm: Algorithm, plan: Plan | None, load: float) -> Point:
+        settings = self.settings
+        return Point(
+            network=self.network,
+            routes=plan.routes if plan else (),
+            rules=algorithm.rules,
+            load=load,
+            requests=settings.requests,
+            warmup=settings.warmup,
+            seed=settings.seed,
+            precision=settings.precision,
+            holding=self.holding,
+            engine=settings.engine,
+        )
+
+    def resolved(self) -> dict[str, Any]:
+        """The settings with every default filled in. They are a valid scenario themselves."""
+        data = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
+        data["routes_per_pair"] = routes_per_pair(self.settings, self.network)
+        if self.settings.topology.name:
+            data["topology"] = self.settings.topology.name
+        for entry, algorithm in zip(data["algorithms"], self.algorithms, strict=True):
+            entry["label"] = algorithm.label
+            if algorithm.routes and algorithm.routes.count:
+                entry |= {
+                    "routes": algorithm.routes.method,
+                    "routes_per_pair": algorithm.routes.count,
+                }
+            if algorithm.rules.kind.route_first:
+                entry["assignment"] = algorithm.rules.assignment
+            if algorithm.rules.policy == "spread":
+                entry["cost"] = algorithm.rules.cost
+        return data
+
+
+def read_document(
+    name: str | Path, settings: Iterable[str] = ()
+) -> tuple[str, Document, list[str]]:
+    """A scenario file with ``--set`` applied: the arguments of ``resolve``."""
+    path = find_scenario(name)
+    notices: list[str] = []
+    document = Document.read(path, notices)
+    for setting in settings:
+        document.apply(setting)
+    return path.stem, document, notices
+
+
+def resolve(name: str, document: Document, notices: list[str]) -> Scenario:
+    """Check a document and read the files that it names. No code of the user's is run."""
+    settings = validate(document)
+    _check_sweep(settings, document)
+    network = build_network(settings, document, notices)
+    algorithms = build_algorithms(settings, network, document, notices)
+    return Scenario(name, settings, network, algorithms, tuple(dict.fromkeys(notices)), document)
+
+
+def _check_sweep(settings: Settings, document: Document) -> None:
+    loads, place = settings.traffic.loads, ("traffic", "loads")
+    points = len(loads) * len(settings.algorithms)
+    if points > limits.POINTS:
+        raise document.error(
+            place, f"{points:,} points is past the limit of {limits.POINTS:,}. Use fewer loads."
+        )
+    seen = set()
+    for i, load in enumerate(loads):
+        if load in seen:
+            raise document.error((*place, i), f"load {load:g} is listed twice. Keep one.")
+        seen.add(load)
+    if settings.warmup * max(loads) > limits.WARMUP_REQUESTS:
+        raise document.error(
+            ("warmup",),
+            f"{settings.warmup:g} holding times at load {max(loads):g} is more than "
+            f"{limits.WARMUP_REQUESTS:,} requests. Use a shorter warm-up; 10 is usually enough.",
+        )

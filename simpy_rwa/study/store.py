@@ -1,0 +1,74 @@
+"""Finished work, kept under a key made of everything that determines it."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from simpy_rwa import __version__
+from simpy_rwa.cache import code_digest, digest
+from simpy_rwa.files import write_text
+from simpy_rwa.network.network import Network
+from simpy_rwa.simulation.point import Point
+
+T = TypeVar("T")
+
+
+def product_key() -> str:
+    """Changes with the release, with any edit to the model's code, and with numpy's generators."""
+    code = code_digest("jit", "network", "policies", "simulation")
+    return digest(__version__, code, np.__version__)
+
+
+def _graph_key(network: Network) -> str:
+    shape = (network.nodes, network.bidirectional, network.ends, network.fibers)
+    return digest(*shape, network.km, network.weights)
+
+
+def plan_key(network: Network, method: str, count: int | None) -> str:
+    return digest(
+        __version__, code_digest("planning", "network"), _graph_key(network), method, count
+    )
+
+
+def point_key(point: Point) -> str:
+    """Every field of the point goes in, so that a new one cannot be forgotten."""
+    network = point.network
+    fields = vars(point) | {
+        "network": (_graph_key(network), network.wavelengths, sorted(network.converters)),
+        "rules": asdict(point.rules),
+        "holding": asdict(point.holding),
+    }
+    return digest(product_key(), fields)
+
+
+class Damaged(Exception):
+    """A stored file is not as it was written."""
+
+
+class Store(Generic[T]):
+    """A folder with a JSON file for each key. Each is written whole, and carries a checksum."""
+
+    def __init__(self, folder: Path, kind: type[T]) -> None:
+        self.folder = folder
+        self._adapter = TypeAdapter(kind)
+
+    def get(self, key: str) -> T | None:
+        path = self.folder / f"{key}.json"
+        try:
+            record = json.loads(path.read_bytes())
+            if record["checksum"] != digest(key, record["value"]):
+                raise Damaged(path)
+            return self._adapter.validate_python(record["value"])
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, LookupError, TypeError, RecursionError):
+            raise Damaged(path) from None
+
+    def put(self, key: str, value: T) -> None:
+        plain = self._adapter.dump_python(value, mode="json")
+        record = {"format": 1, "checksum": digest(key, plain), "value": plain}
+        write_text(self.folder / f"{key}.json", json.dumps(record, separators=(",", ":")))

@@ -1,0 +1,89 @@
+"""The kinds of value in a scenario, each read from text with a message that says what is wanted."""
+
+import numbers
+import re
+from collections.abc import Callable, Iterable
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from pydantic import BeforeValidator, WithJsonSchema
+from pydantic.annotated_handlers import GetCoreSchemaHandler
+
+from simpy_rwa.errors import quoted, unknown
+
+_NUMBER = r"[-+]?([0-9][0-9_]*\.?[0-9_]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
+
+
+class Parsed:
+    """Annotates a field with the function that reads it, and its JSON Schema."""
+
+    def __init__(self, parse: Callable[[Any], Any], schema: dict[str, Any]) -> None:
+        self.parse, self._schema = parse, schema
+
+    def __get_pydantic_core_schema__(self, kind: Any, handler: GetCoreSchemaHandler) -> Any:
+        return BeforeValidator(self.parse).__get_pydantic_core_schema__(kind, handler)
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> Any:
+        return WithJsonSchema(self._schema).__get_pydantic_json_schema__(core, handler)
+
+
+def shown(value: object) -> str:
+    """A value of any shape, for a message."""
+    shapes = {type(None): "nothing", dict: "a mapping", list: "a list"}
+    return shapes.get(type(value)) or quoted(value)
+
+
+def number(least: float, most: float, *, whole: bool = False) -> Parsed:
+    span = " to ".join(f"{x:,}" if x == int(x) else f"{x:g}" for x in (least, most))
+    wanted = f"Use a {'whole ' if whole else ''}number from {span}"
+
+    def parse(value: object) -> float:
+        text = str(value).strip()
+        if not isinstance(value, str | numbers.Number) or not re.fullmatch(_NUMBER, text):
+            commas = ", with no comma or space in it" if re.match(r"[\d.]+[, ]\d", text) else ""
+            raise ValueError(f"expected a number, found {shown(value)}. {wanted}{commas}.")
+        if whole and re.fullmatch(r"[0-9]{1,3}\.000", text):
+            raise ValueError(f"{quoted(text)} could mean thousands. Write it without the point.")
+        try:
+            exact = Decimal(text.replace("_", ""))
+        except InvalidOperation:
+            raise ValueError(f"expected a number, found {shown(value)}. {wanted}.") from None
+        if not least <= float(exact) <= most or (whole and exact != exact.to_integral_value()):
+            raise ValueError(f"{quoted(text)} is not allowed here. {wanted}.")
+        return int(exact) if whole else float(exact)
+
+    kind = {"type": "integer" if whole else "number", "minimum": least, "maximum": most}
+    # Some YAML parsers take 1e6 and 1_000 for text.
+    return Parsed(parse, {"anyOf": [kind, {"type": "string", "pattern": f"^{_NUMBER}$"}]})
+
+
+def choice(kind: str, names: Iterable[str]) -> Parsed:
+    """One of some names, in any letter case and with underscores or spaces for hyphens."""
+    names = list(names)
+
+    def parse(value: object) -> str:
+        if not isinstance(value, str):
+            raise ValueError(
+                f"expected a name, found {shown(value)}. Use one of: {', '.join(names)}."
+            )
+        name = re.sub(r"[_\s]", "-", value.strip().lower())
+        if name not in names:
+            raise ValueError(unknown(kind, value, names))
+        return name
+
+    return Parsed(parse, {"enum": names})
+
+
+def _text(value: object) -> str:
+    if value is None or isinstance(value, dict | list | tuple) or not str(value).strip():
+        raise ValueError(f"expected text, found {shown(value)}. Write it in quotes.")
+    return " ".join(str(value).split())
+
+
+def _file_name(value: object) -> str:
+    _text(value)
+    return str(value).strip()
+
+
+TEXT = Parsed(_text, {"type": ["string", "number", "boolean"]})
+FILE_NAME = Parsed(_file_name, {"type": "string"})

@@ -1,0 +1,150 @@
+"""The command line. It imports little, so that ``--help`` is quick; ``commands`` does the work."""
+
+import io
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from simpy_rwa import __version__
+from simpy_rwa.errors import InputError, RwaError, printable
+
+app = typer.Typer(
+    help="Simulate dynamic routing and wavelength assignment in multifiber WDM networks.",
+    epilog="Start with: simpy-rwa run nsfnet_w16_f4",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _option(name: str, metavar: str | None, text: str, **more: Any) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, show_default=False, **more)
+
+
+Name = Annotated[str, typer.Argument(help="A YAML file, or the name of a shipped scenario.")]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `run` wrote.")]
+Sets = Annotated[
+    list[str] | None, _option("--set", "KEY=VALUE", "Override a key, as in --set fibers=8.")
+]
+Out = Annotated[Path | None, _option("--out", "DIR", "Default: results/<scenario>.")]
+Engine = Annotated[
+    str | None, _option("--engine", "simpy|compiled", "Same results; compiled is far faster.")
+]
+Jobs = Annotated[int | None, _option("--jobs", "N", "Processes. Default: one a core.", min=1)]
+Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Use this dask cluster.")]
+Fresh = Annotated[bool, _option("--fresh", None, "Recompute stored points and plans.")]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"simpy-rwa {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, _option("--version", None, "Show the version.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    scenario: Name,
+    out: Out = None,
+    sets: Sets = None,
+    engine: Engine = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    trace: Annotated[bool, _option("--trace", None, "Write every request to traces/.")] = False,
+    fresh: Fresh = False,
+) -> None:
+    """Plan routes and simulate every algorithm at every load."""
+    from simpy_rwa.study.session import Options
+    from simpy_rwa.ui import commands
+
+    commands.run(commands.load(scenario, sets, engine), out, Options(jobs, scheduler, trace, fresh))
+
+
+@app.command()
+def routes(
+    scenario: Name,
+    method: Annotated[str, _option("--method", "sp|f1|f2|ksp|ksp-km", "Default: f2.")] = "f2",
+    out: Annotated[Path | None, _option("--out", "FILE", "Write the route file here.")] = None,
+    plot: Annotated[
+        Path | None, _option("--plot", "FILE", "Draw the link loads, as PNG, SVG or PDF.")
+    ] = None,
+    sets: Sets = None,
+    fresh: Fresh = False,
+) -> None:
+    """Plan routes, and compare their link loads with those of sp."""
+    from simpy_rwa.ui import commands
+
+    commands.routes(commands.load(scenario, sets), method, out, plot, fresh)
+
+
+@app.command()
+def check(
+    scenario: Name,
+    as_json: Annotated[bool, _option("--json", None, "Print the summary as JSON.")] = False,
+    sets: Sets = None,
+) -> None:
+    """Validate and summarise a scenario, without running anything."""
+    from simpy_rwa.ui import commands
+
+    commands.check(commands.load(scenario, sets), as_json)
+
+
+@app.command("list")
+def list_scenarios() -> None:
+    """List the shipped scenarios."""
+    from simpy_rwa.ui import commands
+
+    commands.list_scenarios()
+
+
+@app.command()
+def new(name: Annotated[str, typer.Argument(help="Writes NAME.yaml.")]) -> None:
+    """Write a commented scenario to start from."""
+    from simpy_rwa.ui import commands
+
+    commands.new(name)
+
+
+@app.command()
+def plot(folder: Folder) -> None:
+    """Draw a results folder's plots again."""
+    from simpy_rwa.ui import commands
+
+    commands.plot(folder)
+
+
+def _interrupt(*_: object) -> None:
+    # A second signal must not cut short the saving of finished points.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    """Exit with 0 when done, 2 on bad input, 130 when interrupted, and 1 on anything else."""
+    signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGTERM, _interrupt)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin beside the workers
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        app(prog_name="simpy-rwa")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except (RwaError, OSError) as error:
+        print(printable(f"error: {error}"), file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

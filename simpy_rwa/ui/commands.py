@@ -1,0 +1,177 @@
+"""What each command does."""
+
+import json
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from rich.text import Text
+
+from simpy_rwa.errors import InputError, counted, located, quoted
+from simpy_rwa.files import write_text
+from simpy_rwa.planning.plan import Plan, link_loads
+from simpy_rwa.planning.route_file import dump_plan
+from simpy_rwa.study.algorithms import method_routes, routes_per_pair
+from simpy_rwa.study.document import Document
+from simpy_rwa.study.scenario import Scenario, read_document, resolve
+from simpy_rwa.study.schema import ROUTE_METHODS
+from simpy_rwa.study.session import Options, Session
+from simpy_rwa.study.shipped import shipped
+from simpy_rwa.study.status import Status
+from simpy_rwa.study.sweep import claimed, sweep
+from simpy_rwa.study.values import choice
+from simpy_rwa.ui.panels import title_line
+from simpy_rwa.ui.table import BlockingTable
+from simpy_rwa.ui.terminal import results_console, show, tell, watching
+from simpy_rwa.ui.words import clock, load_text
+
+_TEMPLATE = "nsfnet_w16_f4"
+
+
+def load(name: str, sets: list[str] | None, engine: str | None = None) -> Scenario:
+    name, document, notices = read_document(name, sets or ())
+    if engine is not None:
+        document.assign("engine", engine, "--engine")
+    scenario = resolve(name, document, notices)
+    tell(scenario.notices)
+    return scenario
+
+
+def run(scenario: Scenario, out: Path | None, options: Options) -> None:
+    out = out or Path("results", scenario.name)
+    status = None
+    with claimed(out):
+        try:
+            with watching() as observer, Session(scenario, options, observer) as session:
+                status = session.status
+                sweep(session, out)
+        except KeyboardInterrupt:
+            kept = counted(_show_table(status), "finished point")
+            tell([f"interrupted with {kept} kept in {out}. The same command goes on from there."])
+            raise
+        except Exception:
+            _show_table(status)
+            raise
+        _show_table(status)
+        from simpy_rwa.ui.plots import plot_results
+
+        plot_results(out)
+    took = clock(time.monotonic() - session.status.started)
+    show([f"Done in {took}. results.csv, pairs.csv and blocking.png are in {out}"])
+
+
+def _show_table(status: Status | None) -> int:
+    """Leave the finished points on the screen, and return how many there are."""
+    finished = sum(cell.outcome is not None for cell in status.cells) if status else 0
+    if status and finished:
+        table = BlockingTable(status, results_console().width)
+        show([title_line(status), "Blocking, with 95% intervals", *table.final()])
+    return finished
+
+
+def routes(
+    scenario: Scenario, method: str, out: Path | None, plot: Path | None, fresh: bool
+) -> None:
+    try:
+        method = choice("route set", ROUTE_METHODS).parse(method)
+    except ValueError as error:
+        raise InputError(f"--method: {error}") from None
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(
+            f"--plot: {quoted(plot)} is no picture's name. End it in .png, .svg or .pdf."
+        )
+    network, notices = scenario.network, list[str]()
+    count = routes_per_pair(scenario.settings, network)
+    wanted = [
+        method_routes(name, count, network, scenario.document, ("topology",), notices)
+        for name in dict.fromkeys((method, "sp"))
+    ]
+    tell(notice for notice in dict.fromkeys(notices) if notice not in scenario.notices)
+    with watching() as observer, Session(scenario, Options(fresh=fresh), observer) as session:
+        session.plan(wanted)
+    plans = {name: p.plan for name, p in session.status.plans.items() if p.plan}
+    show([f"{scenario.name}: {scenario.summary()}, {counted(count, 'route')} a pair", ""])
+    show(_route_report(scenario, plans, method))
+    if out:
+        write_text(out, dump_plan(network, plans[method]))
+    if plot:
+        from simpy_rwa.ui.network_plot import plot_network
+
+        title = f"{scenario.name}: link loads under {method}"
+        plot_network(network, link_loads(network, plans[method].routes), title, plot)
+    show(f"Wrote {path}" for path in (out, plot) if path)
+
+
+def _route_report(scenario: Scenario, plans: dict[str, Plan], method: str) -> Iterator[Text | str]:
+    network, baseline = scenario.network, plans["sp"]
+    yield Text(f"{'':8}{'maximum load':<24}{'total load':<24}proof", "bold")
+    for name, plan in plans.items():
+        pairs = ((plan.max_load, baseline.max_load), (plan.total_load, baseline.total_load))
+        figures = [
+            f"{x:.7g}" + (f" ({x / sp - 1:+.1%})" if name != "sp" else "") for x, sp in pairs
+        ]
+        proof = "optimal" if plan.optimal else ""
+        if plan.gap is not None and not plan.optimal:
+            proof = f"bound {plan.lower_bound:.7g}, gap {plan.gap:.2%}"
+        yield f"{name:8}{figures[0]:<24}{figures[1]:<24}{proof}".rstrip()
+    loads = {name: link_loads(network, plan.routes) for name, plan in plans.items()}
+    yield ""
+    yield Text("".join(f"{name:>12}" for name in loads) + "   busiest links", "bold")
+    for link in np.argsort(-loads[method], kind="stable")[:8]:
+        figures = [f"{each[link]:>12.7g}" for each in loads.values()]
+        yield "".join(figures) + f"   {network.label(network.ends[link])}"
+
+
+def check(scenario: Scenario, as_json: bool) -> None:
+    network, settings = scenario.network, scenario.settings
+    labels, loads = [algorithm.label for algorithm in scenario.algorithms], settings.traffic.loads
+    with_traffic = int(np.count_nonzero(network.weights))
+    if as_json:
+        summary = {
+            "name": scenario.name,
+            "nodes": len(network.nodes),
+            "links": len(network.topology.links),
+            "pairs": len(network.pairs),
+            "pairs_with_traffic": with_traffic,
+            "wavelengths": network.wavelengths,
+            "channels": network.channels,
+            "algorithms": labels,
+            "loads": loads,
+            "notices": scenario.notices,
+        }
+        print(json.dumps(summary, indent=2))
+        return
+    show(
+        [
+            f"{scenario.name} is valid: {scenario.summary()}",
+            f"pairs       {len(network.pairs):,}, of which {with_traffic:,} have traffic",
+            f"channels    {network.channels:,}",
+            f"algorithms  {', '.join(labels)}",
+            f"loads       {', '.join(map(load_text, loads))} Erlangs",
+            f"requests    {settings.requests:,} a point, on the {settings.engine} engine",
+        ]
+    )
+
+
+def list_scenarios() -> None:
+    paths = shipped()
+    width = max(map(len, paths))
+    described = {
+        name: Document.read(path, []).data.get("description", "") for name, path in paths.items()
+    }
+    show(f"{name:<{width}}  {text}" for name, text in described.items())
+
+
+def new(name: str) -> None:
+    path = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
+    if path.exists():
+        raise located(path, None, "already exists. Choose another name, or edit that file.")
+    write_text(path, shipped()[_TEMPLATE].read_text(encoding="utf-8"))
+    show([f"Wrote {path}. Edit it, then: simpy-rwa run {path}"])
+
+
+def plot(folder: Path) -> None:
+    from simpy_rwa.ui.plots import plot_results
+
+    show(f"Wrote {path}" for path in plot_results(folder))

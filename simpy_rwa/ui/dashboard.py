@@ -1,0 +1,102 @@
+"""The live dashboard."""
+
+import time
+from typing import Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from simpy_rwa.errors import printable
+from simpy_rwa.study.status import Status
+from simpy_rwa.ui import panels
+from simpy_rwa.ui.curves import curves
+from simpy_rwa.ui.table import BlockingTable
+from simpy_rwa.ui.words import engine_hint
+
+_FRAME_SECONDS = 0.25
+_DRAWING_SHARE = 0.025  # of one core, at most: large screens get fewer frames
+_LEAST_PANEL = 7  # lines
+_KEPT_LINES = 200
+
+
+def frame(status: Status, width: int, height: int, message: str = "") -> Text:
+    """The whole screen."""
+    head = [panels.title_line(status), panels.phase_line(status, width)]
+    room = height - len(head) - 1
+    if status.phase == "simulating":
+        body = _sweep(status, width, room)
+    else:
+        body = [Text(), *panels.plans(status, width)] if status.plans else []
+        if status.phase == "compiling":
+            body += [
+                Text(),
+                Text("Compiling the policies. Later runs load them from a cache.", "dim"),
+            ]
+    footer = engine_hint(status) or message or "~ running   Ctrl-C stops, and keeps finished points"
+    body = body[:room] + [Text()] * (room - len(body))
+    lines = [*head, *body, Text(printable(footer).replace("\n", " "), "dim")]
+    for line in lines:
+        line.truncate(width, overflow="crop")
+    return Text("\n", no_wrap=True).join(lines)
+
+
+def _sweep(status: Status, width: int, height: int) -> list[Text]:
+    table_height = height - 1 - (_LEAST_PANEL + 1 if height > 2 * _LEAST_PANEL else 0)
+    lines = [panels.rule("Blocking, with 95% intervals", width)]
+    lines += BlockingTable(status, width).live(table_height)
+    below = panels.plans(status, width) if status.plans and height > 32 else []
+    room = height - len(lines) - len(below)
+    if room >= _LEAST_PANEL:
+        side = max(34, width * 3 // 8) if width >= 70 else 0
+        left = width - side - 2 if side else width
+        chart = [panels.rule("Blocking against load", left), *curves(status, left, room - 1)]
+        chart += [Text()] * (room - len(chart))
+        lines += panels.beside(chart, left, panels.hot_spots(status, side, room)) if side else chart
+    return lines + below
+
+
+class Dashboard:
+    """Draws on the terminal's alternate screen, and prints its messages on leaving it."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._live = Live(
+            console=console,
+            screen=True,
+            auto_refresh=False,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._messages: list[str] = []
+        self._printed = 0
+        self._phase = ""
+        self._due = 0.0
+
+    def __enter__(self) -> Self:
+        self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+        if self._printed > _KEPT_LINES:
+            self.notice("More was printed; pipe the run's output to see it all.")
+        for message in self._messages:
+            self._console.print(Text(printable(message)), soft_wrap=True)
+
+    def update(self, status: Status) -> None:
+        if time.monotonic() < self._due and status.phase == self._phase:
+            return
+        started = time.thread_time()
+        message = self._messages[-1] if self._messages else ""
+        self._live.update(frame(status, *self._console.size, message), refresh=True)
+        pause = max(_FRAME_SECONDS, (time.thread_time() - started) / _DRAWING_SHARE)
+        self._phase, self._due = status.phase, time.monotonic() + min(pause, 1.0)
+
+    def notice(self, text: str) -> None:
+        self._messages.append(text)
+
+    def printed(self, text: str) -> None:
+        self._printed += 1
+        if self._printed <= _KEPT_LINES:
+            self.notice(text)

@@ -1,0 +1,103 @@
+"""The dashboard's smaller parts. Each is a list of lines."""
+
+import time
+from itertools import zip_longest
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from simpy_rwa.errors import printable
+from simpy_rwa.study.status import Planning, Status
+from simpy_rwa.ui.table import fitted
+from simpy_rwa.ui.words import clock, load_text, pace, scientific
+
+
+def bar(share: float, width: int, style: str = "cyan") -> Text:
+    full = round(max(0.0, min(1.0, share)) * width)
+    return Text.assemble(("█" * full, style), ("░" * (width - full), "dim"))
+
+
+def rule(title: str, width: int) -> Text:
+    title = printable(title)
+    return Text.assemble(("── ", "dim"), (title, "bold"), (" " + "─" * width, "dim"))
+
+
+def beside(left: list[Text], width: int, right: list[Text]) -> list[Text]:
+    lines = []
+    for first, second in zip_longest(left, right, fillvalue=Text()):
+        first = first.copy()
+        first.truncate(width, pad=True)
+        lines.append(Text.assemble(first, "  ", second))
+    return lines
+
+
+def title_line(status: Status) -> Text:
+    scenario = status.scenario
+    rest = f"  {scenario.summary()}, {scenario.settings.engine}"
+    return Text.assemble((printable(scenario.name), "bold"), rest)
+
+
+def phase_line(status: Status, width: int) -> Text:
+    figures = pace(status) or f"{clock(time.monotonic() - status.started)} elapsed"
+    return Text.assemble(
+        (f"{status.phase:<11}", "bold"),
+        bar(status.fraction, max(8, width - 56)),
+        f" {int(100 * status.fraction):3}%  {figures}",
+    )
+
+
+def plan_text(planning: Planning) -> str:
+    """A plan's loads, or how it and its bound are closing in."""
+    if plan := planning.plan:
+        proof = "" if plan.gap is None else ", optimal" if plan.optimal else f", gap {plan.gap:.2%}"
+        return f"maximum load {plan.max_load:.6g}, total load {plan.total_load:.6g}{proof}"
+    if latest := planning.progress:
+        gap = max(0.0, 1 - latest.bound / latest.value)
+        return f"{latest.objective} {latest.value:.6g}, bound {latest.bound:.6g}, gap {gap:.2%}"
+    return "starting"
+
+
+def plans(status: Status, width: int) -> list[Text]:
+    lines = [rule("Routes", width)]
+    for name, planning in status.plans.items():
+        line = Text.assemble((f"{name:<7}", "bold"), plan_text(planning))
+        if planning.progress and planning.started and not planning.plan:
+            limit = status.scenario.settings.planning_seconds
+            line.append(f"  {clock(time.monotonic() - planning.started)} of {clock(limit)} ")
+            line.append_text(bar(planning.progress.bound / planning.progress.value, 10))
+        lines.append(line)
+    return lines
+
+
+def hot_spots(status: Status, width: int, height: int) -> list[Text]:
+    """The fullest links and the most blocked pairs of a running point."""
+    cell = next((cell for cell in status.running if cell.progress), None)
+    if cell is None or cell.progress is None:
+        return [rule("Running point", width)]
+    network, latest = status.scenario.network, cell.progress
+    half = (width - 2) // 2
+    rows = height - 2
+    links = [
+        (network.label(network.ends[i]), x, f"{x:4.0%}") for i, x in latest.fullest_links[:rows]
+    ]
+    worst = latest.worst_pairs[:rows]
+    pairs = [(network.label(network.pairs[i]), x / worst[0][1], scientific(x, 1)) for i, x in worst]
+    return [
+        rule(f"{cell.algorithm.label} at {load_text(latest.load)} Erlangs", width),
+        *beside(
+            _ranking("fullest links", links, half), half, _ranking("most blocked", pairs, half)
+        ),
+    ]
+
+
+def _ranking(title: str, entries: list[tuple[str, float, str]], width: int) -> list[Text]:
+    if not entries:
+        return [Text(title, "underline"), Text("none yet", "dim")]
+    figure = max(len(text) for _, _, text in entries)
+    names = min(max(5, *(cell_len(name) for name, _, _ in entries)), width - figure - 1)
+    room = width - names - figure - 2
+    lines = [Text(title, "underline")]
+    for name, share, text in entries:
+        middle = Text.assemble(bar(share, room), " ") if room > 2 else ""
+        lines.append(Text.assemble(fitted(name, names), " ", middle, f"{text:>{figure}}"))
+    return lines

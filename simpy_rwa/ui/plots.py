@@ -1,0 +1,112 @@
+"""Blocking against load, fit for print: curves differ in marker and dash as well as colour."""
+
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simpy_rwa.files import replacing
+from simpy_rwa.study.results import PLOTS
+from simpy_rwa.study.saved import read_record, read_rows
+
+Row = dict[str, Any]
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9")
+_MARKERS = "osD^PX*h<>p"
+_DASHES = ("-", "--", "-.", ":")
+_SETTINGS: Any = {
+    "text.parse_math": False,  # users' $ signs stay text
+    "axes.formatter.useoffset": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "simpy-rwa",
+    "font.size": 9,
+}
+
+
+@contextmanager
+def figure(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]:
+    """A figure that is saved to each of ``paths`` at the end."""
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        canvas = Figure(figsize=size, layout="constrained")
+        yield canvas
+        for path in paths:
+            kind = path.suffix[1:].lower()
+            with replacing(path) as scratch:
+                undated = {"Date": None} if kind == "svg" else None
+                canvas.savefig(scratch, format=kind, dpi=200, metadata=undated)
+
+
+def draw_blocking(axes: Axes, rows: list[Row], order: Sequence[str] = ()) -> dict[str, Any]:
+    """Draw the curves, and return legend entries. ``order`` keeps looks alike across plots."""
+    labels = list(dict.fromkeys([*order, *(row["algorithm"] for row in rows)]))
+    entries: dict[str, Any] = {}
+    for i, label in enumerate(labels):
+        own = sorted(
+            (row for row in rows if row["algorithm"] == label), key=lambda row: row["load"]
+        )
+        measured = [row for row in own if row["ci_low"] > 0]
+        colour = _COLOURS[i % len(_COLOURS)]
+        if own:
+            entries[label] = axes.errorbar(
+                [row["load"] for row in measured],
+                [row["blocking"] for row in measured],
+                yerr=[
+                    [max(0, row["blocking"] - row["ci_low"]) for row in measured],
+                    [max(0, row["ci_high"] - row["blocking"]) for row in measured],
+                ],
+                color=colour,
+                marker=_MARKERS[i % len(_MARKERS)],
+                linestyle=_DASHES[i % len(_DASHES)],
+                markerfacecolor="white" if i % 2 else colour,
+                markersize=4.5,
+                linewidth=1.1,
+                elinewidth=0.7,
+                capsize=2,
+            )
+        limits = [(row["load"], row["ci_high"]) for row in own if row["ci_low"] == 0]
+        if limits:
+            axes.plot(*zip(*limits, strict=True), "v", color=colour, fillstyle="none", markersize=6)
+    if any(row["ci_low"] == 0 for row in rows):
+        (entries["upper limit only"],) = axes.plot([], [], "kv", fillstyle="none")
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter(lambda value, _: _power(value))
+    low, high = axes.get_ylim()
+    axes.yaxis.set_minor_formatter(lambda value, _: _power(value) if high / low < 12 else "")
+    axes.set_xlabel("Offered load (Erlangs)")
+    axes.set_ylabel("Blocking probability")
+    axes.grid(True, which="major", linewidth=0.5, color="0.8")
+    axes.grid(True, which="minor", axis="y", linewidth=0.3, color="0.92")
+    return entries
+
+
+def _power(value: float) -> str:
+    """10⁻³, in plain characters since mathematical text is off."""
+    mantissa, exponent = f"{value:.2e}".split("e")
+    power = "10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return power if float(mantissa) == 1 else f"{float(mantissa):g}×{power}"
+
+
+def plot_results(folder: Path) -> list[Path]:
+    """Draw ``blocking.png`` and ``blocking.svg`` from a results folder."""
+    rows, record = read_rows(folder), read_record(folder)
+    paths = [folder / name for name in PLOTS]
+    with figure(paths, (7, 4.4)) as canvas:
+        axes = canvas.add_subplot()
+        entries = draw_blocking(axes, rows)
+        names = [textwrap.fill(label, 24) for label in entries]
+        canvas.legend(entries.values(), names, loc="outside right center", frameon=False)
+        heading = record.get("scenario", {}).get("description") or record.get("name", folder.name)
+        details = "; ".join(filter(None, (record.get("summary"), "bars are 95% intervals")))
+        if any({"short", "cold"} & set((row.get("caution") or "").split()) for row in rows):
+            details += "\nSome runs are too short to trust: see the caution column of results.csv"
+        canvas.suptitle(textwrap.fill(str(heading), 80), fontsize=11)
+        axes.set_title(details, fontsize=8, color="0.3")
+    return paths

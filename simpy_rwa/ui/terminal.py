@@ -1,0 +1,39 @@
+"""The terminal: results go to standard output, and everything else to standard error."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.text import Text
+
+from simpy_rwa.errors import printable
+from simpy_rwa.study.status import Observer
+from simpy_rwa.ui.dashboard import Dashboard
+from simpy_rwa.ui.plain import PlainProgress
+
+
+def results_console() -> Console:
+    return Console(highlight=False, width=None if sys.stdout.isatty() else 200)
+
+
+def show(lines: Iterable[Text | str]) -> None:
+    console = results_console()
+    for line in lines:
+        console.print(Text(printable(line)) if isinstance(line, str) else line, soft_wrap=True)
+
+
+def tell(notices: Iterable[str]) -> None:
+    for notice in notices:
+        print(printable(f"note: {notice}"), file=sys.stderr)
+
+
+@contextmanager
+def watching() -> Iterator[Observer]:
+    """The dashboard if a person is looking, and otherwise plain lines."""
+    console = Console(highlight=False)
+    in_ci = os.environ.get("CI", "").lower() not in ("", "0", "false")
+    live = sys.stdout.isatty() and not console.is_dumb_terminal and not in_ci
+    with Dashboard(console) if live else PlainProgress() as observer:
+        yield observer

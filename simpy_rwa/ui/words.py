@@ -1,0 +1,71 @@
+"""Numbers and users' text as they appear in the terminal."""
+
+import math
+
+from simpy_rwa.simulation.statistics import SOUND_RUN, Estimate
+from simpy_rwa.study.status import Status
+
+MARKS = {"short": "!", "cold": "!", "capped": "+"}
+CAUTIONS = {
+    "few": "< too few requests were blocked for more than an upper limit; raise `requests`.",
+    "short": f"! too short for a sound interval: count {SOUND_RUN} × load requests or more.",
+    "cold": "! the warm-up was too short to fill the network; raise `warmup`.",
+    "capped": "+ `requests` ran out before `precision` was reached.",
+}
+_LONG_RUN = 120  # seconds
+
+
+def scientific(value: float, digits: int = 2) -> str:
+    if value == 0:
+        return "0"
+    mantissa, exponent = f"{value:.{digits}e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def blocking_text(estimate: Estimate, wide: bool) -> str:
+    if estimate.few:
+        return f"< {scientific(estimate.high, 1)}"
+    if wide:
+        interval = f"[{scientific(estimate.low)}, {scientific(estimate.high)}]"
+        return f"{scientific(estimate.blocking)} {interval}"
+    percent = estimate.precision * 100
+    spread = f"{percent:.0f}" if percent >= 1 else f"{math.ceil(percent * 10) / 10:g}"
+    return f"{scientific(estimate.blocking)} ±{spread}%"
+
+
+def load_text(load: float) -> str:
+    return f"{load:.10g}"
+
+
+def compact(number: float) -> str:
+    """``48.2k``, ``7.1M``."""
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if number >= size * 0.9995:
+            return f"{number / size:.3g}{suffix}"
+    return f"{number:.0f}"
+
+
+def clock(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+def pace(status: Status) -> str:
+    """Points done, requests a second and time left, as far as they are known."""
+    parts = []
+    if status.phase == "simulating":
+        parts.append(
+            f"{sum(c.outcome is not None for c in status.cells)}/{len(status.cells)} points"
+        )
+    if status.rate:
+        parts.append(f"{compact(status.rate)} req/s")
+    if status.seconds_left is not None:
+        parts.append(f"{clock(status.seconds_left)} left")
+    return "  ".join(parts)
+
+
+def engine_hint(status: Status) -> str | None:
+    if status.scenario.compilable and (status.seconds_left or 0) > _LONG_RUN:
+        return "A long run: --engine compiled gives the same results many times faster."
+    return None
