@@ -25,7 +25,7 @@ _MOST_FLIPS = 60_000  # past this HiGHS gains nothing in minutes, and overruns i
 _BATCH_CELLS = 2**18
 
 
-def close_gap(stage: Stage, pricing: Pricing) -> Iterator[None]:
+def close_gap(stage: Stage, pricing: Pricing, nodes: int) -> Iterator[None]:
     """Solve the model for as long as it improves the plan, unless it is too large."""
     problem, before = stage.problem, np.inf
     if len(problem.pairs) * len(problem.graph.queue) ** 3 > _MOST_WORK:
@@ -37,7 +37,7 @@ def close_gap(stage: Stage, pricing: Pricing) -> Iterator[None]:
         if flips.sum() > _MOST_FLIPS:
             return
         model, constant = _model(stage, used, flips, cutoff)
-        x, bound = solve_whole(model, stage.deadline, stage.value * TOLERANCE / 4)
+        x, bound = solve_whole(model, stage.deadline, stage.value * TOLERANCE / 4, nodes)
         if x is not None:
             flipped = used.copy()
             flipped[flips] ^= x[:-1] > 0.5
@@ -63,7 +63,7 @@ def _possible_flips(stage: Stage, pricing: Pricing, used: Flags, cutoff: float) 
         if stage.shortest:
             flips[batch] = _flip_costs(problem, used[batch], flips[batch], problem.length) <= TIE
         extra = _flip_costs(problem, used[batch], flips[batch], costs)
-        flips[batch] = np.isfinite(extra) & (extra * problem.weights[batch, None] <= spare)
+        flips[batch] = np.isfinite(extra) & ((extra - TIE) * problem.weights[batch, None] <= spare)
     return flips
 
 
@@ -74,6 +74,7 @@ def _flip_costs(problem: Problem, used: Flags, allowed: Flags, costs: Floats) ->
     distance = np.full((len(used), nodes, nodes), np.inf)
     adding, dropping = np.where(used, np.inf, own), np.where(used, own, np.inf)
     distance[:, graph.tail, graph.head] = np.minimum(adding, dropping[:, graph.opposite])
+    distance += TIE / 2 / nodes  # or rounding could make a tied cycle negative
     for via in range(nodes):  # Floyd-Warshall, for all pairs at once
         np.minimum(distance, distance[:, :, via, None] + distance[:, None, via], out=distance)
     back = np.where(used, distance[:, graph.tail, graph.head], distance[:, graph.head, graph.tail])

@@ -14,6 +14,7 @@ from simpy_rwa.planning.kernels import Integers
 from simpy_rwa.planning.plan import Plan, Route, RouteTable, measured
 from simpy_rwa.planning.problem import Flows, Problem
 from simpy_rwa.planning.search import minimise
+from simpy_rwa.planning.sp import sp_routes
 from simpy_rwa.planning.stages import ROUNDING, MaxLoad, Report, TotalLoad
 
 _FIRST_STAGE_SHARE = 0.65  # of the time, for f1's maximum load
@@ -23,6 +24,8 @@ _SOLVER_OVERRUN = 0.02  # the share of the time kept back since HiGHS stops late
 
 def optimise(network: Network, method: str, count: int, deadline: float, report: Report) -> Plan:
     """The best plan of ``f1`` or ``f2`` that can be found by ``deadline``."""
+    if not network.weights.any():
+        return Plan(sp_routes(network, count), 0.0, 0.0, 0.0, 0.0, optimal=True)
     problem = Problem(network, count)
     hops = np.ones(len(problem.link))
     idle_pairs = network.pairs[network.weights == 0]

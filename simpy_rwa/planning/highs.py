@@ -48,7 +48,7 @@ def solve_relaxed(model: Model, deadline: float) -> tuple[Floats, Floats] | None
 
 
 def solve_whole(
-    model: Model, deadline: float, gap: float, nodes: int | None = None
+    model: Model, deadline: float, gap: float, nodes: int
 ) -> tuple[Floats | None, float]:
     """The best solution found, if any, and a bound: infinite if there is no solution.
 

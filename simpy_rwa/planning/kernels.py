@@ -56,14 +56,13 @@ def reroute(
                 traffic[link[arc]] -= weight
                 used[pair, arc] = False
         for arc in range(len(link)):
-            toll[arc] = (traffic[link[arc]] + weight) / scale[link[arc]]
+            after = traffic[link[arc]] + weight
+            toll[arc] = after / scale[link[arc]] if soft else 1.0 * (after > scale[link[arc]])
             top = toll[arc] if toll[arc] > top else top
-        for arc in range(len(link)):
-            if soft:
+        if soft:
+            for arc in range(len(link)):
                 rise = math.exp(toll[arc] - top) * (1 - math.exp(-weight / scale[link[arc]]))
                 toll[arc] = math.floor(DEAREST * rise)
-            else:
-                toll[arc] = 1.0 if toll[arc] > 1 else 0.0
         for _ in range(count):
             if not _augment(graph, major, minor, pairs[pair, 0], pairs[pair, 1], used[pair]):
                 break

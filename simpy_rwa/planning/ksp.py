@@ -51,7 +51,7 @@ class _Search:
 
 def _paths(steps: Lengths, left: dict[int, int], source: int, end: int) -> Iterator[Route]:
     """Simple paths in order. The searches share a heap, so each runs only as far as needed."""
-    heap = [(left[source], (source,), _Search((source,)))]
+    heap: list[tuple[int, Route, _Search]] = [(left[source], (source,), _Search((source,)))]
     while heap:
         estimate, path, search = heappop(heap)
         node = path[-1]

@@ -51,7 +51,7 @@ def link_loads(network: Network, routes: RouteTable) -> NDArray[np.float64]:
         for path in paths:
             for link in network.links_of(path):
                 traffic[link] += weight
-    return np.array(traffic) / network.fibers
+    return np.asarray(np.divide(traffic, network.fibers))
 
 
 def measured(network: Network, routes: RouteTable) -> Plan:

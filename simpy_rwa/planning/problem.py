@@ -34,6 +34,7 @@ class Problem:
         self.fibers = network.fibers.astype(float)
         self.pairs = network.pairs[network.weights > 0]
         self.weights, self.unit, self.whole = _in_units(network.weights[network.weights > 0])
+        self.uneven = bool(self.weights.min() < self.weights.max())
         self.common_fibers = math.lcm(*network.fibers.tolist())
         # 1 / F on each arc, as a whole number unless the fiber counts are too varied.
         self.length = (min(self.common_fibers, DEAREST) / self.fibers)[self.link]
@@ -63,12 +64,12 @@ class Problem:
     ) -> Flows:
         """``plan`` after ``kernels.reroute``; if ``shortest``, length comes before the toll."""
         traffic, toll = self.traffic(plan), np.zeros(len(self.link))
-        costs = (self.length, toll) if shortest else (toll, self.length)
+        major, minor = (self.length, toll) if shortest else (toll, self.length)
         parts = []
         for batch in self._batches(len(self.pairs), deadline):
             used = plan[batch].toarray()
             tolling = (toll, self.link, self.weights[batch], traffic, scale, soft)
-            kernels.reroute(self.graph, self.pairs[batch], self.count, *costs, used, *tolling)
+            kernels.reroute(self.graph, self.pairs[batch], self.count, major, minor, used, *tolling)
             parts.append(sparse.csr_array(used))
         return sparse.vstack(parts, format="csr")
 

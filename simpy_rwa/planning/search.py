@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count
 
 import numpy as np
 
 from simpy_rwa.planning.clock import OutOfTime, seconds_left
 from simpy_rwa.planning.exact import close_gap
+from simpy_rwa.planning.exchange import exchange
 from simpy_rwa.planning.kernels import DEAREST, Floats
 from simpy_rwa.planning.master import Moves, Relaxation, pick, relax
-from simpy_rwa.planning.stages import MaxLoad, Pricing, Stage
+from simpy_rwa.planning.stages import MaxLoad, Pricing, Stage, TotalLoad
 
+# Effort is counted in steps, never in seconds, so that every run takes the same path.
 _SWEEPS = 16
 _NEW_MOVES = 1000  # that enter the LP in one round
 _KEPT_MOVES = 2000
 _PICK_MOVES = 600  # in one MILP
 _PICK_NODES = 100
-_PATIENCE = 3  # fruitless MILPs before the exact model is tried
+_PATIENCE = 2  # fruitless searches before the exact model is tried
+_EXACT_NODES = 500
+_WORTHWHILE = 1e-4  # a smaller gain from local search does not spare the MILP
 _NOISE = 1e-9
 
 
@@ -35,10 +40,14 @@ def _steps(stage: Stage) -> Iterator[None]:
     yield from _balance(stage) if isinstance(stage, MaxLoad) else _shorten(stage)
     relaxation, pricing = _generate_columns(stage)
     yield
-    random = np.random.default_rng(0)
-    while True:
-        yield from _pick_plans(stage, relaxation, pricing, random)
-        yield from close_gap(stage, pricing)
+    random, guide = np.random.default_rng(0), pricing
+    if isinstance(stage, MaxLoad) and not stage.shortest and stage.problem.uneven:
+        # A tightly packed plan is hard to shorten later, so look among short plans now.
+        total = TotalLoad(stage.problem, stage.plan, stage.deadline, lambda progress: None)
+        relaxation, guide = _generate_columns(total)
+    for turn in count(1):
+        yield from _improve(stage, relaxation, guide.costs, random, _PATIENCE * turn)
+        yield from close_gap(stage, pricing, _EXACT_NODES * turn**3)
 
 
 def _balance(stage: Stage) -> Iterator[None]:
@@ -90,26 +99,32 @@ def _generate_columns(stage: Stage) -> tuple[Relaxation, Pricing]:
         moves = grown
 
 
-def _pick_plans(
-    stage: Stage, relaxation: Relaxation, pricing: Pricing, random: np.random.Generator
+def _improve(
+    stage: Stage, relaxation: Relaxation, costs: Floats, random: np.random.Generator, patience: int
 ) -> Iterator[None]:
-    """Solve small MILPs around the LP's solution and the best plan in turn, while that helps."""
+    """Search around the LP's solution and the best plan in turn, until that stops helping."""
     mixed = relaxation.moves.only(relaxation.shares > _NOISE)
-    costs = pricing.costs[stage.problem.link]
-    fruitless, turn = 0, 0
-    while fruitless < _PATIENCE:
-        before = stage.value
-        if turn % 2:
+    fruitless, from_best = 0, False
+    while fruitless < patience:
+        before, core, target = stage.value, mixed, stage.bound
+        if from_best:
             core = Moves.towards(stage.plan, mixed.base).plus(mixed)
-            core = core.only(random.permutation(len(core))[:_PICK_MOVES])
-        else:
-            core = mixed
-        near = _near_cheapest(stage, core.plus(relaxation.moves), pricing.costs, random)
-        # Most moves tie, so chance decides among them.
-        rank = near.extra_costs(costs) + random.random(len(near)) * costs.mean() * 0.1
-        pick(stage, core.plus(near.only(np.argsort(rank)[:_PICK_MOVES])), _PICK_NODES)
-        fruitless, turn = (0 if stage.value < before else fruitless + 1), turn + 1
-        yield
+            target = (stage.bound + stage.value) / 2
+        near = _near_cheapest(stage, core.plus(relaxation.moves), costs, random)
+        if stage.problem.uneven:
+            exchange(stage, near, target, random)
+            yield
+        if stage.value >= before * (1 - _WORTHWHILE):
+            pick(stage, _shortlist(core, near, costs[stage.problem.link], random), _PICK_NODES)
+            yield
+        fruitless, from_best = (0 if stage.value < before else fruitless + 1), not from_best
+
+
+def _shortlist(core: Moves, near: Moves, arc_costs: Floats, random: np.random.Generator) -> Moves:
+    """Few enough moves for a MILP. Most of them tie, so chance decides among them."""
+    rank = near.extra_costs(arc_costs) + random.random(len(near)) * arc_costs.mean() * 0.1
+    core = core.only(random.permutation(len(core))[:_PICK_MOVES])
+    return core.plus(near.only(np.argsort(rank)[:_PICK_MOVES]))
 
 
 def _near_cheapest(stage: Stage, moves: Moves, costs: Floats, random: np.random.Generator) -> Moves:

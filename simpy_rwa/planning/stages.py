@@ -99,8 +99,8 @@ class Stage(ABC):
     def cheapest(self, whole_costs: Floats) -> Flows:
         problem = self.problem
         costs = whole_costs[problem.link]
-        order = (problem.length, costs) if self.shortest else (costs, problem.length)
-        return problem.cheapest(*order, self.deadline)
+        major, minor = (problem.length, costs) if self.shortest else (costs, problem.length)
+        return problem.cheapest(major, minor, self.deadline)
 
     def _announce(self) -> None:
         unit = self.problem.unit
@@ -183,5 +183,5 @@ class TotalLoad(Stage):
 
 
 def _capacities(problem: Problem, load: float) -> Floats:
-    room = load * problem.fibers * (1 + ROUNDING)
+    room: Floats = load * problem.fibers * (1 + ROUNDING)
     return np.floor(room) if problem.whole else room
