@@ -2,7 +2,7 @@ PYTHON ?= python3
 NAME ?= nsfnet_w16_f4
 BIN := .venv/bin
 
-.PHONY: scenario test install lint
+.PHONY: scenario test install lint bench
 
 scenario: .venv/.core
 	@$(BIN)/simpy-rwa run "$(NAME)" $(ARGS)
@@ -16,6 +16,9 @@ lint: .venv/.all
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: .venv/.all
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("simpy-rwa needs Python 3.11 or later; name one with: make PYTHON=python3.12")'

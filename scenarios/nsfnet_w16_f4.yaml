@@ -38,7 +38,7 @@ algorithms:
   - {policy: fwl, routes: sp}       # F(w,l): the two above, combined
   - {policy: fwl, routes: f2}       # the same policy on planned routes
   - {policy: llr, routes: sp}       # baseline: the least loaded route and wavelength
-  - {policy: llr, routes: f2}       # it gains the most from planned routes
+  - {policy: llr, routes: f2}       # and the same on planned routes
   - {policy: spread, cost: linear}  # baseline: the cheapest of all paths and wavelengths
 
 requests: 150000             # counted at each point; 100 × load or more gives a sound interval

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import get_host_cpu_name
 from numba.extending import register_jitable
 
 from simpy_rwa.cache import cache_folder, code_digest
@@ -23,8 +24,10 @@ _SIMULATION_CODE = ("jit", "network/channels.py", "policies", "simulation")
 def _cached_for(function: Callable[..., Any]) -> Iterator[None]:
     planning = function.__module__.startswith("simpy_rwa.planning")
     version = code_digest("planning") if planning else code_digest(*_SIMULATION_CODE)
+    # Unlike machines may share a home folder, and numba's index is not safe for two writers.
+    builder = f"{numba.__version__}-{get_host_cpu_name()}"
     before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "kernels" / version)
+    numba.config.CACHE_DIR = str(cache_folder() / "kernels" / f"{builder}-{version}")
     try:
         yield
     finally:

@@ -54,7 +54,7 @@ class Requests:
             np.random.Generator(np.random.SFC64(stream)) for stream in streams
         )
         self.policy_seed = int(spare.generate_state(1, np.uint64).view(np.int64)[0])
-        self._load, self._holding = load, holding
+        self._load, self._holding = float(load), holding
         self._tick = 2.0 ** -(20 + math.ceil(math.log2(load)))
         self._now = 0.0
         shares = np.cumsum(weights)

@@ -6,6 +6,7 @@ import queue
 import tempfile
 import time
 import uuid
+import warnings
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -36,19 +37,7 @@ class ClusterWorkers:
             logging.CRITICAL
         )  # it would write over the screen
         self._address = address
-        try:
-            self._client = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
-        except ValueError as error:
-            raise InputError(
-                f"--scheduler {quoted(address)}: {error}. Write it like tcp://HOST:8786."
-            ) from None
-        except OSError:
-            raise RwaError(
-                f"--scheduler {quoted(address)}: no answer in {_CONNECT_SECONDS} s. "
-                "Start `dask scheduler` there, or correct the address."
-            ) from None
+        self._client = _connect(address)
         self._topic = f"simpy-rwa-{uuid.uuid4().hex}"
         self._running: dict[str, tuple[Job, Any]] = {}
         self._messages: queue.SimpleQueue[tuple[str, bytes | None]] = queue.SimpleQueue()
@@ -109,6 +98,23 @@ class ClusterWorkers:
             with replacing(job.args[place]) as scratch, scratch.open("wb") as file:
                 file.writelines(map(zlib.decompress, pieces))
         return Event(job, "done", value)
+
+
+def _connect(address: str) -> Any:
+    try:
+        distributed.comm.get_address_host_port(address)  # a client that fails on this cannot close
+    except (ValueError, NotImplementedError) as error:
+        raise InputError(
+            f"--scheduler {quoted(address)}: {error}. Write it like tcp://HOST:8786."
+        ) from None
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of versions; we check those that matter
+            return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, RuntimeError):
+        raise RwaError(
+            f"--scheduler {quoted(address)}: no answer in {_CONNECT_SECONDS} s. "
+            "Start `dask scheduler` there, or correct the address."
+        ) from None
 
 
 def _perform(pickled: bytes, product: str, topic: str) -> tuple[Any, dict[int, list[bytes]]]:

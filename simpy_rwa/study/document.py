@@ -191,6 +191,8 @@ class _Reader:
             )
 
     def _syntax_error(self, error: yaml.MarkedYAMLError, lines: list[str]) -> InputError:
+        if "nesting depth" in (error.problem or "") and error.problem_mark:
+            return self._too_deep(error.problem_mark.line)  # libyaml's own limit, met in lookahead
         unclosed = error.context_mark and re.search("flow|quoted|simple key", error.context or "")
         mark = error.context_mark if unclosed else error.problem_mark
         line = min(mark.line if mark else 0, len(lines) - 1)

@@ -101,9 +101,9 @@ def _record(status: Status, files: list[str]) -> dict[str, Any]:
 
 
 def _earlier_files(out: Path) -> list[Path]:
-    """Traces and pair counts of the last run. Route files stay: a scenario may be using one."""
+    """What describes the last run. Route files stay: a scenario may be using one."""
     traces = [path for path in out.glob("traces/*.jsonl") if path.stem.isdigit()]
-    return [*traces, out / "pairs.csv"]
+    return [*traces, out / "pairs.csv", out / "run.json"]
 
 
 def _link(source: Path, target: Path) -> None:

@@ -74,7 +74,7 @@ class Scenario:
         data = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
         data["routes_per_pair"] = routes_per_pair(self.settings, self.network)
         if self.settings.topology.name:
-            data["topology"] = self.settings.topology.name
+            data["topology"] = self.network.topology.name
         for entry, algorithm in zip(data["algorithms"], self.algorithms, strict=True):
             entry["label"] = algorithm.label
             if algorithm.routes and algorithm.routes.count:

@@ -36,9 +36,9 @@ def curves(status: Status, width: int, height: int) -> list[Text]:
 class _Canvas:
     def __init__(self, width: int, height: int, loads: tuple[float, float], levels: list[float]):
         self._width, self._height, self._loads = width, height, loads
-        # Half decades, so that the axis seldom moves as points come in.
-        self._bottom = math.floor(2 * min(levels)) / 2
-        self._top = max(math.ceil(2 * max(levels)) / 2, self._bottom + 0.5)
+        # Quarter decades, so that the axis seldom moves as points come in.
+        self._bottom = math.floor(4 * min(levels)) / 4
+        self._top = max(math.ceil(4 * max(levels)) / 4, self._bottom + 0.5)
         self._cells: dict[tuple[int, int], tuple[str, str]] = {}
 
     def line(self, start: tuple[float, float], end: tuple[float, float], style: str) -> None:
@@ -56,7 +56,8 @@ class _Canvas:
 
     def render(self, loads: list[float]) -> list[Text]:
         decades = range(math.floor(self._bottom), math.ceil(self._top) + 1)
-        ticks = [m * 10.0**decade for m in (3, 1) for decade in decades]
+        roomy = self._height >= 9 * (self._top - self._bottom)
+        ticks = [m * 10.0**decade for m in ((5, 2, 1) if roomy else (3, 1)) for decade in decades]
         labels = {
             self._dot(loads[0], max(self._bottom, min(self._top, level)))[1] // 4: scientific(
                 tick, 0

@@ -50,7 +50,10 @@ def _sweep(status: Status, width: int, height: int) -> list[Text]:
     if room >= _LEAST_PANEL:
         side = max(34, width * 3 // 8) if width >= 70 else 0
         left = width - side - 2 if side else width
-        chart = [panels.rule("Blocking against load", left), *curves(status, left, room - 1)]
+        chart = [
+            panels.rule("Blocking against load (* is several)", left),
+            *curves(status, left, room - 1),
+        ]
         chart += [Text()] * (room - len(chart))
         lines += panels.beside(chart, left, panels.hot_spots(status, side, room)) if side else chart
     return lines + below

@@ -41,7 +41,7 @@ def phase_line(status: Status, width: int) -> Text:
     figures = pace(status) or f"{clock(time.monotonic() - status.started)} elapsed"
     return Text.assemble(
         (f"{status.phase:<11}", "bold"),
-        bar(status.fraction, max(8, width - 56)),
+        bar(status.fraction, max(8, width - 60)),
         f" {int(100 * status.fraction):3}%  {figures}",
     )
 

@@ -1,0 +1,72 @@
+"""Requests a second on one core, beside a SimPy model that does nothing but pass events."""
+
+import random
+import time
+from statistics import median
+
+import simpy
+from simpy.resources import base
+
+from simpy_rwa.simulation.run import simulate, warm_up
+from tests.helpers import point
+
+ROUNDS = 5
+
+
+class Generous(base.BaseResource):
+    def _do_put(self, event):
+        event.succeed(1)
+        return True
+
+    _do_get = _do_put
+
+
+def bare_simpy(load=800, pairs=182, duration=200):
+    """The product's processes and events, with no policy, channels or statistics."""
+    env, served = simpy.Environment(), 0
+    plane = Generous(env, 1)
+
+    def hold(holding):
+        yield env.timeout(holding)
+        yield base.Get(plane)
+
+    def source():
+        nonlocal served
+        while True:
+            yield env.timeout(random.expovariate(load / pairs))
+            yield base.Put(plane)
+            served += 1
+            env.process(hold(random.expovariate(1)))
+
+    for _ in range(pairs):
+        env.process(source())
+    env.run(until=duration)
+    return served
+
+
+def product(policy, load=800, requests=5e6, **settings):
+    a_point = point(policy, load, requests=requests, **{"wavelengths": 16, "fibers": 4} | settings)
+    warm_up(a_point)
+    return lambda: simulate(a_point) and a_point.most_requests
+
+
+def main():
+    fwl = "compiled `fwl`"
+    cases = {
+        "bare SimPy": (bare_simpy, None),
+        "SimPy engine, `fwl`": (product("fwl", requests=150_000, engine="simpy"), "bare SimPy"),
+        fwl: (product("fwl"), "bare SimPy"),
+        "compiled `spread`, linear": (product("spread"), fwl),
+        "compiled `spread`, inverse": (product({"policy": "spread", "cost": "inverse"}), fwl),
+        "compiled `fwl`, W=F=48": (product("fwl", 33_800, wavelengths=48, fibers=48), fwl),
+    }
+    rates = {name: [] for name in cases}
+    for _ in range(ROUNDS):  # in turn, so that a slow spell of the machine touches all alike
+        for name, (run, _) in cases.items():
+            started = time.perf_counter()
+            rates[name].append(run() / (time.perf_counter() - started))
+    print("| case | requests a second | ratio |\n|---|---|---|")
+    for name, (_, baseline) in cases.items():
+        rate = median(rates[name])
+        ratio = f"{rate / median(rates[baseline]):.3g} × {baseline}" if baseline else ""
+        print(f"| {name} | {round(rate, -3):,.0f} | {ratio} |")

@@ -1,0 +1,94 @@
+"""Every rule again, in exact fractions and with no cleverness, to judge the kernels by.
+
+``idle`` maps a step (u, v) to its list of U by wavelength, and ``fibers`` maps it to F. A decision
+is (path, the wavelength on each link), or None.
+"""
+
+from fractions import Fraction
+from itertools import pairwise
+from math import prod
+
+import networkx as nx
+
+
+class Judge:
+    def __init__(self, idle, fibers, converters=()):
+        self.idle, self.fibers, self.converters = idle, fibers, converters
+        self.wavelengths = range(len(next(iter(idle.values()))))
+
+    def segments(self, path):
+        segments = []
+        for step in pairwise(path):
+            if not segments or step[0] in self.converters:
+                segments.append([])
+            segments[-1].append(step)
+        return segments
+
+    def b(self, links, w):
+        return min(self.idle[link][w] for link in links)
+
+    def available(self, links):
+        return [w for w in self.wavelengths if self.b(links, w) > 0]
+
+    def usage(self, links, w):
+        return sum(1 - Fraction(self.idle[link][w], self.fibers[link]) for link in links)
+
+    def k(self, links):
+        return sum(self.b(links, w) for w in self.wavelengths)
+
+    def eq5(self, links):
+        free = self.available(links)
+        return sum(self.usage(links, w) for w in free) / len(free) ** 2
+
+    def wavelength(self, assignment, links):
+        def busy(link, w):
+            return self.fibers[link] - self.idle[link][w]
+
+        rule = {
+            "least-loaded": lambda w: -self.b(links, w),
+            "min-sum": lambda w: self.usage(links, w),
+            "first-fit": lambda w: w,
+            "last-fit": lambda w: -w,
+            "most-used": lambda w: -sum(busy(link, w) for link in self.idle),
+            "least-used": lambda w: sum(busy(link, w) for link in self.idle),
+            "min-product": lambda w: prod(busy(link, w) for link in links),
+        }[assignment]
+        return min(self.available(links), key=lambda w: (rule(w), w))
+
+    def route_first(self, policy, assignment, paths):
+        fitting = [path for path in paths if all(map(self.available, self.segments(path)))]
+        if not fitting:
+            return None
+        metric = {
+            "mcr": lambda parts: -min(map(self.k, parts)),
+            "lsnlr": lambda parts: sum(map(self.eq5, parts)),
+            "fwl": lambda parts: sum(self.eq5(part) / self.k(part) for part in parts),
+            "llr": lambda parts: -min(max(self.b(p, w) for w in self.wavelengths) for p in parts),
+            "fplc": lambda parts: -min(len(self.available(part)) for part in parts),
+            "alternate": None,
+        }[policy]
+        path = fitting[0]
+        if metric:
+            path = min(fitting, key=lambda path: (metric(self.segments(path)), len(path)))
+        parts = self.segments(path)
+        return list(path), [self.wavelength(assignment, part) for part in parts for _ in part]
+
+    def spread(self, cost, source, destination):
+        def price(link, w):
+            u, f = self.idle[link][w], self.fibers[link]
+            return 1 + Fraction(f - u, f) if cost == "linear" else Fraction(1, u)
+
+        options = [
+            (sum(price(link, w) for link in pairwise(path)), len(path), w, path)
+            for path in nx.all_simple_paths(nx.DiGraph(list(self.idle)), source, destination)
+            for w in self.available(list(pairwise(path)))
+        ]
+        if not options:
+            return None
+        _, nodes, w, path = min(options)
+        return path, [w] * (nodes - 1)
+
+    def decide(self, rules, paths, source, destination):
+        if rules.policy == "spread":
+            return self.spread(rules.cost, source, destination)
+        return self.route_first(rules.policy, rules.assignment, paths)

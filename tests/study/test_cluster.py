@@ -1,0 +1,80 @@
+"""A real scheduler and real workers, on loopback."""
+
+import json
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import distributed
+import pytest
+
+from tests.helpers import cli, rows, start, wait_for, write_scenario
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    elsewhere = tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    with ExitStack() as stack:
+
+        def launch(*args):
+            command = [sys.executable, "-m", "dask", *args, "--host", "127.0.0.1", "--no-dashboard"]
+            command += ["--dashboard-address", "127.0.0.1:0"]
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=elsewhere, stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+            return process
+
+        file = elsewhere / "scheduler.json"
+        launch("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        workers = [launch("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        client = stack.enter_context(distributed.Client(address))
+        client.wait_for_workers(2, timeout=100)
+        yield address, workers, client
+
+
+def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, cluster):
+    address, workers, client = cluster
+    name = write_scenario(
+        tmp_path, engine="compiled", requests=3e6, traffic={"loads": [70, 80, 90]}
+    )
+    with start(tmp_path, "run", name, "--out", "far", "--scheduler", address) as process:
+        wait_for(
+            lambda: list(tmp_path.glob("far/points/*.json")) and all(client.processing().values())
+        )
+        workers[0].kill()
+        messages = process.communicate()[1]
+    assert process.returncode == 0, messages
+    cli(tmp_path, "run", name, "--out", "near")
+    for file in ("results.csv", "pairs.csv"):
+        assert rows(tmp_path / "far" / file) == rows(tmp_path / "near" / file)
+
+    traced = ("run", name, "--trace", "--set", "requests=500", "--engine", "simpy", "--out")
+    cli(tmp_path, *traced, "far", "--scheduler", address)
+    cli(tmp_path, *traced, "near")
+    assert (tmp_path / "far/traces/5.jsonl").read_text() == (
+        tmp_path / "near/traces/5.jsonl"
+    ).read_text()
+
+
+def test_progress_comes_back_and_ctrl_c_frees_the_workers(tmp_path, cluster):
+    address, _, client = cluster
+    with start(
+        tmp_path, "run", write_scenario(tmp_path, requests=2e9), "--scheduler", address
+    ) as process:
+        wait_for(lambda: "req/s" in process.stderr.readline())
+        process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == 130
+    wait_for(
+        lambda: not any(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
+    )
+
+
+def test_a_malformed_address_is_bad_input(tmp_path):
+    run = ("run", write_scenario(tmp_path), "--scheduler", "nonsense://127.0.0.1:1")
+    assert "tcp://HOST:8786" in cli(tmp_path, *run, status=2).stderr

@@ -1,0 +1,107 @@
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+from simpy_rwa import __version__
+from tests.helpers import cli, rows, write_scenario
+
+
+def test_a_run_leaves_a_table_and_its_files(tmp_path):
+    algorithms = [{"policy": "fwl", "routes": "f2"}, "spread"]
+    name = write_scenario(tmp_path, algorithms=algorithms, traffic={"loads": [90, 70]})
+    done = cli(tmp_path, "run", name, "--trace")
+    out = tmp_path / "results" / "s"
+    results = rows(out / "results.csv")
+    assert ",".join(results[0]).startswith(
+        "algorithm,policy,routes,load,requests,blocked,blocking,ci_low,ci_high"
+    )
+    assert [(row["algorithm"], row["load"]) for row in results] == [
+        ("fwl f2", "90"), ("fwl f2", "70"), ("spread linear", "90"), ("spread linear", "70"),
+    ]  # fmt: skip
+    pairs = rows(out / "pairs.csv")
+    for i, row in enumerate(results):
+        assert float(row["ci_low"]) <= int(row["blocked"]) / 10_000 < float(row["ci_high"])
+        trace = map(json.loads, (out / "traces" / f"{i}.jsonl").read_text().splitlines())
+        assert sum(r["counted"] and r["route"] is None for r in trace) == int(row["blocked"])
+        assert sum(int(p["blocked"]) for p in pairs[182 * i : 182 * (i + 1)]) == int(row["blocked"])
+    record = json.loads((out / "run.json").read_text())
+    assert (record["format"], record["complete"], record["scenario"]["warmup"]) == (1, True, 10)
+    plan = json.loads((out / "routes" / "f2.json").read_text())
+    assert (plan["max_load"], plan["total_load"], plan["optimal"]) == (31 / 2, 1048 / 2, True)
+    assert (out / "blocking.png").read_bytes().startswith(b"\x89PNG")
+    assert "spread linear" in done.stdout
+    assert "simulating" in done.stderr
+    assert "\x1b" not in done.stdout + done.stderr
+
+    (out / "blocking.svg").unlink()
+    cli(tmp_path, "plot", out)
+    assert "fwl f2" in (out / "blocking.svg").read_text()
+
+
+def test_results_depend_on_neither_jobs_nor_engine(tmp_path):
+    name = write_scenario(tmp_path, precision=0.2, requests=40_000)
+    cli(tmp_path, "run", name, "--jobs", 1, "--out", "a")
+    cli(tmp_path, "run", name, "--jobs", 3, "--out", "b", "--engine", "compiled")
+    for file in ("results.csv", "pairs.csv"):
+        assert rows(tmp_path / "a" / file) == rows(tmp_path / "b" / file)
+
+
+def test_a_written_route_file_gives_the_same_results_as_its_method(tmp_path):
+    name = write_scenario(tmp_path, fibers=1)
+    report = cli(
+        tmp_path, "routes", name, "--method", "f1", "--out", "r.json", "--plot", "r.svg"
+    ).stdout
+    assert "29 (-19.4%)" in report
+    assert "1061 (+1.2%)" in report
+    assert "Link load" in (tmp_path / "r.svg").read_text()
+    algorithms = [{"policy": "mcr", "routes": routes} for routes in ("f1", {"file": "r.json"})]
+    cli(tmp_path, "run", write_scenario(tmp_path, fibers=1, algorithms=algorithms), "--out", "o")
+    results = rows(tmp_path / "o" / "results.csv", without=("algorithm", "routes", "seconds"))
+    assert results[:2] == results[2:]
+
+
+def test_users_text_stays_text(tmp_path):
+    labels = ["[red]x[/blue]", "$x^$", "=A1", "_hidden", "\x1b[2J"]
+    name = write_scenario(
+        tmp_path,
+        description="$\\frac$",
+        topology={"links": [["=A1", "[red]"], ["[red]", "$x^$"]]},
+        algorithms=[{"policy": "mcr", "label": label} for label in labels],
+        requests=500,
+    )
+    done = cli(tmp_path, "run", name, "--out", "o")
+    assert all(label in done.stdout for label in labels[:4])
+    assert "\x1b" not in done.stdout + done.stderr
+    assert rows(tmp_path / "o" / "results.csv")[4]["algorithm"] == "'=A1"
+    assert "'=A1" in {row["source"] for row in rows(tmp_path / "o" / "pairs.csv")}
+    drawn = set(ElementTree.parse(tmp_path / "o" / "blocking.svg").getroot().itertext())
+    assert {*labels[:4], "$\\frac$"} <= drawn
+    cli(tmp_path, "routes", name, "--method", "sp", "--plot", "n.svg")
+    assert "$x^$" in set(ElementTree.parse(tmp_path / "n.svg").getroot().itertext())
+
+
+def test_new_check_list_and_version(tmp_path):
+    cli(tmp_path, "new", "mine")
+    summary = json.loads(cli(tmp_path, "check", "mine.yaml", "--json").stdout)
+    assert (summary["nodes"], summary["links"], summary["pairs"]) == (14, 21, 182)
+    assert "already exists" in cli(tmp_path, "new", "mine", status=2).stderr
+    assert "F=8" in cli(tmp_path, "check", "mine", "--set", "fibers=8").stdout
+    assert "nsfnet_w16_f4" in cli(tmp_path, "list").stdout
+    assert __version__ in cli(tmp_path, "--version").stdout
+
+
+@pytest.mark.parametrize(
+    ("args", "words"),
+    [
+        (["run", "nsfnet_w16"], "Did you mean 'nsfnet_w16_f4'?"),
+        (["run", "nsfnet_w16_f4", "--engine", "compile"], "Did you mean 'compiled'?"),
+        (["run", "nsfnet_w16_f4", "--jobs", "0"], "--jobs"),
+        (["routes", "nsfnet_w16_f4", "--method", "f3"], "unknown route set 'f3'"),
+        (["routes", "nsfnet_w16_f4", "--method", "ksp-km", "--set", "topology=ring4"], "length"),
+        (["plot", "."], "holds no results.csv"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, args, words):
+    assert words in cli(tmp_path, *args, status=2).stderr
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,116 @@
+import json
+import re
+
+import pytest
+from rich.cells import cell_len
+
+from simpy_rwa.simulation.point import Progress
+from simpy_rwa.simulation.run import simulate
+from simpy_rwa.study.status import Cell, Status
+from simpy_rwa.ui.dashboard import frame
+from simpy_rwa.ui.table import BlockingTable
+from tests.helpers import alive, point, rows, scenario, write_scenario
+from tests.ui.terminal import ENTER_SCREEN, LEAVE_SCREEN, Terminal
+
+# The first load is quickly precise enough; the second would take many minutes.
+ENDLESS = {"traffic": {"loads": [150, 2e6]}, "requests": 2e9, "precision": 0.2, "warmup": 400}
+SLOW = {"traffic": {"loads": [70, 90]}, "requests": 2e9}
+
+
+def stopped_cleanly(terminal):
+    children = terminal.children()
+    assert children
+    terminal.interrupt()
+    status, screen = terminal.finish()
+    assert status == 130
+    assert not any(map(alive, children))
+    assert terminal.output.count(ENTER_SCREEN) == terminal.output.count(LEAVE_SCREEN) == 1
+    assert not terminal.screen.cursor.hidden
+    assert b"Traceback" not in terminal.output
+    return screen
+
+
+@pytest.mark.parametrize(("size", "engine"), [((80, 24), "simpy"), ((160, 48), "compiled")])
+def test_a_running_sweep_shows_everything_without_colour(tmp_path, size, engine):
+    name = write_scenario(tmp_path, engine=engine, **SLOW)
+    with Terminal(tmp_path, "run", name, "--jobs", 2, size=size, NO_COLOR="1") as terminal:
+        screen = terminal.wait_to_show(
+            "req/s", " left", "fullest links", "most blocked", "┤", "±" if size[0] == 80 else "["
+        )
+        assert screen.startswith("s  14 nodes, 21 links, W=4, F=2")
+        assert re.search(r"A fwl sp +~\d\.\d\de-\d", screen)
+        assert re.search(r"\d+→\d+ +█", screen)
+        if engine == "simpy":
+            terminal.wait_to_show("--engine compiled")
+        # Frames overwrite each other; clearing the screen between them would flicker.
+        assert b"\x1b[2J" not in terminal.output
+        assert not re.search(rb"\x1b\[[\d;]*3\dm", terminal.output)
+        assert "0 finished points" in stopped_cleanly(terminal)
+
+
+def test_ctrl_c_keeps_finished_points(tmp_path):
+    name = write_scenario(tmp_path, **ENDLESS)
+    with Terminal(tmp_path, "run", name, "--out", "o") as terminal:
+        terminal.wait_to_show("2/4 points")
+        screen = stopped_cleanly(terminal)
+    assert re.search(r"B spread linear +\d\.\d\de-1", screen)
+    assert [row["load"] for row in rows(tmp_path / "o" / "results.csv")] == ["150", "150"]
+    assert json.loads((tmp_path / "o" / "run.json").read_text())["complete"] is False
+
+
+def test_ctrl_c_while_compiling(tmp_path):
+    name = write_scenario(tmp_path)
+    with Terminal(tmp_path, "run", name, SIMPY_RWA_CACHE=str(tmp_path / "cache")) as terminal:
+        terminal.wait_to_show("Compiling the policies")
+        stopped_cleanly(terminal)
+
+
+def test_ctrl_c_while_planning(tmp_path):
+    name = write_scenario(
+        tmp_path, topology="torus9x11", fibers=1, link_fibers=[{"between": [1, 2], "fibers": 3}]
+    )
+    with Terminal(tmp_path, "routes", name, "--method", "f1", "--fresh") as terminal:
+        terminal.wait_to_show("planning", "maximum load", "bound", "gap")
+        stopped_cleanly(terminal)
+
+
+def test_the_final_table_stays_on_the_screen(tmp_path):
+    with Terminal(tmp_path, "run", write_scenario(tmp_path), "--out", "o") as terminal:
+        status, screen = terminal.finish()
+    assert status == 0
+    for row in rows(tmp_path / "o" / "results.csv"):
+        (line,) = [line for line in screen.splitlines() if row["algorithm"] in line]
+        assert f"{float(row['blocking']):.2e}".replace("e-0", "e-") in line
+
+
+def test_in_ci_a_terminal_gets_plain_lines(tmp_path):
+    with Terminal(tmp_path, "run", write_scenario(tmp_path, requests=100), CI="true") as terminal:
+        assert terminal.finish()[0] == 0
+    assert ENTER_SCREEN not in terminal.output
+    assert b"simulating\r\n" in terminal.output
+
+
+@pytest.mark.parametrize("size", [(80, 24), (160, 48), (40, 10), (20, 4), (300, 90)])
+@pytest.mark.parametrize(("algorithms", "loads"), [(1, 1), (7, 5), (30, 40)])
+def test_any_sweep_fits_any_screen(size, algorithms, loads):
+    made = scenario(
+        algorithms=[{"policy": "mcr", "label": f"{i}号" * (i + 1)} for i in range(algorithms)],
+        traffic={"loads": list(range(100, 100 + loads))},
+    )
+    outcome = simulate(point())
+    cells = [
+        Cell(a, load, 10, outcome=outcome)
+        for a in made.algorithms
+        for load in made.settings.traffic.loads
+    ]
+    status = Status(made, "simulating", cells=cells)
+    final = "\n".join(line.plain for line in BlockingTable(status, 80).final())
+    assert len(re.findall(r"e-\d( ±| \[)", final)) == algorithms * loads
+    assert max(map(cell_len, final.splitlines())) <= 80
+
+    cells[-1].outcome = None
+    cells[-1].progress = Progress(100, 5, 10, outcome.estimate, [(0, 0.5)], [(0, 0.1)])
+    lines = frame(status, *size).plain.split("\n")
+    assert len(lines) == size[1]
+    assert max(map(cell_len, lines)) <= size[0]
+    assert size[1] < 10 or any("~" in line for line in lines[:-1])
