@@ -17,6 +17,8 @@ from simpy_rwa.planning.kernels import Flags, Floats
 from simpy_rwa.planning.plan import TOLERANCE
 
 _INFEASIBLE = 2
+# HiGHS fails when its solution lands on the edge of its tolerance, so there are spares.
+_FEASIBILITY = (TOLERANCE / 100, TOLERANCE / 10, TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -54,21 +56,24 @@ def solve_whole(
 
     ``gap`` is absolute, since our models leave the constant out of the objective.
     """
-    options = {
-        "time_limit": seconds_left(deadline),
-        "node_limit": nodes,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": gap,
-        "mip_feasibility_tolerance": TOLERANCE / 100,
-    }
-    with _silenced():
-        result = optimize.milp(
-            model.costs,
-            integrality=model.whole,
-            bounds=optimize.Bounds(model.low, model.high),
-            constraints=optimize.LinearConstraint(model.rows, model.floor, model.ceiling),
-            options=options,
-        )
+    for feasibility in _FEASIBILITY:
+        options = {
+            "time_limit": seconds_left(deadline),
+            "node_limit": nodes,
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": gap,
+            "mip_feasibility_tolerance": feasibility,
+        }
+        with _silenced():
+            result = optimize.milp(
+                model.costs,
+                integrality=model.whole,
+                bounds=optimize.Bounds(model.low, model.high),
+                constraints=optimize.LinearConstraint(model.rows, model.floor, model.ceiling),
+                options=options,
+            )
+        if "Solve error" not in result.message:  # its status is also that of a node limit
+            break
     if result.status == _INFEASIBLE and "infeasible" in result.message:  # or else a model error
         return None, math.inf
     if result.x is None or result.mip_dual_bound is None:
