@@ -2,7 +2,7 @@ PYTHON ?= python3
 NAME ?= nsfnet_w16_f4
 BIN := .venv/bin
 
-.PHONY: scenario test install lint bench
+.PHONY: scenario test install lint bench schema
 
 scenario: .venv/.core
 	@$(BIN)/simpy-rwa run "$(NAME)" $(ARGS)
@@ -19,6 +19,9 @@ lint: .venv/.all
 
 bench: .venv/.all
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+schema: .venv/.core
+	$(BIN)/python -c 'import json; from simpy_rwa.study.schema import Settings; print(json.dumps(Settings.model_json_schema(), indent=1))' > scenarios/scenario.schema.json
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("simpy-rwa needs Python 3.11 or later; name one with: make PYTHON=python3.12")'

@@ -1,3 +1,5 @@
+# yaml-language-server: $schema=scenario.schema.json
+#
 # Five routing policies compared on NSFNET, and what planned routes gain over shortest ones.
 #
 #   make scenario NAME=nsfnet_w16_f4     runs it; results go to results/nsfnet_w16_f4/
@@ -9,7 +11,8 @@
 
 description: NSFNET, 16 wavelengths on 4 fibers
 
-# 14 nodes, named 1 to 14, and 21 links. Others: torus5x5, ring8, {links: [[A, B], [B, C]]}.
+# 14 nodes, named 1 to 14, and 21 links. Others: torus5x5, ring8, {file: mine.gml},
+# {topohub: sndlib/germany50}, {links: [[A, B], [B, C]]}.
 topology: nsfnet
 wavelengths: 16              # W, on each fiber
 fibers: 4                    # F, on each link

@@ -1,3 +1,36 @@
-"""Dynamic routing and wavelength assignment in multifiber WDM networks."""
+"""Dynamic routing and wavelength assignment in multifiber WDM networks.
+
+The names in ``__all__`` are the public interface; every module below this one is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from simpy_rwa.errors import InputError, RwaError
+
+if TYPE_CHECKING:
+    from simpy_rwa.api import Results, Simulation, build_scenario, load_scenario, run
+    from simpy_rwa.study.scenario import Scenario
 
 __version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Results",
+    "RwaError",
+    "Scenario",
+    "Simulation",
+    "build_scenario",
+    "load_scenario",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that the command line starts quickly.
+    if name in __all__:
+        return getattr(importlib.import_module("simpy_rwa.api"), name)
+    raise AttributeError(f"module 'simpy_rwa' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -53,3 +53,12 @@ def code_digest(*parts: str) -> str:
         for file in (sorted(path.rglob("*.py")) if path.is_dir() else [path])
     )
     return digest([file.read_text(encoding="utf-8") for file in files])
+
+
+def file_digest(path: str) -> str:
+    """A digest of a file's content; empty if it cannot be read."""
+    try:
+        with open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""

@@ -1,6 +1,7 @@
 """The one exception family, and the wording that its messages share."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -34,6 +35,8 @@ def listed(names: Iterable[str], most: int = 12) -> str:
 def unknown(kind: str, value: object, choices: Iterable[str]) -> str:
     """Say that ``value`` is no known ``kind``, and suggest the nearest of ``choices``."""
     choices = list(choices)
+    if not choices:
+        return f"unknown {kind} {quoted(value)}. There are none yet: add it."
     folded = {choice.casefold(): choice for choice in choices}
     near = difflib.get_close_matches(str(value).casefold()[:200], folded, n=1)
     hint = (
@@ -51,4 +54,5 @@ def counted(number: int, noun: str) -> str:
 
 def printable(text: object) -> str:
     """Text without the control characters that a terminal would obey."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
+    controls = r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
+    return re.sub(controls, lambda found: repr(found[0])[1:-1], str(text))

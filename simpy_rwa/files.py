@@ -48,14 +48,19 @@ def read_text(path: Path, notices: list[str], most: int = limits.FILE_BYTES) -> 
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+        declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!utf)([-\w]+)""", data, re.IGNORECASE)
+        if not (encoding or declared or data.decode("utf-8", "ignore").isascii()):
+            problem = f"byte {data[error.start]:#x} is not UTF-8, though other text here is"
+            raise located(path, line, f"{problem}. Save the whole file as UTF-8.") from None
         text = "\0"
         if encoding is None:
-            with suppress(UnicodeDecodeError):
-                text = data.decode("cp1252")
-        notices.append(
-            f"{path}:{line}: not UTF-8, so read as Windows-1252. "
-            "If names look wrong, save it as UTF-8."
-        )
+            with suppress(UnicodeError, LookupError):
+                text = data.decode(declared[1].decode() if declared else "cp1252")
+        if not declared:
+            notices.append(
+                f"{path}:{line}: not UTF-8, so read as Windows-1252. "
+                "If names look wrong, save it as UTF-8."
+            )
     if "\0" in text:
         raise located(path, None, "not text in a known encoding. Save it as plain UTF-8 text.")
     return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a")

@@ -168,6 +168,16 @@ def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> No
 
 
 @intrinsic
+def read_only(_: Any, values: Any) -> Any:
+    """The same array, as one that the compiler lets nobody write to."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return imputils.impl_ret_borrowed(context, builder, signature.return_type, args[0])
+
+    return values.copy(readonly=True)(values), emit
+
+
+@intrinsic
 def call(_: Any, address: Any, shared: Any, number: Any) -> Any:
     """Call the C function ``int64(shared, int64)`` at ``address``."""
 

@@ -1,8 +1,11 @@
 """Topologies as people describe them: named nodes and the undirected links between them."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+
+from simpy_rwa.errors import printable
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,17 @@ class Topology:
     links: tuple[Link, ...]
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # x, y; for drawing
     demands: Mapping[tuple[str, str], float] = field(default_factory=dict)
+
+
+def clean_name(value: object) -> str:
+    """A name as text, the same however its spaces and accents were typed."""
+    text = re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", str(value)))
+    return printable(" ".join(text.split()))
+
+
+def likeness(name: str) -> str:
+    """What names have in common if they differ only in case, width or a closing mark."""
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".,;: ")
 
 
 def node_order(name: str) -> tuple[list[tuple[int, int, str]], str]:

@@ -34,6 +34,14 @@ class Plan:
             return None
         return max(0.0, 1 - self.lower_bound / self.max_load) if self.max_load else 0.0
 
+    @property
+    def proof(self) -> str:
+        """In words, how close to the best it is known to be; empty for methods that do not say."""
+        if self.optimal or self.total_bound is None:
+            return "optimal" if self.optimal else ""
+        total_gap = max(0.0, 1 - self.total_bound / self.total_load)
+        return f"gaps {self.gap:.2%} and {total_gap:.2%}"
+
 
 @dataclass(frozen=True)
 class PlanProgress:

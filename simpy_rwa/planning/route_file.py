@@ -8,6 +8,7 @@ from typing import Any
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted, listed, located, quoted, unknown
 from simpy_rwa.files import read_text
+from simpy_rwa.json_text import parse_json, shown_json
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan, Route, RouteTable, measured
 from simpy_rwa.planning.verify import route_fault
@@ -44,47 +45,22 @@ def dump_plan(network: Network, plan: Plan) -> str:
 
 def read_plan(network: Network, path: Path, notices: list[str]) -> Plan:
     """The routes of a user's file. Loads are recomputed, and its claims are dropped."""
-    text = read_text(path, notices)
+    document = parse_json(path, read_text(path, notices))
     try:
-        return measured(network, _table(network, _entries(_parsed(text))))
-    except json.JSONDecodeError as error:
-        why = f"not valid JSON at column {error.colno} ({error.msg}). Correct the text there."
-        raise located(path, error.lineno, why) from None
-    except RecursionError:
-        why = f'nested too deeply. Write {{"routes": [{_ENTRY}]}}.'
-        raise located(path, None, why) from None
+        return measured(network, _table(network, _entries(document)))
     except InputError as error:
         raise located(path, None, str(error)) from None
-
-
-def _parsed(text: str) -> Any:
-    # Numbers stay as they were written, since here they are names.
-    return json.loads(
-        text, parse_int=str, parse_float=str, parse_constant=float, object_pairs_hook=_object
-    )
-
-
-def _object(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    result: dict[str, Any] = {}
-    for key, value in items:
-        if key in result:
-            raise InputError(
-                f"the key {quoted(key)} appears twice in one object, as {_shown(result[key])} "
-                f"and as {_shown(value)}. Keep one."
-            )
-        result[key] = value
-    return result
 
 
 def _entries(document: Any) -> list[Any]:
     example = f'Write {{"routes": [{_ENTRY}]}}.'
     if not isinstance(document, dict):
-        raise InputError(f"holds {_shown(document)}, not an object. {example}")
+        raise InputError(f"holds {shown_json(document)}, not an object. {example}")
     _check_format(document.get("format", str(FORMAT)))
     if "routes" not in document:
         raise InputError(f"has no 'routes' among its keys ({_keys(document)}). {example}")
     if not isinstance(entries := document["routes"], list):
-        raise InputError(f"routes: {_shown(entries)} is not a list. {example}")
+        raise InputError(f"routes: {shown_json(entries)} is not a list. {example}")
     return entries
 
 
@@ -95,11 +71,11 @@ def _check_format(value: Any) -> None:
         version = math.nan
     if version > FORMAT:
         raise InputError(
-            f"format: {_shown(value)} is newer than this version reads ({FORMAT}). "
+            f"format: {shown_json(value)} is newer than this version reads ({FORMAT}). "
             "Upgrade simpy-rwa."
         )
     if version != FORMAT:
-        raise InputError(f"format: {_shown(value)} is no format number. Write {FORMAT}.")
+        raise InputError(f"format: {shown_json(value)} is no format number. Write {FORMAT}.")
 
 
 def _table(network: Network, entries: list[Any]) -> RouteTable:
@@ -129,7 +105,7 @@ def _table(network: Network, entries: list[Any]) -> RouteTable:
 
 def _ends(network: Network, entry: Any, place: str) -> tuple[int, int]:
     if not isinstance(entry, dict):
-        raise InputError(f"{place}: {_shown(entry)} is not an object. Write {_ENTRY}.")
+        raise InputError(f"{place}: {shown_json(entry)} is not an object. Write {_ENTRY}.")
     for key in _KEYS:
         if key not in entry:
             raise InputError(
@@ -138,14 +114,15 @@ def _ends(network: Network, entry: Any, place: str) -> tuple[int, int]:
     source, destination = (_node(network, entry[key], f"{place}.{key}") for key in _KEYS[:2])
     if source == destination:
         raise InputError(
-            f"{place}: source and destination are both {_shown(entry['source'])}. Remove the entry."
+            f"{place}: source and destination are both {shown_json(entry['source'])}. "
+            "Remove the entry."
         )
     return source, destination
 
 
 def _routes(network: Network, ends: tuple[int, int], paths: Any, place: str) -> tuple[Route, ...]:
     if not isinstance(paths, list):
-        raise InputError(f'{place}: {_shown(paths)} is not a list. Write [["1", "2", "4"]].')
+        raise InputError(f'{place}: {shown_json(paths)} is not a list. Write [["1", "2", "4"]].')
     if len(paths) > limits.ROUTES_PER_PAIR:
         raise InputError(
             f"{place}: has {len(paths):,} paths. Keep at most {limits.ROUTES_PER_PAIR}."
@@ -155,7 +132,8 @@ def _routes(network: Network, ends: tuple[int, int], paths: Any, place: str) -> 
         route = _route(network, ends, path, f"{place}[{index}]")
         if route in routes:
             raise InputError(
-                f"{place}[{index}]: {_shown(path)} repeats path {routes.index(route)}. Keep one."
+                f"{place}[{index}]: {shown_json(path)} repeats path {routes.index(route)}. "
+                "Keep one."
             )
         routes.append(route)
     return tuple(routes)
@@ -164,13 +142,13 @@ def _routes(network: Network, ends: tuple[int, int], paths: Any, place: str) -> 
 def _route(network: Network, ends: tuple[int, int], path: Any, place: str) -> Route:
     if not isinstance(path, list):
         raise InputError(
-            f"{place}: {_shown(path)} is not a list of nodes. "
+            f"{place}: {shown_json(path)} is not a list of nodes. "
             'Give each path its own brackets, as in [["1", "2", "4"]].'
         )
     route = tuple(_node(network, name, place) for name in path)
     if fault := route_fault(network, ends, route):
         raise InputError(
-            f"{place}: {_shown(path)} {fault}. "
+            f"{place}: {shown_json(path)} {fault}. "
             "List each node once, along links from the source to the destination."
         )
     return route
@@ -178,7 +156,7 @@ def _route(network: Network, ends: tuple[int, int], path: Any, place: str) -> Ro
 
 def _node(network: Network, name: Any, place: str) -> int:
     if not isinstance(name, str):
-        raise InputError(f"{place}: {_shown(name)} is no node name. Write text or a number.")
+        raise InputError(f"{place}: {shown_json(name)} is no node name. Write text or a number.")
     if name not in network.node_number:
         raise InputError(f"{place}: {unknown('node', name, network.nodes)}")
     return network.node_number[name]
@@ -200,7 +178,3 @@ def _check_complete(network: Network, table: list[tuple[Route, ...]]) -> None:
 
 def _keys(entry: dict[str, Any]) -> str:
     return listed(map(quoted, entry), 8) or "none"
-
-
-def _shown(value: Any) -> str:
-    return quoted(value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))

@@ -36,16 +36,28 @@ ASSIGNMENTS = {
 
 
 @dataclass(frozen=True)
+class OwnPolicy:
+    """A user's function, in a form that can travel to a worker that has none of their files."""
+
+    name: str  # as the scenario gives it
+    function: str
+    file: str = ""
+    source: str = ""
+    pickled: str = ""  # in hexadecimal, for a function given from Python
+
+
+@dataclass(frozen=True)
 class Rules:
     """How requests are decided: an algorithm, less its routes."""
 
     policy: str
     assignment: str = "least-loaded"
     cost: str = "linear"
+    own: OwnPolicy | None = None
 
     @property
     def kind(self) -> PolicyKind:
-        return POLICIES[self.policy]
+        return PolicyKind("") if self.own else POLICIES[self.policy]
 
     def policy_kernel(self) -> Any:
         return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel.format(cost=self.cost)}")

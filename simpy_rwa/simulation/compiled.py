@@ -5,7 +5,7 @@ first arrival after it. A block's arrivals are known in advance, so each has a l
 lightpaths that end just before it, and a calendar finds that arrival in constant time.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,14 +39,15 @@ class Departures(Shared):
         self.later_ends = np.zeros(channels)
 
 
-def run_compiled(state: State, blocks: Iterable[Block]) -> None:
-    """Serve every request of ``blocks``."""
+def run_compiled(state: State, blocks: Iterable[Block], check: Callable[[], None]) -> None:
+    """Serve every request of ``blocks``. ``check`` raises if the policy has failed."""
     departures = Departures(len(state.channels.following))
     for block in blocks:
         count = len(block.times)
         departures.before = np.full(count, NONE, dtype=np.int32)
         departures.calendar = np.zeros(count * _DAYS_PER_ARRIVAL + 2, dtype=np.uint32)
         _replay(state, block, departures)
+        check()
 
 
 @inline

@@ -1,5 +1,6 @@
 """The SimPy resource that applies the policy and keeps the channels."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,8 +42,11 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
             yield control_plane.release(lightpath)
     """
 
-    def __init__(self, env: simpy.Environment, network: Network, state: State) -> None:
+    def __init__(
+        self, env: simpy.Environment, network: Network, state: State, check: Callable[[], None]
+    ) -> None:
         super().__init__(env, network.channels)
+        self._check = check
         self._network, self._state, self._channels = network, state, state.channels
         self._serve = direct(serving.serve, state, _block_of_one(0, 0), 0)
         self._tear_down = direct(serving.tear_down, state.channels, 0)
@@ -85,6 +89,7 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
     def _do_put(self, event: SetUp) -> bool:
         first_channel = self._serve(self._state, event.block, event.index)
         if first_channel == NONE:
+            self._check()
             event.succeed(None)  # an event left untriggered would wait in a queue
         else:
             self._serial += 1

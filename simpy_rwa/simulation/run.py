@@ -9,6 +9,8 @@ from typing import TextIO
 import simpy
 
 from simpy_rwa.files import replacing
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.policies.own import Adapter
 from simpy_rwa.policies.state import Layers, State, address_of
 from simpy_rwa.simulation.compiled import run_compiled
 from simpy_rwa.simulation.control_plane import ControlPlane
@@ -26,7 +28,8 @@ def make_state(point: Point) -> State:
     state = State(point.network, point.routes)
     if point.rules.kind.routes is None:
         state.layers = Layers(point.network, state.channels.width)
-    state.policy = address_of(point.rules.policy_kernel())
+    if not point.rules.own:
+        state.policy = address_of(point.rules.policy_kernel())
     state.assignment = address_of(point.rules.assignment_kernel())
     return state
 
@@ -39,13 +42,21 @@ class Model:
         self.state = make_state(point)
         requests = Requests(point.seed, point.load, point.network.weights, point.holding)
         self.state.random = requests.policy_seed
+        self.own = point.rules.own and Adapter(
+            point.rules.own, self.state, point.network, point.routes
+        )
         channels = self.state.channels
         tracer = Trace(trace, point.network, channels) if trace else None
         self.measurement = Measurement(point, channels, requests, tracer, report)
 
+    def check(self) -> None:
+        """Raise if a user's policy has failed. It blocks every request from then on."""
+        if self.own:
+            self.own.check()
+
     def start(self, env: simpy.Environment) -> tuple[ControlPlane, simpy.Process]:
         """Set the model up in ``env``. The process ends when the point is finished."""
-        plane = ControlPlane(env, self.network, self.state)
+        plane = ControlPlane(env, self.network, self.state, self.check)
         return plane, env.process(traffic(env, plane, self.network, self.measurement.blocks()))
 
 
@@ -57,8 +68,10 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
             scratch = stack.enter_context(replacing(trace))
             file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
         model = Model(point, file, report)
+        if model.own:
+            model.own.seed(model.state.random)
         if point.engine == "compiled":
-            run_compiled(model.state, model.measurement.blocks())
+            run_compiled(model.state, model.measurement.blocks(), model.check)
         else:
             env = simpy.Environment()
             env.run(until=model.start(env)[1])
@@ -67,4 +80,5 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
 
 def warm_up(point: Point) -> None:
     """Compile or load all that a point needs, so that its time is spent simulating."""
-    simulate(replace(point, requests=1, warmup=0.0, precision=None))
+    rules = Rules("alternate", point.rules.assignment) if point.rules.own else point.rules
+    simulate(replace(point, rules=rules, requests=1, warmup=0.0, precision=None))

@@ -1,19 +1,23 @@
 """From a scenario's settings to its algorithms: a policy, its routes and a label."""
 
+import pickle
+import re
+import symtable
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
-from simpy_rwa.errors import counted, quoted
+from simpy_rwa.errors import counted, located, quoted, unknown
+from simpy_rwa.files import read_text
 from simpy_rwa.network.network import Network
+from simpy_rwa.planning.methods import DISJOINT_METHODS, short_pairs
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_file import read_plan
-from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.policies.catalog import OwnPolicy, Rules
 from simpy_rwa.study.document import Document, Place
-from simpy_rwa.study.schema import AlgorithmSpec, Settings
-
-DISJOINT_METHODS = ("sp", "f1", "f2")
+from simpy_rwa.study.schema import OWN_POLICY, AlgorithmSpec, Settings, policy_name
 
 
 @dataclass(frozen=True)
@@ -49,14 +53,11 @@ def method_routes(
             place,
             f"ksp-km needs every link's length, and {link} has none. Give lengths, or use ksp.",
         )
-    if method in DISJOINT_METHODS:
-        from simpy_rwa.planning.methods import short_pairs
-
-        if short := short_pairs(network, count):
-            notices.append(
-                f"{short:,} of {counted(len(network.pairs), 'pair')} have fewer than {count} "
-                "link-disjoint paths, and get as many as exist."
-            )
+    if method in DISJOINT_METHODS and (short := short_pairs(network, count)):
+        notices.append(
+            f"{short:,} of {counted(len(network.pairs), 'pair')} have fewer than {count} "
+            "link-disjoint paths, and get as many as exist."
+        )
     return RouteSet(method, count, method)
 
 
@@ -100,7 +101,7 @@ def build_algorithms(
     route_sets = _RouteSets(settings, network, document, notices)
     algorithms = []
     for i, spec in enumerate(settings.algorithms):
-        rules = _rules(spec, network, document, ("algorithms", i))
+        rules = _rules(spec, network, document, ("algorithms", i), notices)
         routes = route_sets.get(spec, rules, ("algorithms", i))
         algorithms.append(Algorithm(spec.label or _label(spec, rules, routes), rules, routes))
     seen: Counter[str] = Counter()
@@ -115,8 +116,41 @@ def build_algorithms(
     return tuple(algorithms)
 
 
-def _rules(spec: AlgorithmSpec, network: Network, document: Document, place: Place) -> Rules:
-    rules = Rules(spec.policy, **spec.model_dump(include={"assignment", "cost"}, exclude_none=True))
+def _own_policy(
+    policy: Any, document: Document, place: Place, notices: list[str]
+) -> OwnPolicy | None:
+    """Read a user's policy, and check what can be checked without running it."""
+    if callable(policy):
+        import cloudpickle
+
+        name = policy_name(policy)
+        try:
+            return OwnPolicy(name, name, pickled=cloudpickle.dumps(policy).hex())
+        except (TypeError, pickle.PicklingError) as error:
+            raise document.error(
+                place, f"{name} cannot be sent to a worker ({error}). Let it use plain data only."
+            ) from None
+    if not (named := re.fullmatch(OWN_POLICY, policy)):
+        return None
+    path = document.path(place, named[1])
+    source = read_text(path, notices)
+    try:
+        names = symtable.symtable(source, str(path), "exec").get_symbols()
+    except (SyntaxError, RecursionError, MemoryError) as error:
+        why, line = getattr(error, "msg", "nested too deep"), getattr(error, "lineno", None)
+        raise located(path, line, f"not valid Python ({why}). Correct it.") from None
+    defined = [name.get_name() for name in names if name.is_assigned() or name.is_imported()]
+    if named[2] not in defined and "import *" not in source:
+        raise document.error(place, f"{named[1]}: {unknown('function', named[2], defined)}")
+    return OwnPolicy(policy, named[2], str(path.resolve()), source)
+
+
+def _rules(
+    spec: AlgorithmSpec, network: Network, document: Document, place: Place, notices: list[str]
+) -> Rules:
+    own = _own_policy(spec.policy, document, (*place, "policy"), notices)
+    options = spec.model_dump(include={"assignment", "cost"}, exclude_none=True)
+    rules = Rules(policy_name(spec.policy), own=own, **options)
     kind, whole_graph = rules.kind, "searches all paths"
     pointless = {
         "routes": kind.routes is None and whole_graph,
@@ -126,7 +160,7 @@ def _rules(spec: AlgorithmSpec, network: Network, document: Document, place: Pla
     }
     for key, reason in pointless.items():
         if reason and getattr(spec, key) is not None:
-            raise document.error((*place, key), f"{spec.policy} {reason}. Remove this key.")
+            raise document.error((*place, key), f"{rules.policy} {reason}. Remove this key.")
     if network.converters and not kind.converts:
         raise document.error(
             (*place, "policy"),
@@ -138,4 +172,5 @@ def _rules(spec: AlgorithmSpec, network: Network, document: Document, place: Pla
 
 def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
     where = rules.cost if routes is None else routes.method if routes.plan else routes.name
-    return " ".join(filter(None, (rules.policy, where, spec.assignment)))
+    name = rules.own.function if rules.own else rules.policy
+    return " ".join(filter(None, (name, where, spec.assignment)))

@@ -1,11 +1,13 @@
 """The work that is sent to workers. Each imports what it needs there, and not in the parent."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan
+from simpy_rwa.policies.loading import files_read
 from simpy_rwa.simulation.point import Outcome, Point
 
 Report = Callable[[Any], None]
@@ -30,4 +32,8 @@ def simulate(point: Point, trace: Path | None, *, report: Report) -> Outcome:
     from simpy_rwa.simulation import run
 
     run.warm_up(point)
-    return run.simulate(point, trace, report)
+    if not point.rules.own:
+        return run.simulate(point, trace, report)
+    with files_read() as inputs:
+        outcome = run.simulate(point, trace, report)
+    return replace(outcome, inputs=inputs)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simpy_rwa import limits
-from simpy_rwa.errors import counted
+from simpy_rwa.errors import InputError, counted
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.simulation.holding import Holding
@@ -16,6 +16,7 @@ from simpy_rwa.study.document import Document
 from simpy_rwa.study.networks import build_network
 from simpy_rwa.study.schema import Settings, validate
 from simpy_rwa.study.shipped import find_scenario
+from simpy_rwa.study.values import number
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,13 +47,17 @@ class Scenario:
         return ", ".join(parts)
 
     @property
-    def compilable(self) -> bool:
-        """Whether it is on the SimPy engine, and could be on the compiled one."""
-        return self.settings.engine == "simpy"
-
-    @property
     def holding(self) -> Holding:
         return Holding(**self.settings.traffic.holding.model_dump(exclude_none=True))
+
+    def checked_load(self, load: float | None) -> float:
+        """A load that a caller gave, or else the scenario's first."""
+        if load is None:
+            return self.settings.traffic.loads[0]
+        try:
+            return float(number(limits.LEAST_LOAD, limits.MOST_LOAD).parse(load))
+        except ValueError as error:
+            raise InputError(f"load: {error}") from None
 
     def point(self, algorithm: Algorithm, plan: Plan | None, load: float) -> Point:
         settings = self.settings
@@ -73,6 +78,12 @@ class Scenario:
         """The settings with every default filled in. They are a valid scenario themselves."""
         data = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
         data["routes_per_pair"] = routes_per_pair(self.settings, self.network)
+        data["traffic"]["default_weight"] = self.settings.traffic.usual_weight
+        if self.settings.topology.graph is not None:
+            links = self.network.topology.links
+            data["topology"] = {
+                "links": [{"between": [x.a, x.b], "fibers": x.fibers, "km": x.km} for x in links]
+            }
         if self.settings.topology.name:
             data["topology"] = self.network.topology.name
         for entry, algorithm in zip(data["algorithms"], self.algorithms, strict=True):

@@ -1,25 +1,28 @@
 """The keys of a scenario: their types, defaults and meaning."""
 
 import math
+import re
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+import networkx as nx
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     ValidationError,
     model_validator,
 )
+from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import PydanticCustomError
 
 from simpy_rwa import limits
 from simpy_rwa.errors import quoted, unknown
+from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES
 from simpy_rwa.study.document import Document, key_of
-from simpy_rwa.study.values import FILE_NAME, TEXT, choice, number, shown
-
-ROUTE_METHODS = ("sp", "f1", "f2", "ksp", "ksp-km")
+from simpy_rwa.study.values import FILE_NAME, TEXT, Parsed, choice, number, shown
 
 Text = Annotated[str, TEXT]
 FileName = Annotated[str, FILE_NAME]
@@ -27,8 +30,26 @@ Fibers = Annotated[int, number(1, limits.FIBERS, whole=True)]
 RouteCount = Annotated[int, number(1, limits.ROUTES_PER_PAIR, whole=True)]
 Load = Annotated[float, number(limits.LEAST_LOAD, limits.MOST_LOAD)]
 Weight = Annotated[float, number(0, limits.WEIGHT)]
-Method = Annotated[str, choice("route set", ROUTE_METHODS)]
-Policy = Annotated[str, choice("policy", POLICIES)]
+Method = Annotated[str, choice("route set", METHODS)]
+OWN_POLICY = r"(.+\.py):(\w+)"
+
+
+def _policy(value: Any) -> Any:
+    if callable(value) or (isinstance(value, str) and re.fullmatch(OWN_POLICY, value)):
+        return value
+    if isinstance(value, str) and re.search(r"\.py|:", value):
+        raise ValueError(f"{quoted(value)} names no function. Write it like my_rule.py:choose")
+    return choice("policy", POLICIES).parse(value)
+
+
+def policy_name(policy: Any) -> str:
+    return policy if isinstance(policy, str) else getattr(policy, "__name__", "own")
+
+
+_POLICY_SCHEMA = {
+    "anyOf": [{"enum": list(POLICIES)}, {"type": "string", "pattern": f"^{OWN_POLICY}$"}]
+}
+Policy = Annotated[Any, Parsed(_policy, _POLICY_SCHEMA), PlainSerializer(policy_name)]
 
 
 class Section(BaseModel):
@@ -99,10 +120,29 @@ class TopologySpec(Section):
     """nsfnet, torusRxC or ringN."""
     links: list[LinkSpec] | None = None
     """The links, written out."""
+    file: FileName | None = None
+    """GML, GraphML, JSON, SNDlib, Net2Plan, or an edge list in text or CSV."""
+    topohub: Text | None = Field(None, examples=["sndlib/germany50", "topozoo/Abilene"])
+    """A network of the topohub package."""
+    graph: SkipJsonSchema[Any] = Field(None, exclude=True)
+    components: Annotated[str, choice("setting", ["refuse", "largest"])] | None = None
+    """What to do with a disconnected network (default refuse)."""
+    parallel_edges: Annotated[str, choice("setting", ["merge", "fibers"])] | None = None
+    """Whether a file's parallel edges are one link, or each bring their fibers (default merge)."""
+    node_names: Annotated[str, choice("setting", ["labels", "ids"])] | None = None
+    """Which of the two that a file gives are the nodes' names (default labels)."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        return self._just_one("name", "links")
+        if isinstance(self.graph, nx.Graph):
+            return self._just_one("name", "links", "file", "topohub", "graph")
+        if self.graph is not None:
+            raise ValueError(f"graph is {shown(self.graph)}, and no networkx graph. Use `file`.")
+        return self._just_one("name", "links", "file", "topohub")
+
+
+def _graph_as_key(value: Any) -> Any:
+    return {"graph": value} if isinstance(value, nx.Graph) else value
 
 
 class LoadRange(Section):
@@ -161,11 +201,24 @@ class TrafficSpec(Section):
     ]
     """The network's total offered loads, in Erlangs."""
     default_weight: Weight | None = None
-    """The weight of pairs that are given none."""
+    """The weight of pairs that are given none: 1, or 0 with `file` or `demands`."""
+    file: FileName | None = None
+    """Weights from a table: a matrix, or rows of source, destination and weight."""
+    demands: Annotated[str, choice("source of demands", ["topology"])] | None = None
+    """Use the demands in the topology's file as weights."""
     weights: list[PairWeight] = []
     """A pair's share of the load is its weight over the sum of all weights."""
     holding: HoldingSpec = HoldingSpec()
     """The distribution of holding times."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        return self._just_one("file", "demands") if self.file or self.demands else self
+
+    @property
+    def usual_weight(self) -> float:
+        brought = self.file or self.demands
+        return (0.0 if brought else 1.0) if self.default_weight is None else self.default_weight
 
 
 class RoutesSpec(Section):
@@ -205,7 +258,7 @@ class Settings(Section):
     """A simpy-rwa scenario."""
 
     description: Text | None = None
-    topology: TopologySpec
+    topology: Annotated[TopologySpec, BeforeValidator(_graph_as_key)]
     wavelengths: Annotated[int, number(1, limits.WAVELENGTHS, whole=True)]
     """W: the wavelengths on each fiber."""
     fibers: Fibers = 1

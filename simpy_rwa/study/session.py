@@ -82,9 +82,9 @@ class Session:
             plan = planning.plan
             if plan and plan.gap is not None and not plan.optimal:
                 self.observer.notice(
-                    f"{name} routes are valid but not proved optimal: "
-                    f"maximum load {plan.max_load:.6g}, "
-                    f"at least {plan.lower_bound:.6g} (gap {plan.gap:.2%}). "
+                    f"{name} routes are valid but not proved optimal: maximum load "
+                    f"{plan.max_load:.7g} (at least {plan.lower_bound:.7g}), total load "
+                    f"{plan.total_load:.7g} (at least {plan.total_bound:.7g}). "
                     "A larger planning_seconds may prove or improve them."
                 )
 

@@ -7,6 +7,7 @@ from simpy_rwa.errors import InputError, unknown
 
 # Inside the package in a wheel, and beside it in a checkout.
 FOLDER = next(f for f in (PACKAGE / "scenarios", PACKAGE.parent / "scenarios") if f.is_dir())
+SCHEMA = FOLDER / "scenario.schema.json"
 
 
 def shipped() -> dict[str, Path]:

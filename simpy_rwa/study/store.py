@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from simpy_rwa import __version__
-from simpy_rwa.cache import code_digest, digest
+from simpy_rwa.cache import code_digest, digest, file_digest
 from simpy_rwa.files import write_text
 from simpy_rwa.network.network import Network
 from simpy_rwa.simulation.point import Point
@@ -43,6 +43,13 @@ def point_key(point: Point) -> str:
         "holding": asdict(point.holding),
     }
     return digest(product_key(), fields)
+
+
+def still_holds(point: Point, inputs: dict[str, str]) -> bool:
+    """Whether what a user's policy depends on, beyond its key, is known to be unchanged."""
+    if point.rules.own and point.rules.own.pickled:
+        return False  # a function may depend on anything in its process
+    return all(file_digest(path) == known for path, known in inputs.items())
 
 
 class Damaged(Exception):

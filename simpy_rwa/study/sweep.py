@@ -13,7 +13,7 @@ from simpy_rwa.study import jobs
 from simpy_rwa.study.results import trace_of, write_results
 from simpy_rwa.study.session import Session, Task
 from simpy_rwa.study.status import Cell
-from simpy_rwa.study.store import Store, point_key
+from simpy_rwa.study.store import Store, point_key, still_holds
 from simpy_rwa.study.workers import Job
 
 
@@ -51,7 +51,8 @@ def sweep(session: Session, out: Path) -> None:
         point = session.point(cell.algorithm, cell.load)
         cell.key, cell.expected = point_key(point), point.most_requests
         if not session.options.trace or trace_of(out, cell).exists():
-            cell.outcome = session.recall(store, cell.key)
+            outcome = session.recall(store, cell.key)
+            cell.outcome = outcome if outcome and still_holds(point, outcome.inputs) else None
         cell.reused = cell.outcome is not None
         if not cell.reused:
             missing[cell] = point

@@ -9,7 +9,8 @@ from typing import Any
 from pydantic import BeforeValidator, WithJsonSchema
 from pydantic.annotated_handlers import GetCoreSchemaHandler
 
-from simpy_rwa.errors import printable, quoted, unknown
+from simpy_rwa.errors import quoted, unknown
+from simpy_rwa.network.topology import clean_name
 
 _NUMBER = r"[-+]?([0-9][0-9_]*\.?[0-9_]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
 
@@ -77,7 +78,7 @@ def choice(kind: str, names: Iterable[str]) -> Parsed:
 def _text(value: object) -> str:
     if value is None or isinstance(value, dict | list | tuple) or not str(value).strip():
         raise ValueError(f"expected text, found {shown(value)}. Write it in quotes.")
-    return printable(" ".join(str(value).split()))
+    return clean_name(value)
 
 
 def _file_name(value: object) -> str:

@@ -10,14 +10,14 @@ from rich.text import Text
 
 from simpy_rwa.errors import InputError, counted, located, quoted
 from simpy_rwa.files import write_text
+from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.planning.plan import Plan, link_loads
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.study.algorithms import method_routes, routes_per_pair
 from simpy_rwa.study.document import Document
 from simpy_rwa.study.scenario import Scenario, read_document, resolve
-from simpy_rwa.study.schema import ROUTE_METHODS
 from simpy_rwa.study.session import Options, Session
-from simpy_rwa.study.shipped import shipped
+from simpy_rwa.study.shipped import SCHEMA, shipped
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep import claimed, sweep
 from simpy_rwa.study.values import choice
@@ -74,7 +74,7 @@ def routes(
     scenario: Scenario, method: str, out: Path | None, plot: Path | None, fresh: bool
 ) -> None:
     try:
-        method = choice("route set", ROUTE_METHODS).parse(method)
+        method = choice("route set", METHODS).parse(method)
     except ValueError as error:
         raise InputError(f"--method: {error}") from None
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
@@ -111,10 +111,7 @@ def _route_report(scenario: Scenario, plans: dict[str, Plan], method: str) -> It
         figures = [
             f"{x:.7g}" + (f" ({x / sp - 1:+.1%})" if name != "sp" else "") for x, sp in pairs
         ]
-        proof = "optimal" if plan.optimal else ""
-        if plan.gap is not None and not plan.optimal:
-            proof = f"bound {plan.lower_bound:.7g}, gap {plan.gap:.2%}"
-        yield f"{name:8}{figures[0]:<24}{figures[1]:<24}{proof}".rstrip()
+        yield f"{name:8}{figures[0]:<24}{figures[1]:<24}{plan.proof}".rstrip()
     loads = {name: link_loads(network, plan.routes) for name, plan in plans.items()}
     yield ""
     yield Text("".join(f"{name:>12}" for name in loads) + "   busiest links", "bold")
@@ -168,6 +165,8 @@ def new(name: str) -> None:
     if path.exists():
         raise located(path, None, "already exists. Choose another name, or edit that file.")
     write_text(path, shipped()[_TEMPLATE].read_text(encoding="utf-8"))
+    if not path.with_name(SCHEMA.name).exists():  # the first line points editors to it
+        write_text(path.with_name(SCHEMA.name), SCHEMA.read_text(encoding="utf-8"))
     show([f"Wrote {path}. Edit it, then: simpy-rwa run {path}"])
 
 

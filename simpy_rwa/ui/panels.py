@@ -49,8 +49,8 @@ def phase_line(status: Status, width: int) -> Text:
 def plan_text(planning: Planning) -> str:
     """A plan's loads, or how it and its bound are closing in."""
     if plan := planning.plan:
-        proof = "" if plan.gap is None else ", optimal" if plan.optimal else f", gap {plan.gap:.2%}"
-        return f"maximum load {plan.max_load:.6g}, total load {plan.total_load:.6g}{proof}"
+        loads = f"maximum load {plan.max_load:.6g}, total load {plan.total_load:.6g}"
+        return f"{loads}, {plan.proof}" if plan.proof else loads
     if latest := planning.progress:
         gap = max(0.0, 1 - latest.bound / latest.value)
         return f"{latest.objective} {latest.value:.6g}, bound {latest.bound:.6g}, gap {gap:.2%}"

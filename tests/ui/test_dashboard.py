@@ -14,7 +14,7 @@ from tests.ui.terminal import ENTER_SCREEN, LEAVE_SCREEN, Terminal
 
 # The first load is quickly precise enough; the second would take many minutes.
 ENDLESS = {"traffic": {"loads": [150, 2e6]}, "requests": 2e9, "precision": 0.2, "warmup": 400}
-SLOW = {"traffic": {"loads": [70, 90]}, "requests": 2e9}
+SLOW = {"traffic": {"loads": [70, 80, 90]}, "requests": 2e9}
 
 
 def stopped_cleanly(terminal):

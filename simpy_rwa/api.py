@@ -1,0 +1,123 @@
+"""The Python interface. Only the names that ``simpy_rwa`` exports are public."""
+
+import logging
+import tempfile
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import simpy
+
+from simpy_rwa.errors import InputError, unknown
+from simpy_rwa.study.document import Document
+from simpy_rwa.study.results import pair_rows, result_row, result_rows
+from simpy_rwa.study.scenario import Scenario, read_document, resolve
+from simpy_rwa.study.session import Options, Session
+from simpy_rwa.study.status import Status
+from simpy_rwa.study.sweep import claimed, sweep
+
+Row = dict[str, Any]
+_log = logging.getLogger("simpy_rwa")
+
+
+class Results(list[Row]):
+    """The rows of ``results.csv`` as dicts. ``pairs`` has those of ``pairs.csv``."""
+
+    pairs: list[Row]
+
+
+class _Logging:
+    def update(self, status: Status) -> None:
+        pass
+
+    def notice(self, text: str) -> None:
+        _log.warning(text)
+
+    printed = notice
+
+
+def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a YAML file or a shipped scenario. ``overrides`` has dotted keys, as ``--set`` has.
+
+    >>> load_scenario("nsfnet_w16_f4", {"fibers": 8, "traffic.loads": [1600, 1700]})
+    <Scenario nsfnet_w16_f4: 14 nodes, 21 links, W=16, F=8, unidirectional>
+    """
+    stem, document, notices = read_document(name)
+    for key, value in (overrides or {}).items():
+        document.assign(key, value, "overrides")
+    return _announced(resolve(stem, document, notices))
+
+
+def build_scenario(**settings: Any) -> Scenario:
+    """Make a scenario from the keys of a YAML file.
+
+    ``topology`` may also be a networkx graph, and a ``policy`` may be a function.
+
+    >>> build_scenario(topology="ring6", wavelengths=8, traffic={"loads": [20]}, algorithms=["fwl"])
+    <Scenario scenario: 6 nodes, 6 links, W=8, F=1, unidirectional>
+    """
+    return _announced(resolve("scenario", Document(settings, Path()), []))
+
+
+def _announced(scenario: Scenario) -> Scenario:
+    for notice in scenario.notices:
+        _log.warning(notice)
+    return scenario
+
+
+def run(
+    scenario: Scenario,
+    *,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    trace: bool = False,
+    fresh: bool = False,
+) -> Results:
+    """Simulate every algorithm at every load, as ``simpy-rwa run`` does, but draw nothing.
+
+    Files are written, and finished points reused, only if ``out`` names a folder.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is {jobs}. Use 1 or more.")
+    if trace and out is None:
+        raise InputError("trace=True needs a folder to write to. Give `out` too.")
+    with ExitStack() as stack:
+        folder = Path(out or stack.enter_context(tempfile.TemporaryDirectory()))
+        stack.enter_context(claimed(folder))
+        options = Options(jobs, scheduler, trace, fresh)
+        session = stack.enter_context(Session(scenario, options, _Logging()))
+        sweep(session, folder)
+    results = Results(result_rows(session.status))
+    results.pairs = list(pair_rows(session.status))
+    return results
+
+
+class Simulation:
+    """One point as a SimPy model in this process, to which you can add processes of your own.
+
+    ``algorithm`` is a label or a place in the scenario's list. ``load`` defaults to the scenario's
+    first. ``env`` is the ``simpy.Environment``, whose time is in holding times, and
+    ``control_plane`` is the resource that holds the channels.
+    """
+
+    def __init__(self, scenario: Scenario, algorithm: int | str = 0, load: float | None = None):
+        from simpy_rwa.simulation.run import Model
+
+        labels = [each.label for each in scenario.algorithms]
+        if algorithm not in labels and algorithm not in range(len(labels)):
+            raise InputError(unknown("algorithm", algorithm, labels))
+        place = labels.index(algorithm) if isinstance(algorithm, str) else algorithm
+        self._algorithm = scenario.algorithms[place]
+        self._load = scenario.checked_load(load)
+        with Session(scenario, Options(), _Logging()) as session:
+            session.plan([self._algorithm.routes])
+        self._model = Model(session.point(self._algorithm, self._load))
+        self.env = simpy.Environment()
+        self.control_plane, self._traffic = self._model.start(self.env)
+
+    def run(self) -> Row:
+        """Run on until the scenario's requests are counted, and return the point's row."""
+        self.env.run(until=self._traffic)
+        return result_row(self._algorithm, self._load, self._model.measurement.outcome())

@@ -1,0 +1,52 @@
+"""The guides, executed: titled code blocks become files, and console blocks are run."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from simpy_rwa import api
+from tests.helpers import COMMAND, ROOT, rows
+
+
+def follow(page, folder):
+    blocks = re.findall(
+        r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', (ROOT / "docs" / page).read_text(), re.S | re.M
+    )
+    commands = 0
+    for language, name, text in blocks:
+        if name:
+            (folder / name).write_text(text)
+        for entry in text.split("$ ")[1:] if language == "console" else ():
+            line, *expected = entry.splitlines()
+            program, *args = shlex.split(line)
+            start = {"simpy-rwa": COMMAND, "python": [sys.executable]}[program]
+            done = subprocess.run([*start, *args], cwd=folder, capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
+            assert set(expected) <= set(done.stdout.splitlines()), done.stdout
+            commands += 1
+    assert commands
+
+
+@pytest.mark.parametrize("page", ["your-network.md", "python.md"])
+def test_guide(tmp_path, page):
+    follow(page, tmp_path)
+
+
+def test_the_guide_to_policies_and_its_two_versions_agree(tmp_path):
+    follow("your-policy.md", tmp_path)
+    plain, fast = (
+        rows(tmp_path / "results" / name / "results.csv", without=("policy", "seconds"))
+        for name in ("mine", "fast")
+    )
+    assert plain == fast
+    assert plain[0]["blocked"] != plain[1]["blocked"]
+
+
+def test_docstring_examples():
+    failed, attempted = doctest.testmod(api)
+    assert attempted
+    assert not failed
