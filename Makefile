@@ -2,7 +2,7 @@ PYTHON ?= python3
 NAME ?= nsfnet_w16_f4
 BIN := .venv/bin
 
-.PHONY: scenario test install lint bench schema
+.PHONY: scenario test install lint bench validate paper schema
 
 scenario: .venv/.core
 	@$(BIN)/simpy-rwa run "$(NAME)" $(ARGS)
@@ -19,6 +19,12 @@ lint: .venv/.all
 
 bench: .venv/.all
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+validate: .venv/.all
+	$(BIN)/python -m tests.validation $(ARGS)
+
+paper: .venv/.all
+	$(BIN)/python -m tests.paper $(ARGS)
 
 schema: .venv/.core
 	$(BIN)/python -c 'import json; from simpy_rwa.study.schema import Settings; print(json.dumps(Settings.model_json_schema(), indent=1))' > scenarios/scenario.schema.json

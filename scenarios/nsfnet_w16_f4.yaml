@@ -23,7 +23,8 @@ fibers: 4                    # F, on each link
 lightpaths: unidirectional
 
 traffic:
-  # The whole network's offered load, in Erlangs. A range works too: {from: 775, to: 880, step: 35}.
+  # The whole network's offered load, in Erlangs. Or a range, {from: 775, to: 880, step: 35},
+  # or auto, which finds loads with blocking from 1e-4 to 5e-2: handy after changing W or F.
   loads: [775, 810, 845, 880]
   # Every source-destination pair gets an equal share, unless it has a weight other than 1:
   # weights: [{source: 1, destination: 2, weight: 10}]
@@ -43,6 +44,10 @@ algorithms:
   - {policy: llr, routes: sp}       # baseline: the least loaded route and wavelength
   - {policy: llr, routes: f2}       # and the same on planned routes
   - {policy: spread, cost: linear}  # baseline: the cheapest of all paths and wavelengths
+
+# The run ends by comparing the others with this one, request for request. That shows small
+# gains, such as that of f2 over sp, which the curves' overlapping intervals hide.
+baseline: fwl sp
 
 requests: 150000             # counted at each point; 100 × load or more gives a sound interval
 warmup: 10                   # holding times that pass before counting starts

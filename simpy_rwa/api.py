@@ -10,6 +10,7 @@ from typing import Any
 import simpy
 
 from simpy_rwa.errors import InputError, unknown
+from simpy_rwa.study.comparison import Binned
 from simpy_rwa.study.document import Document
 from simpy_rwa.study.results import pair_rows, result_row, result_rows
 from simpy_rwa.study.scenario import Scenario, read_document, resolve
@@ -25,6 +26,11 @@ class Results(list[Row]):
     """The rows of ``results.csv`` as dicts. ``pairs`` has those of ``pairs.csv``."""
 
     pairs: list[Row]
+    _binned: Binned
+
+    def compare(self, baseline: str | None = None) -> list[Row]:
+        """Each algorithm's blocking less the baseline's, on the same requests."""
+        return self._binned.against(baseline)
 
 
 class _Logging:
@@ -91,6 +97,7 @@ def run(
         sweep(session, folder)
     results = Results(result_rows(session.status))
     results.pairs = list(pair_rows(session.status))
+    results._binned = Binned.of(session.status)
     return results
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 SOUND_RUN = 100  # holding times: 20 batches of 5
-_LEAST_BUSY_BATCHES = 10  # with blocking in fewer, the variance is not known well enough
+LEAST_BUSY_BATCHES = 10  # with blocking in fewer, the variance is not known well enough
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def estimate(bins: Bins, load: float, memory: float = 1.0) -> Estimate:
     duration = bins.requests / load / memory
     blocked, offered = bins.batches(batch_count(duration))
     blocking = int(blocked.sum()) / bins.requests
-    few = np.count_nonzero(blocked) < min(_LEAST_BUSY_BATCHES, len(blocked))
+    few = np.count_nonzero(blocked) < min(LEAST_BUSY_BATCHES, len(blocked))
     binomial = blocking * (1 - blocking) / bins.requests
     burst = max(1.0, ratio_variance(blocked, offered) / binomial) if binomial else 1.0
     if few or not binomial:

@@ -8,6 +8,7 @@ from typing import Any
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.policies.loading import files_read
+from simpy_rwa.simulation.capacity import Capacity, Search
 from simpy_rwa.simulation.point import Outcome, Point
 
 Report = Callable[[Any], None]
@@ -37,3 +38,13 @@ def simulate(point: Point, trace: Path | None, *, report: Report) -> Outcome:
     with files_read() as inputs:
         outcome = run.simulate(point, trace, report)
     return replace(outcome, inputs=inputs)
+
+
+def search(
+    point: Point, blocking: float, start: float, slope: float, precise: bool, *, report: Report
+) -> Capacity:
+    def probe(point: Point, progress: Report) -> Outcome:
+        return simulate(point, None, report=progress)
+
+    searching = Search(point, blocking, start, slope, probe, report)
+    return searching.precisely() if precise else searching.roughly()

@@ -9,11 +9,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from simpy_rwa import __version__
 from simpy_rwa.files import replacing, write_text
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.simulation.point import Outcome
 from simpy_rwa.study.algorithms import Algorithm
+from simpy_rwa.study.comparison import DIFFERENCE_COLUMNS, Binned
 from simpy_rwa.study.status import Cell, Status
 from simpy_rwa.study.tables import write_csv
 
@@ -81,7 +84,24 @@ def write_results(out: Path, status: Status, traced: bool) -> None:
     write_text(
         out / "run.json", json.dumps(_record(status, files), indent=2, ensure_ascii=False) + "\n"
     )
+    write_text(out / "bins.json", Binned.of(status).dump())
+    if differences := difference_rows(status):
+        write_csv(out / "differences.csv", DIFFERENCE_COLUMNS, differences)
     write_csv(out / "pairs.csv", PAIR_COLUMNS, pair_rows(status))
+
+
+def difference_rows(status: Status) -> list[dict[str, Any]]:
+    """Against the scenario's baseline, if it has one with finished points."""
+    binned, baseline = Binned.of(status), status.scenario.settings.baseline
+    return binned.against(baseline) if baseline in binned.points else []
+
+
+def write_bound(out: Path, status: Status) -> None:
+    """The cut bound at the sweep's loads, and enough between them for a smooth curve."""
+    loads = [cell.load for cell in status.cells]
+    curve = sorted({*loads, *np.linspace(min(loads), max(loads), 41).round(9).tolist()})
+    rows = ({"load": load, "blocking": status.scenario.bound.blocking(load)} for load in curve)
+    write_csv(out / "bound.csv", ("load", "blocking"), rows)
 
 
 def _record(status: Status, files: list[str]) -> dict[str, Any]:
@@ -93,6 +113,7 @@ def _record(status: Status, files: list[str]) -> dict[str, Any]:
         "summary": scenario.summary(),
         "complete": all(cell.outcome for cell in status.cells),
         "scenario": scenario.resolved(),
+        "loads": list(dict.fromkeys(cell.load for cell in status.cells)),
         "versions": {"simpy-rwa": __version__, "python": platform.python_version(), **libraries},
         "seeds": {"seed": scenario.settings.seed, "generator": "SFC64, keyed by seed and load"},
         "notices": list(scenario.notices),
@@ -103,7 +124,8 @@ def _record(status: Status, files: list[str]) -> dict[str, Any]:
 def _earlier_files(out: Path) -> list[Path]:
     """What describes the last run. Route files stay: a scenario may be using one."""
     traces = [path for path in out.glob("traces/*.jsonl") if path.stem.isdigit()]
-    return [*traces, out / "pairs.csv", out / "run.json"]
+    names = ("pairs.csv", "run.json", "bins.json", "differences.csv", "bound.csv")
+    return [*traces, *(out / name for name in names)]
 
 
 def _link(source: Path, target: Path) -> None:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from simpy_rwa import limits
-from simpy_rwa.errors import InputError, counted
+from simpy_rwa.errors import InputError, counted, unknown
+from simpy_rwa.network.cuts import CutBound, cut_bound
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.simulation.holding import Holding
@@ -46,12 +48,18 @@ class Scenario:
             parts.append(counted(len(network.converters), "converter"))
         return ", ".join(parts)
 
+    @cached_property
+    def bound(self) -> CutBound:
+        return cut_bound(self.network)
+
     @property
     def holding(self) -> Holding:
         return Holding(**self.settings.traffic.holding.model_dump(exclude_none=True))
 
     def checked_load(self, load: float | None) -> float:
         """A load that a caller gave, or else the scenario's first."""
+        if load is None and not self.settings.traffic.loads:
+            raise InputError("load: the scenario has `loads: auto`. Give a load in Erlangs.")
         if load is None:
             return self.settings.traffic.loads[0]
         try:
@@ -78,6 +86,7 @@ class Scenario:
         """The settings with every default filled in. They are a valid scenario themselves."""
         data = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
         data["routes_per_pair"] = routes_per_pair(self.settings, self.network)
+        data["traffic"]["loads"] = self.settings.traffic.loads or "auto"
         data["traffic"]["default_weight"] = self.settings.traffic.usual_weight
         if self.settings.topology.graph is not None:
             links = self.network.topology.links
@@ -118,6 +127,10 @@ def resolve(name: str, document: Document, notices: list[str]) -> Scenario:
     _check_sweep(settings, document)
     network = build_network(settings, document, notices)
     algorithms = build_algorithms(settings, network, document, notices)
+    labels = [algorithm.label for algorithm in algorithms]
+    if settings.baseline not in (None, *labels):
+        problem = unknown("algorithm", settings.baseline, labels)
+        notices.append(f"{document.error(('baseline',), problem)} No comparison is made.")
     return Scenario(name, settings, network, algorithms, tuple(dict.fromkeys(notices)), document)
 
 
@@ -133,7 +146,7 @@ def _check_sweep(settings: Settings, document: Document) -> None:
         if load in seen:
             raise document.error((*place, i), f"load {load:g} is listed twice. Keep one.")
         seen.add(load)
-    if settings.warmup * max(loads) > limits.WARMUP_REQUESTS:
+    if settings.warmup * max(loads, default=0) > limits.WARMUP_REQUESTS:
         raise document.error(
             ("warmup",),
             f"{settings.warmup:g} holding times at load {max(loads):g} is more than "

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sized
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import networkx as nx
@@ -161,8 +162,14 @@ class LoadRange(Section):
 
 
 def _listed_loads(value: Any) -> Any:
+    """``auto`` becomes the empty list."""
     if isinstance(value, dict):
         return LoadRange.model_validate(value).loads()
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        choice("way to choose loads", ["auto"]).parse(value)
+        return []
+    if isinstance(value, Sized) and not len(value):
+        raise ValueError("the list is empty. Give at least one load, or write: auto")
     return [value] if isinstance(value, str | int | float) else value
 
 
@@ -196,10 +203,11 @@ class HoldingSpec(Section):
 class TrafficSpec(Section):
     loads: Annotated[
         list[Load],
-        Field(min_length=1),
-        BeforeValidator(_listed_loads, json_schema_input_type=list[Load] | Load | LoadRange),
+        BeforeValidator(
+            _listed_loads, json_schema_input_type=list[Load] | Load | LoadRange | Literal["auto"]
+        ),
     ]
-    """The network's total offered loads, in Erlangs."""
+    """The network's total offered loads, in Erlangs; auto spans blocking of 1e-4 to 5e-2."""
     default_weight: Weight | None = None
     """The weight of pairs that are given none: 1, or 0 with `file` or `demands`."""
     file: FileName | None = None
@@ -279,6 +287,8 @@ class Settings(Section):
     planning_seconds: Annotated[float, number(0.1, 1_000_000)] = 60
     """The most time that planning f1 or f2 may take."""
     algorithms: list[AlgorithmSpec] = Field(min_length=1)
+    baseline: Text | None = None
+    """The label of an algorithm to compare the others with, on the same requests."""
     requests: Annotated[int, number(1, limits.REQUESTS, whole=True)] = 100_000
     """Counted at each point, after the warm-up. With `precision`, the most that are."""
     precision: Annotated[float, number(0.0001, 0.99)] | None = None

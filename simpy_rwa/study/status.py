@@ -1,11 +1,13 @@
 """How far a run has come: all that a dashboard needs to know."""
 
+import math
 import time
 from collections import deque
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from simpy_rwa.planning.plan import Plan, PlanProgress
+from simpy_rwa.simulation.capacity import Capacity, Probe, SearchProgress
 from simpy_rwa.simulation.point import Outcome, Progress
 from simpy_rwa.simulation.statistics import Estimate
 from simpy_rwa.study.algorithms import Algorithm
@@ -30,6 +32,22 @@ class Cell:
         return latest.estimate if latest else None
 
 
+@dataclass(eq=False)
+class Searching:
+    """One search for the load at which an algorithm has some blocking."""
+
+    algorithm: Algorithm
+    blocking: float
+    bound: float = math.inf  # on that load
+    progress: SearchProgress | None = None
+    capacity: Capacity | None = None
+
+    @property
+    def probes(self) -> tuple[Probe, ...]:
+        latest = self.capacity or self.progress
+        return latest.probes if latest else ()
+
+
 @dataclass
 class Planning:
     """One route set."""
@@ -46,6 +64,7 @@ class Status:
     share: float = 0.0  # of this phase that is done
     plans: dict[str, Planning] = field(default_factory=dict)
     cells: list[Cell] = field(default_factory=list)
+    searches: list[Searching] = field(default_factory=list)
     served: int = 0  # requests simulated in this run
     started: float = field(default_factory=time.monotonic)
     _history: deque[tuple[float, int]] = field(default_factory=deque)
@@ -63,9 +82,12 @@ class Status:
             self._history.popleft()
 
     @property
-    def running(self) -> list[Cell]:
-        """In the order in which they start, so that one stays in view until it ends."""
-        return sorted((cell for cell in self.cells if cell.progress), key=lambda cell: cell.load)
+    def running(self) -> tuple[Algorithm, Progress] | None:
+        """The running point that started first, so that it stays in view until it ends."""
+        cells = sorted(self.cells, key=lambda cell: cell.load)
+        points = [(cell.algorithm, cell.progress) for cell in cells]
+        points += [(s.algorithm, s.progress.running) for s in self.searches if s.progress]
+        return next(((algorithm, latest) for algorithm, latest in points if latest), None)
 
     @property
     def rate(self) -> float | None:
@@ -78,6 +100,11 @@ class Status:
     @property
     def fraction(self) -> float:
         """How much of this phase is done."""
+        if self.phase == "searching":
+            shares = [
+                1 if s.capacity else s.progress.share if s.progress else 0 for s in self.searches
+            ]
+            return sum(shares) / len(shares)
         if self.phase != "simulating":
             return self.share
         left = self._requests_left()

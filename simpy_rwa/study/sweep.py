@@ -10,7 +10,8 @@ from simpy_rwa.errors import RwaError, counted
 from simpy_rwa.files import remove_partial_files, unwritable
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
-from simpy_rwa.study.results import trace_of, write_results
+from simpy_rwa.study.results import trace_of, write_bound, write_results
+from simpy_rwa.study.searches import auto_loads
 from simpy_rwa.study.session import Session, Task
 from simpy_rwa.study.status import Cell
 from simpy_rwa.study.store import Store, point_key, still_holds
@@ -41,9 +42,9 @@ def claimed(out: Path) -> Iterator[None]:
 def sweep(session: Session, out: Path) -> None:
     """Fill ``session.status.cells``, and write the results to ``out``, even if stopped midway."""
     scenario, status = session.scenario, session.status
-    loads = scenario.settings.traffic.loads
-    status.cells = [Cell(algorithm, load) for algorithm in scenario.algorithms for load in loads]
     session.plan(algorithm.routes for algorithm in scenario.algorithms)
+    loads = scenario.settings.traffic.loads or auto_loads(session, out)
+    status.cells = [Cell(algorithm, load) for algorithm in scenario.algorithms for load in loads]
 
     store = Store(out / "points", Outcome)
     missing = {}
@@ -73,6 +74,7 @@ def sweep(session: Session, out: Path) -> None:
                 write_results(out, status, session.options.trace)
         raise
     write_results(out, status, session.options.trace)
+    write_bound(out, status)
 
 
 def _task(session: Session, store: Store[Outcome], out: Path, cell: Cell, point: Point) -> Task:

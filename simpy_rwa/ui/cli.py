@@ -75,6 +75,38 @@ def run(
 
 
 @app.command()
+def capacity(
+    scenario: Name,
+    blocking: Annotated[str, _option("--blocking", "SHARE", "Default: 0.001.")] = "0.001",
+    out: Out = None,
+    sets: Sets = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Find the load that each algorithm carries at a given blocking."""
+    from simpy_rwa.study.session import Options
+    from simpy_rwa.ui import commands
+
+    loaded = commands.load(scenario, sets, "compiled", without_loads=True)
+    commands.capacity(loaded, blocking, out, Options(jobs, scheduler, fresh=fresh))
+
+
+@app.command()
+def compare(
+    folder: Folder,
+    baseline: Annotated[
+        str | None, _option("--baseline", "LABEL", "Default: the first algorithm.")
+    ] = None,
+    out: Annotated[Path | None, _option("--out", "FILE", "Write the differences as CSV.")] = None,
+) -> None:
+    """Compare a run's algorithms with one of them, on the same requests."""
+    from simpy_rwa.ui import commands
+
+    commands.compare(folder, baseline, out)
+
+
+@app.command()
 def routes(
     scenario: Name,
     method: Annotated[str, _option("--method", "sp|f1|f2|ksp|ksp-km", "Default: f2.")] = "f2",

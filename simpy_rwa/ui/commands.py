@@ -2,8 +2,10 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from rich.text import Text
@@ -14,14 +16,20 @@ from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.planning.plan import Plan, link_loads
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.study.algorithms import method_routes, routes_per_pair
+from simpy_rwa.study.comparison import DIFFERENCE_COLUMNS, Binned
 from simpy_rwa.study.document import Document
+from simpy_rwa.study.results import difference_rows
 from simpy_rwa.study.scenario import Scenario, read_document, resolve
+from simpy_rwa.study.searches import BLOCKING, find_capacities
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.shipped import SCHEMA, shipped
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep import claimed, sweep
-from simpy_rwa.study.values import choice
+from simpy_rwa.study.tables import write_csv
+from simpy_rwa.study.values import Parsed, choice
+from simpy_rwa.ui.differences import difference_lines
 from simpy_rwa.ui.panels import title_line
+from simpy_rwa.ui.search_table import final_lines
 from simpy_rwa.ui.table import BlockingTable
 from simpy_rwa.ui.terminal import results_console, show, tell, watching
 from simpy_rwa.ui.words import clock, load_text
@@ -29,54 +37,98 @@ from simpy_rwa.ui.words import clock, load_text
 _TEMPLATE = "nsfnet_w16_f4"
 
 
-def load(name: str, sets: list[str] | None, engine: str | None = None) -> Scenario:
+def load(
+    name: str, sets: list[str] | None, engine: str | None = None, *, without_loads: bool = False
+) -> Scenario:
     name, document, notices = read_document(name, sets or ())
     if engine is not None:
         document.assign("engine", engine, "--engine")
+    if without_loads:
+        document.data["traffic"] = document.data.get("traffic") or {}
+        if isinstance(document.data["traffic"], dict):
+            document.data["traffic"]["loads"] = "auto"
     scenario = resolve(name, document, notices)
     tell(scenario.notices)
     return scenario
 
 
+def _option(flag: str, kind: Parsed, text: str) -> Any:
+    try:
+        return kind.parse(text)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
+@contextmanager
+def _watched(
+    scenario: Scenario,
+    options: Options,
+    out: Path,
+    summary: Callable[[Status], Iterator[Text | str]],
+) -> Iterator[Session]:
+    """A session under the dashboard. However it ends, what it finished stays on the screen."""
+    session = None
+    try:
+        with watching() as observer, Session(scenario, options, observer) as session:
+            yield session
+    except KeyboardInterrupt:
+        tell([f"interrupted. Finished work is kept in {out}; run again to go on."])
+        raise
+    finally:
+        if session:
+            show(summary(session.status))
+
+
 def run(scenario: Scenario, out: Path | None, options: Options) -> None:
     out = out or Path("results", scenario.name)
-    status = None
     with claimed(out):
-        try:
-            with watching() as observer, Session(scenario, options, observer) as session:
-                status = session.status
-                sweep(session, out)
-        except KeyboardInterrupt:
-            kept = counted(_show_table(status), "finished point")
-            tell([f"interrupted with {kept} kept in {out}. The same command goes on from there."])
-            raise
-        except Exception:
-            _show_table(status)
-            raise
-        _show_table(status)
+        with _watched(scenario, options, out, _sweep_summary) as session:
+            sweep(session, out)
         from simpy_rwa.ui.plots import plot_results
 
         plot_results(out)
     took = clock(time.monotonic() - session.status.started)
-    show([f"Done in {took}. results.csv, pairs.csv and blocking.png are in {out}"])
+    show([f"Done in {took}: results.csv and blocking.png are in {out}"])
 
 
-def _show_table(status: Status | None) -> int:
-    """Leave the finished points on the screen, and return how many there are."""
-    finished = sum(cell.outcome is not None for cell in status.cells) if status else 0
-    if status and finished:
-        table = BlockingTable(status, results_console().width)
-        show([title_line(status), "Blocking, with 95% intervals", *table.final()])
-    return finished
+def _sweep_summary(status: Status) -> Iterator[Text | str]:
+    if any(cell.outcome for cell in status.cells):
+        width = results_console().width
+        yield title_line(status)
+        yield "Blocking, with 95% intervals"
+        yield from BlockingTable(status, width).final()
+        yield from difference_lines(difference_rows(status), width)
+
+
+def capacity(scenario: Scenario, blocking: str, out: Path | None, options: Options) -> None:
+    target = _option("--blocking", BLOCKING, blocking)
+    out = out or Path("results", scenario.name)
+    with claimed(out), _watched(scenario, options, out, _capacity_summary) as session:
+        find_capacities(session, target, out)
+    show([f"Done in {clock(time.monotonic() - session.status.started)}: capacity.csv is in {out}"])
+
+
+def _capacity_summary(status: Status) -> Iterator[Text | str]:
+    if any(search.capacity for search in status.searches):
+        yield title_line(status)
+        yield from final_lines(
+            status.searches, results_console().width, status.scenario.bound.exact
+        )
+
+
+def compare(folder: Path, baseline: str | None, out: Path | None) -> None:
+    rows = Binned.read(folder).against(baseline)
+    if not rows:
+        raise located(folder, None, "has no two algorithms at one load. Run a scenario that has.")
+    show(difference_lines(rows, results_console().width))
+    if out:
+        write_csv(out, DIFFERENCE_COLUMNS, rows)
 
 
 def routes(
     scenario: Scenario, method: str, out: Path | None, plot: Path | None, fresh: bool
 ) -> None:
-    try:
-        method = choice("route set", METHODS).parse(method)
-    except ValueError as error:
-        raise InputError(f"--method: {error}") from None
+    method = _option("--method", choice("route set", METHODS), method)
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(
             f"--plot: {quoted(plot)} is no picture's name. End it in .png, .svg or .pdf."
@@ -134,7 +186,7 @@ def check(scenario: Scenario, as_json: bool) -> None:
             "wavelengths": network.wavelengths,
             "channels": network.channels,
             "algorithms": labels,
-            "loads": loads,
+            "loads": loads or "auto",
             "notices": scenario.notices,
         }
         print(json.dumps(summary, indent=2))
@@ -145,7 +197,7 @@ def check(scenario: Scenario, as_json: bool) -> None:
             f"pairs       {len(network.pairs):,}, of which {with_traffic:,} have traffic",
             f"channels    {network.channels:,}",
             f"algorithms  {', '.join(labels)}",
-            f"loads       {', '.join(map(load_text, loads))} Erlangs",
+            f"loads       {', '.join(map(load_text, loads)) or 'auto'}",
             f"requests    {settings.requests:,} a point, on the {settings.engine} engine",
         ]
     )

@@ -5,24 +5,26 @@ from itertools import pairwise
 
 from rich.text import Text
 
-from simpy_rwa.study.status import Status
-from simpy_rwa.ui.table import colour, grid, letter
+from simpy_rwa.simulation.statistics import Estimate
+from simpy_rwa.ui.table import colour, letter
 from simpy_rwa.ui.words import load_text, scientific
 
 _AXIS = 6  # columns taken by the labels and the axis
 _DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))  # of a Braille cell, by x and y
 
 
-def curves(status: Status, width: int, height: int) -> list[Text]:
+def curves(
+    estimates: list[dict[float, Estimate | None]], loads: list[float], width: int, height: int
+) -> list[Text]:
     """Each algorithm's letter marks its points, and ``*`` marks where several meet."""
     series = [
-        sorted((c.load, math.log10(e.blocking)) for c in row if (e := c.estimate) and not e.few)
-        for row in grid(status)
+        sorted((load, math.log10(e.blocking)) for load, e in row.items() if e and not e.few)
+        for row in estimates
     ]
     levels = [level for points in series for _, level in points]
     if not levels:
         return [Text("Curves appear with the first estimates.", "dim")]
-    loads = sorted({cell.load for cell in status.cells})
+    loads = sorted(loads)
     canvas = _Canvas(width - _AXIS, height - 2, (loads[0], loads[-1]), levels)
     for row, points in enumerate(series):
         for start, end in pairwise(points):

@@ -8,10 +8,12 @@ from rich.live import Live
 from rich.text import Text
 
 from simpy_rwa.errors import printable
+from simpy_rwa.simulation.statistics import Estimate
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui import panels
 from simpy_rwa.ui.curves import curves
-from simpy_rwa.ui.table import BlockingTable
+from simpy_rwa.ui.search_table import search_lines
+from simpy_rwa.ui.table import BlockingTable, grid, window
 from simpy_rwa.ui.words import engine_hint
 
 _FRAME_SECONDS = 0.25
@@ -24,8 +26,8 @@ def frame(status: Status, width: int, height: int, message: str = "") -> Text:
     """The whole screen."""
     head = [panels.title_line(status), panels.phase_line(status, width)]
     room = height - len(head) - 1
-    if status.phase == "simulating":
-        body = _sweep(status, width, room)
+    if status.phase in ("simulating", "searching"):
+        body = _results(status, width, room)
     else:
         body = [Text(), *panels.plans(status, width)] if status.plans else []
         if status.phase == "compiling":
@@ -41,10 +43,26 @@ def frame(status: Status, width: int, height: int, message: str = "") -> Text:
     return Text("\n", no_wrap=True).join(lines)
 
 
-def _sweep(status: Status, width: int, height: int) -> list[Text]:
+def _results(status: Status, width: int, height: int) -> list[Text]:
     table_height = height - 1 - (_LEAST_PANEL + 1 if height > 2 * _LEAST_PANEL else 0)
-    lines = [panels.rule("Blocking, with 95% intervals", width)]
-    lines += BlockingTable(status, width).live(table_height)
+    estimates: list[dict[float, Estimate | None]]
+    if status.phase == "searching":
+        head, *rows = search_lines(status.searches, width)
+        busy = next((i for i, search in enumerate(status.searches) if not search.capacity), 0)
+        shown = window(busy, max(1, table_height - 1), len(rows))
+        lines = [
+            panels.rule("The load at a given blocking", width),
+            head,
+            *(rows[i] for i in shown),
+        ]
+        estimates = [{p.load: p.estimate for p in search.probes} for search in status.searches]
+        tried = [load for row in estimates for load in row] or [0]
+        loads = [min(tried), max(tried)]
+    else:
+        lines = [panels.rule("Blocking, with 95% intervals", width)]
+        lines += BlockingTable(status, width).live(table_height)
+        estimates = [{cell.load: cell.estimate for cell in row} for row in grid(status)]
+        loads = list(estimates[0])
     below = panels.plans(status, width) if status.plans and height > 32 else []
     room = height - len(lines) - len(below)
     if room >= _LEAST_PANEL:
@@ -52,7 +70,7 @@ def _sweep(status: Status, width: int, height: int) -> list[Text]:
         left = width - side - 2 if side else width
         chart = [
             panels.rule("Blocking against load (* is several)", left),
-            *curves(status, left, room - 1),
+            *curves(estimates, loads, left, room - 1),
         ]
         chart += [Text()] * (room - len(chart))
         lines += panels.beside(chart, left, panels.hot_spots(status, side, room)) if side else chart

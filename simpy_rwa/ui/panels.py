@@ -71,10 +71,9 @@ def plans(status: Status, width: int) -> list[Text]:
 
 def hot_spots(status: Status, width: int, height: int) -> list[Text]:
     """The fullest links and the most blocked pairs of a running point."""
-    cell = next((cell for cell in status.running if cell.progress), None)
-    if cell is None or cell.progress is None:
+    if status.running is None:
         return [rule("Running point", width)]
-    network, latest = status.scenario.network, cell.progress
+    network, (algorithm, latest) = status.scenario.network, status.running
     half = (width - 2) // 2
     rows = height - 2
     links = [
@@ -83,7 +82,7 @@ def hot_spots(status: Status, width: int, height: int) -> list[Text]:
     worst = latest.worst_pairs[:rows]
     pairs = [(network.label(network.pairs[i]), x / worst[0][1], scientific(x, 1)) for i, x in worst]
     return [
-        rule(f"{cell.algorithm.label} at {load_text(latest.load)} Erlangs", width),
+        rule(f"{algorithm.label} at {load_text(latest.load)} Erlangs", width),
         *beside(
             _ranking("fullest links", links, half), half, _ranking("most blocked", pairs, half)
         ),

@@ -5,7 +5,7 @@ import time
 from typing import Self
 
 from simpy_rwa.errors import printable
-from simpy_rwa.study.status import Cell, Status
+from simpy_rwa.study.status import Status
 from simpy_rwa.ui.panels import plan_text
 from simpy_rwa.ui.words import blocking_text, engine_hint, load_text, pace
 
@@ -15,7 +15,7 @@ _QUIET_SECONDS = 5
 class PlainProgress:
     def __init__(self) -> None:
         self._phase = ""
-        self._told: set[Cell | str] = set()
+        self._told: set[object] = set()
         self._last = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -37,6 +37,10 @@ class PlainProgress:
                 result = blocking_text(cell.outcome.estimate, wide=True)
                 where = f"{cell.algorithm.label} at {load_text(cell.load)} Erlangs"
                 self.notice(f"{where}: {result}  {pace(status)}")
+        for search in status.searches:
+            if search.capacity and self._first(search):
+                found = f"{search.capacity.load:.5g} Erlangs"
+                self.notice(f"{search.algorithm.label} blocks {search.blocking:g} at {found}")
         if (hint := engine_hint(status)) and self._first(hint):
             self.notice(hint)
         if time.monotonic() - self._last > _QUIET_SECONDS:
@@ -51,7 +55,7 @@ class PlainProgress:
 
     printed = notice
 
-    def _first(self, subject: Cell | str) -> bool:
+    def _first(self, subject: object) -> bool:
         new = subject not in self._told
         self._told.add(subject)
         return new

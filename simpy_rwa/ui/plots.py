@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from simpy_rwa.files import replacing
 from simpy_rwa.study.results import PLOTS
-from simpy_rwa.study.saved import read_record, read_rows
+from simpy_rwa.study.saved import read_bound, read_record, read_rows
 
 Row = dict[str, Any]
 
@@ -44,7 +44,9 @@ def figure(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]
                 canvas.savefig(scratch, format=kind, dpi=200, metadata=undated)
 
 
-def draw_blocking(axes: Axes, rows: list[Row], order: Sequence[str] = ()) -> dict[str, Any]:
+def draw_blocking(
+    axes: Axes, rows: list[Row], bound: list[Row], order: Sequence[str] = ()
+) -> dict[str, Any]:
     """Draw the curves, and return legend entries. ``order`` keeps looks alike across plots."""
     labels = list(dict.fromkeys([*order, *(row["algorithm"] for row in rows)]))
     entries: dict[str, Any] = {}
@@ -77,6 +79,8 @@ def draw_blocking(axes: Axes, rows: list[Row], order: Sequence[str] = ()) -> dic
     if any(row["ci_low"] == 0 for row in rows):
         (entries["upper limit only"],) = axes.plot([], [], "kv", fillstyle="none")
     axes.set_yscale("log")
+    if bound:
+        entries["cut bound"] = _draw_bound(axes, bound)
     axes.yaxis.set_major_formatter(lambda value, _: _power(value))
     low, high = axes.get_ylim()
     axes.yaxis.set_minor_formatter(lambda value, _: _power(value) if high / low < 12 else "")
@@ -85,6 +89,21 @@ def draw_blocking(axes: Axes, rows: list[Row], order: Sequence[str] = ()) -> dic
     axes.grid(True, which="major", linewidth=0.5, color="0.8")
     axes.grid(True, which="minor", axis="y", linewidth=0.3, color="0.92")
     return entries
+
+
+def _draw_bound(axes: Axes, bound: list[Row]) -> Any:
+    """A bound far below the curves runs off the plot, rather than squeezing them."""
+    loads, values = [row["load"] for row in bound], [max(row["blocking"], 1e-300) for row in bound]
+    low, high = axes.get_ylim()
+    look: Any = {
+        "color": "0.55",
+        "linewidth": 2.5,
+        "marker": "_" if len(bound) == 1 else "",
+        "ms": 20,
+    }
+    (line,) = axes.plot(loads, values, zorder=1.8, **look)
+    axes.set_ylim(max(low / 3, min(low, min(values) / 1.2)), high)
+    return line
 
 
 def _power(value: float) -> str:
@@ -96,11 +115,11 @@ def _power(value: float) -> str:
 
 def plot_results(folder: Path) -> list[Path]:
     """Draw ``blocking.png`` and ``blocking.svg`` from a results folder."""
-    rows, record = read_rows(folder), read_record(folder)
+    rows, record = read_rows(folder), read_record(folder / "run.json")
     paths = [folder / name for name in PLOTS]
     with figure(paths, (7, 4.4)) as canvas:
         axes = canvas.add_subplot()
-        entries = draw_blocking(axes, rows)
+        entries = draw_blocking(axes, rows, read_bound(folder))
         names = [textwrap.fill(label, 24) for label in entries]
         canvas.legend(entries.values(), names, loc="outside right center", frameon=False)
         heading = record.get("scenario", {}).get("description") or record.get("name", folder.name)

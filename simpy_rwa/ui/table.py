@@ -56,9 +56,9 @@ class BlockingTable:
             if cells[column].outcome is None
         )
         row, column = next(busy, (0, len(self._loads)))
-        columns = _window(column, self._shown, len(self._loads))
+        columns = window(column, self._shown, len(self._loads))
         whole = len(columns) == len(self._loads) and len(self._rows) < height
-        rows = _window(row, max(1, height - (1 if whole else 2)), len(self._rows))
+        rows = window(row, max(1, height - (1 if whole else 2)), len(self._rows))
         lines = self._lines(rows, columns)
         if not whole:
             part = f"loads {columns[0] + 1}–{columns[-1] + 1} of {len(self._loads)}"
@@ -103,6 +103,7 @@ class BlockingTable:
         return f" {text:>{self._column - 1}}", style
 
 
-def _window(focus: int, size: int, total: int) -> range:
+def window(focus: int, size: int, total: int) -> range:
+    """``size`` of ``total`` places, which include ``focus``."""
     start = max(0, min(focus + 2 - size, focus, total - size))
     return range(start, min(total, start + size))

@@ -10,6 +10,7 @@ CAUTIONS = {
     "few": "< too few requests were blocked for more than an upper limit; raise `requests`.",
     "short": f"! too short for a sound interval: count {SOUND_RUN} × load requests or more.",
     "cold": "! the warm-up was too short to fill the network; raise `warmup`.",
+    "erratic": "! blocking rises too abruptly near this load for a sound interval.",
     "capped": "+ `requests` ran out before `precision` was reached.",
 }
 _LONG_RUN = 120  # seconds

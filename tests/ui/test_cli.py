@@ -105,3 +105,16 @@ def test_new_check_list_and_version(tmp_path):
 def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, args, words):
     assert words in cli(tmp_path, *args, status=2).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_the_paired_comparison_is_the_same_from_the_run_and_afterwards(tmp_path):
+    algorithms = ["fwl", {"policy": "alternate", "routes_per_pair": 1}]
+    name = write_scenario(tmp_path, algorithms=algorithms, baseline="fwl sp")
+    assert "Change in blocking from fwl sp" in cli(tmp_path, "run", name, "--out", "o").stdout
+    cli(tmp_path, "compare", "o", "--out", "d.csv")
+    differences, results = rows(tmp_path / "d.csv"), rows(tmp_path / "o" / "results.csv")
+    assert differences == rows(tmp_path / "o" / "differences.csv")
+    assert [row["verdict"] for row in differences] == ["worse", "worse"]
+    expected = float(results[2]["blocking"]) - float(results[0]["blocking"])
+    assert float(differences[0]["difference"]) == pytest.approx(expected)
+    assert "Did you mean" in cli(tmp_path, "compare", "o", "--baseline", "fwl", status=2).stderr

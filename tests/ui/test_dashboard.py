@@ -45,7 +45,7 @@ def test_a_running_sweep_shows_everything_without_colour(tmp_path, size, engine)
         # Frames overwrite each other; clearing the screen between them would flicker.
         assert b"\x1b[2J" not in terminal.output
         assert not re.search(rb"\x1b\[[\d;]*3\dm", terminal.output)
-        assert "0 finished points" in stopped_cleanly(terminal)
+        assert "interrupted" in stopped_cleanly(terminal)
 
 
 def test_ctrl_c_keeps_finished_points(tmp_path):

@@ -1,0 +1,69 @@
+"""Comparing two algorithms that faced the same requests.
+
+A busy spell hits both alike, so the difference between them is known far better than their own
+intervals suggest. It is measured batch by batch, over the requests that both counted.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simpy_rwa.simulation.statistics import (
+    LEAST_BUSY_BATCHES,
+    Bins,
+    batch_count,
+    estimate,
+    ratio_variance,
+    student,
+)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One algorithm's blocking less a baseline's, with its 95% interval."""
+
+    requests: int
+    baseline: float  # its blocking on those requests
+    value: float
+    low: float
+    high: float
+    short: bool
+
+    @property
+    def verdict(self) -> str:
+        if self.short:
+            return "too short"
+        return "better" if self.high < 0 else "worse" if self.low > 0 else "not distinguishable"
+
+
+def aligned(one: Bins, other: Bins) -> tuple[Bins, Bins]:
+    """Both cut to the same bins. Runs that ``precision`` stopped differ in length."""
+    if one.requests == other.requests:
+        return one, other
+    size = max(one.size, other.size)
+    count = min(one.requests, other.requests) // size
+
+    def cut(bins: Bins) -> Bins:
+        merged = np.array(bins.blocked[: count * size // bins.size], dtype=np.int64)
+        sums = merged.reshape(count, size // bins.size).sum(axis=1)
+        return Bins(size, count * size, tuple(sums.tolist()))
+
+    return cut(one), cut(other)
+
+
+def difference(bins: Bins, baseline: Bins, load: float, memory: float = 1.0) -> Difference:
+    pair = aligned(bins, baseline)
+    if len(pair[0].blocked) < LEAST_BUSY_BATCHES:  # next to nothing in common
+        pair = bins, baseline
+    one, other = (estimate(each, load, memory) for each in pair)
+    value, requests = one.blocking - other.blocking, min(each.requests for each in pair)
+    # Where pairing cannot help, the two intervals still give a cautious one.
+    low, high = one.low - other.high, one.high - other.low
+    if pair[0].requests == pair[1].requests:
+        count = batch_count(requests / load / memory)
+        (first, offered), (second, _) = (each.batches(count) for each in pair)
+        if np.count_nonzero(first - second) >= LEAST_BUSY_BATCHES:
+            half = student(len(offered) - 1) * math.sqrt(ratio_variance(first - second, offered))
+            low, high = value - half, value + half
+    return Difference(requests, other.blocking, value, low, high, one.short or other.short)

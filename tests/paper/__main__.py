@@ -1,0 +1,67 @@
+"""`make paper`: rerun the paper's figures and judge its claims. ARGS=--docs updates the docs."""
+
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+from simpy_rwa.study.comparison import Binned
+from simpy_rwa.study.tables import write_csv
+from tests.helpers import COMMAND, ROOT
+from tests.pages import publish, table
+from tests.paper import figures
+from tests.paper.claims import PANELS, about_spread, among_route_policies
+from tests.paper.evidence import FAILS, HOLDS, UNCLEAR, verdict, weigh
+
+RESULTS = Path("results", "paper")
+
+
+def judged(claim, data, details):
+    findings = weigh(claim.conditions, data)
+    details += [{"claim": claim.text, **vars(finding)} for finding in findings]
+    count, word = Counter(finding.verdict for finding in findings), verdict(findings, claim.most)
+    factors = sorted(finding.factor for finding in findings)
+    span = "–".join(
+        dict.fromkeys(f"{x:.2f}" if x < 10 else f"{x:.0f}" for x in (factors[0], factors[-1]))
+    )
+    tally = f"{count[HOLDS]} / {count[UNCLEAR]} / {count[FAILS]}"
+    return [f"**{word}**" if word == FAILS else word, f"{tally}, ×{span}"]
+
+
+def main():
+    names = [name for panel in PANELS.values() for name in panel]
+    flags = [flag for flag in sys.argv[1:] if flag != "--docs"]
+    for name in names:
+        if status := subprocess.call(
+            [*COMMAND, "run", f"paper/{name}", "--out", RESULTS / name, *flags]
+        ):
+            sys.exit(status)
+
+    for number in PANELS:
+        paths = [RESULTS / f"fig{number}.{ending}" for ending in ("svg", "pdf", "png")]
+        in_docs = [ROOT / "docs" / "paper" / f"fig{number}.svg"] if "--docs" in sys.argv else []
+        figures.draw(number, RESULTS, paths + in_docs)
+
+    data, details = {name: Binned.read(RESULTS / name) for name in names}, []
+    rows = [[c.figure, c.text, *judged(c, data, details)] for c in among_route_policies()]
+    publish("paper.md", "policies", table(["Fig.", "claim", "verdict", "evidence"], rows))
+    rows = [
+        [
+            linear.figure,
+            linear.text,
+            *judged(linear, data, details),
+            *judged(inverse, data, details),
+        ]
+        for linear, inverse in zip(about_spread("linear"), about_spread("inverse"), strict=True)
+    ]
+    header = ["Fig.", "claim", "`linear` cost", "evidence", "`inverse` cost", "evidence"]
+    publish("paper.md", "spread", table(header, rows))
+    write_csv(RESULTS / "findings.csv", list(details[0]), details)
+    print(f"The figures, and each comparison in findings.csv, are in {RESULTS}")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,71 @@
+from dataclasses import replace
+
+import pytest
+from scipy.optimize import brentq
+
+from simpy_rwa.errors import InputError
+from simpy_rwa.simulation.capacity import Search
+from simpy_rwa.simulation.run import simulate
+from tests.helpers import cli, point, rows, write_scenario
+from tests.ui.terminal import Terminal
+from tests.validation.cases import link
+from tests.validation.theory import erlang_b
+
+ONE_LINK = {"topology": {"links": [[1, 2]]}, "lightpaths": "bidirectional", "algorithms": ["mcr"]}
+
+
+def inverse(blocking, channels):
+    return brentq(lambda load: erlang_b(load, channels) - blocking, 1e-6, 10 * channels)
+
+
+def search(a_point, blocking, start, slope):
+    return Search(
+        a_point, blocking, start, slope, lambda p, _: simulate(p), lambda _: None
+    ).precisely()
+
+
+def test_the_command_inverts_erlang_b_and_needs_no_loads(tmp_path):
+    name = write_scenario(tmp_path, **ONE_LINK, wavelengths=8, fibers=4, traffic={})
+    done = cli(tmp_path, "capacity", name, "--blocking", "0.001", "--out", "o")
+    (row,) = rows(tmp_path / "o" / "capacity.csv")
+    assert list(row)[:5] == ["algorithm", "load", "ci_low", "ci_high", "bound"]
+    exact, half = inverse(1e-3, 32), float(row["ci_high"]) - float(row["load"])
+    assert float(row["bound"]) == pytest.approx(exact, rel=1e-6)
+    assert float(row["load"]) == pytest.approx(exact, abs=1.7 * half)  # 99.9%
+    assert half < exact / 200
+    assert "of bound" in done.stdout
+    assert "Reusing 1 of 1" in cli(tmp_path, "capacity", name, "--out", "o").stderr
+    assert "to 0.5" in cli(tmp_path, "capacity", name, "--blocking", "1", status=2).stderr
+
+
+def test_its_intervals_are_honest_from_a_poor_first_guess():
+    a_point, exact = point(**link(1, 5, 4, precision=0.1)), inverse(0.02, 20)
+    found = [search(replace(a_point, seed=seed), 0.02, 30, 20) for seed in range(1, 201)]
+    assert 0.92 <= sum(each.low <= exact <= each.high for each in found) / 200 <= 0.99
+    assert not any(each.cautions for each in found)
+
+
+def test_a_blocking_that_no_load_gives_is_explained():
+    with pytest.raises(InputError, match="Choose another blocking"):
+        search(point(**link(1, 1, 1)), 1e-4, 1e-4, 1)
+
+
+def test_auto_loads_span_the_promised_range(tmp_path):
+    name = write_scenario(tmp_path, **ONE_LINK, wavelengths=10, fibers=4, traffic={"loads": "auto"})
+    assert "loads: auto chose" in cli(tmp_path, "run", name, "--out", "o").stderr
+    loads = [float(row["load"]) for row in rows(tmp_path / "o" / "results.csv")]
+    assert len(loads) == 6
+    assert 0.3e-4 < erlang_b(loads[0], 40) < 3e-4
+    assert 0.03 < erlang_b(loads[-1], 40) < 0.08
+    bound = {
+        float(row["load"]): float(row["blocking"]) for row in rows(tmp_path / "o" / "bound.csv")
+    }
+    assert [bound[load] for load in loads] == pytest.approx([erlang_b(load, 40) for load in loads])
+    assert "cut bound" in (tmp_path / "o" / "blocking.svg").read_text()
+
+
+def test_the_search_runs_under_the_dashboard(tmp_path):
+    with Terminal(tmp_path, "capacity", write_scenario(tmp_path, precision=0.0001)) as terminal:
+        terminal.wait_to_show("searching", "req/s", "blocks", "fullest links", "┤")
+        terminal.interrupt()
+        assert terminal.finish()[0] == 130

@@ -1,0 +1,49 @@
+"""`make validate`: exits with 1 on any disagreement. ARGS=--docs also updates the docs."""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+from tests.pages import publish, table
+from tests.validation.cases import CASES, Case
+from tests.validation.coverage import TRIALS, Trial
+
+
+def word(passed):
+    return "yes" if passed else "**NO**"
+
+
+def values(pool):
+    rows = []
+    for case, found in zip(CASES, pool.map(Case.measure, CASES), strict=True):
+        spread = f" ± {case.half_width:.5f}" if case.half_width else ""
+        spread += f" (sd {case.deviation:.4f})" if case.deviation else ""
+        measured = f"{found.blocking:.5f} [{found.low:.5f}, {found.high:.5f}]"
+        rows.append(
+            [
+                case.name,
+                case.source,
+                f"{case.expected:.5f}{spread}",
+                measured,
+                word(case.agrees(found)),
+            ]
+        )
+    publish(
+        "validation.md", "values", table(["case", "source", "expected", "measured", "agrees"], rows)
+    )
+    return rows
+
+
+def coverage(pool):
+    rows = []
+    for trial, (covered, short) in zip(TRIALS, pool.map(Trial.run, TRIALS), strict=True):
+        shares = f"{covered:.1%}", f"{short:.0%}", word(trial.passes(covered, short))
+        rows.append([trial.name, f"{trial.exact:.3g}", trial.seeds, *shares])
+    header = ["case", "exact", "seeds", "covered", "marked short", "as promised"]
+    publish("validation.md", "coverage", table(header, rows))
+    return rows
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor() as pool:
+        failures = [row[0] for row in values(pool) + coverage(pool) if row[-1] != word(True)]
+    sys.exit(f"Disagreement: {'; '.join(failures)}" if failures else 0)
