@@ -21,7 +21,7 @@ def plan(network: Network, method: str, count: int, seconds: float, *, report: R
 
 
 def compile_kernels(points: list[Point], *, report: Report) -> None:
-    """Fill the cache once, so that the other workers need not each compile the same."""
+    """Get a worker ready for some points, so that the time to simulate them can be told."""
     from simpy_rwa.simulation.run import warm_up
 
     for done, point in enumerate(points):

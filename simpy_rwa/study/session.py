@@ -101,12 +101,14 @@ class Session:
 
     def _compile(self, points: list[Point], tasks: int) -> None:
         def progress(share: float) -> None:
-            self.status.share = share
+            self.status.share = max(self.status.share, share)
 
         self.status.enter("compiling")
-        self._local.prepare(tasks)
-        job = Job(jobs.compile_kernels, (list({p.rules: p for p in points}.values()),))
-        self._perform(self._local, [Task("compiling", job, progress, lambda _: None)])
+        kinds = list({point.rules: point for point in points}.values())
+        each = [Job(jobs.compile_kernels, (kinds,)) for _ in range(min(tasks, self._local.size))]
+        self._perform(
+            self._local, [Task("compiling", job, progress, lambda _: None) for job in each]
+        )
 
     def _plan_tasks(self, routes: RouteSet) -> Iterator[Task]:
         network, seconds = self.scenario.network, self.scenario.settings.planning_seconds

@@ -1,5 +1,6 @@
 """The child's side of ``workers``: take jobs from standard input until the parent goes away."""
 
+import gc
 import os
 import pickle
 import queue
@@ -9,6 +10,9 @@ import traceback
 from typing import Any, BinaryIO
 
 from simpy_rwa.errors import RwaError
+
+# Imports and SimPy make many objects and few cycles, so the usual 700 wastes time on collecting.
+GC_THRESHOLD = 50_000
 
 
 def main() -> None:
@@ -22,8 +26,7 @@ def main() -> None:
         replies.write(pickle.dumps((kind, value)))
         replies.flush()
 
-    import simpy_rwa.simulation.run  # noqa: F401 (now, while the first job is on its way)
-
+    gc.set_threshold(GC_THRESHOLD)
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, jobs), daemon=True).start()
     while True:

@@ -55,15 +55,10 @@ class LocalWorkers:
     """Up to ``size`` children, started when there is work for them."""
 
     def __init__(self, size: int) -> None:
-        self._size = size
+        self.size = size
         self._waiting: deque[Job] = deque()
         self._children: dict[_Child, Job | None] = {}
         self._messages: queue.SimpleQueue[tuple[_Child, Any, Any]] = queue.SimpleQueue()
-
-    def prepare(self, jobs: int) -> None:
-        """Start children for so many jobs now, so that they are ready when the jobs come."""
-        while len(self._children) < min(jobs, self._size):
-            self._children[_Child(self._messages)] = None
 
     def submit(self, job: Job) -> None:
         self._waiting.append(job)
@@ -90,7 +85,9 @@ class LocalWorkers:
             self._children.popitem()[0].stop()
 
     def _deal(self) -> None:
-        self.prepare(len(self._waiting) + sum(job is not None for job in self._children.values()))
+        wanted = len(self._waiting) + sum(job is not None for job in self._children.values())
+        while len(self._children) < min(wanted, self.size):
+            self._children[_Child(self._messages)] = None
         for child, job in self._children.items():
             if job is None and self._waiting:
                 self._children[child] = job = self._waiting.popleft()

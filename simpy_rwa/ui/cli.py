@@ -1,5 +1,6 @@
 """The command line. It imports little, so that ``--help`` is quick; ``commands`` does the work."""
 
+import gc
 import io
 import os
 import signal
@@ -11,6 +12,7 @@ import typer
 
 from simpy_rwa import __version__
 from simpy_rwa.errors import InputError, RwaError, printable
+from simpy_rwa.study.worker import GC_THRESHOLD
 
 app = typer.Typer(
     help="Simulate dynamic routing and wavelength assignment in multifiber WDM networks.",
@@ -170,6 +172,7 @@ def main() -> None:
     """Exit with 0 when done, 2 on bad input, 130 when interrupted, and 1 on anything else."""
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
+    gc.set_threshold(GC_THRESHOLD)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin beside the workers
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
@@ -180,3 +183,5 @@ def main() -> None:
     except (RwaError, OSError) as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        gc.freeze()  # spares the collection of everything at exit

@@ -1,6 +1,8 @@
 """What each command does."""
 
+import importlib
 import json
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -81,6 +83,10 @@ def _watched(
 
 def run(scenario: Scenario, out: Path | None, options: Options) -> None:
     out = out or Path("results", scenario.name)
+    # matplotlib takes a while to import, and meanwhile this process only waits for its workers.
+    threading.Thread(
+        target=importlib.import_module, args=["simpy_rwa.ui.plots"], daemon=True
+    ).start()
     with claimed(out):
         with _watched(scenario, options, out, _sweep_summary) as session:
             sweep(session, out)

@@ -17,7 +17,7 @@ from simpy_rwa.ui.table import BlockingTable, grid, window
 from simpy_rwa.ui.words import engine_hint
 
 _FRAME_SECONDS = 0.25
-_DRAWING_SHARE = 0.025  # of one core, at most: large screens get fewer frames
+_DRAWING_SHARE = 0.02  # of one core, at most: large screens get fewer frames
 _LEAST_PANEL = 7  # lines
 _KEPT_LINES = 200
 

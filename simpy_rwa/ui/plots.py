@@ -42,6 +42,7 @@ def figure(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]
             with replacing(path) as scratch:
                 undated = {"Date": None} if kind == "svg" else None
                 canvas.savefig(scratch, format=kind, dpi=200, metadata=undated)
+            canvas.set_layout_engine("none")  # once is enough, and it is slow
 
 
 def draw_blocking(
