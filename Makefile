@@ -2,7 +2,7 @@ PYTHON ?= python3
 NAME ?= nsfnet_w16_f4
 BIN := .venv/bin
 
-.PHONY: scenario test install lint bench validate paper schema
+.PHONY: scenario test install lint bench validate paper capacities schema
 
 scenario: .venv/.core
 	@$(BIN)/simpy-rwa run "$(NAME)" $(ARGS)
@@ -25,6 +25,9 @@ validate: .venv/.all
 
 paper: .venv/.all
 	$(BIN)/python -m tests.paper $(ARGS)
+
+capacities: .venv/.all
+	$(BIN)/python -m tests.capacities $(ARGS)
 
 schema: .venv/.core
 	$(BIN)/python -c 'import json; from simpy_rwa.study.schema import Settings; print(json.dumps(Settings.model_json_schema(), indent=1))' > scenarios/scenario.schema.json

@@ -26,6 +26,8 @@ def test_a_simulation_left_alone_gives_the_sweeps_row():
     simulation.env.run(until=5)
     assert simulation.run() | {"seconds": 0} == results[3] | {"seconds": 0}
     assert len(results.pairs) == 4 * 182
+    expected = results[3]["blocking"] - results[1]["blocking"]
+    assert results.compare("fwl sp")[1]["difference"] == pytest.approx(expected)
 
 
 def test_a_users_process_takes_real_channels():

@@ -171,6 +171,32 @@ def where(_: Any, bits: Any, values: Any, otherwise: Any) -> Any:
     return values(types.int64, values, otherwise), emit
 
 
+@intrinsic
+def look_up(_: Any, table: Any, places: Any) -> Any:
+    """``table[place]`` for each of ``places``. LLVM makes one shuffle of this where it can."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        result = args[0]
+        for lane in map(_INDEX, range(LANES)):
+            value = builder.extract_element(args[0], builder.extract_element(args[1], lane))
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    return table(table, places), emit
+
+
+@intrinsic
+def capped_sum(_: Any, a: Any, b: Any) -> Any:
+    """``a + b`` for integers, stopping at the largest that fits."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type] * 2)
+        name = f"llvm.sadd.sat.v{LANES}i{a.dtype.bitwidth}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return a(a, a), emit
+
+
 def _reduction(combine: _Combine) -> Any:
     """Fold by halves: a fixed order, so that every processor rounds alike."""
 

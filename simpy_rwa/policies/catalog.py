@@ -9,8 +9,10 @@ from typing import Any
 class PolicyKind:
     kernel: str  # module:function within this package
     routes: str | None = "sp"  # its default route set; None if it searches the whole graph
+    shortest_paths: int | None = None  # its own default number of ksp routes
     route_first: bool = True  # leaves the wavelength to an assignment
     converts: bool = True  # is defined when nodes convert wavelengths
+    priced: bool = False  # needs the price tables
 
 
 POLICIES = {
@@ -21,6 +23,9 @@ POLICIES = {
     "spread": PolicyKind("spread:{cost}", routes=None, route_first=False, converts=False),
     "alternate": PolicyKind("route_first:alternate"),
     "fplc": PolicyKind("route_first:fplc"),
+    "priced": PolicyKind(
+        "priced:priced", "ksp", 16, route_first=False, converts=False, priced=True
+    ),
 }
 
 ASSIGNMENTS = {

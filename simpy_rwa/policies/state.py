@@ -20,6 +20,7 @@ from simpy_rwa.planning.plan import RouteTable
 
 # Two metrics this close, relatively, are a tie. Rounding moves a sum of a thousand terms by less.
 TIE = 2.0**-40
+UNAVAILABLE = 2**15 - 1  # a price
 
 
 class Routes(Shared):
@@ -85,12 +86,24 @@ class Layers(Shared):
         self.most_fibers = int(network.fibers.max())
 
 
+class Prices(Shared):
+    """The tables of ``priced``."""
+
+    request: int = integer()  # what carrying one is worth
+    link: NDArray[np.int16] = array(np.int16, 2)  # of a channel, by link and its idle channels
+    wavelength: NDArray[np.int16] = array(np.int16, 2)  # one row: what is added for it, by U
+    running: NDArray[np.int64] = array(np.int64)  # room for a sum along one pair's routes
+    least_wavelength: int = integer()
+    fewest_hops: NDArray[np.int32] = array(np.int32)  # of each pair
+
+
 class State(Shared):
     """Everything that deciding one request takes."""
 
     channels: Channels = part(Channels)
     routes: Routes = part(Routes)
     layers: Layers = part(Layers)  # only for policies that search the whole graph
+    prices: Prices = part(Prices)  # only for ``priced``
     policy: int = integer()  # address of the compiled policy
     assignment: int = integer()  # likewise
     random: int = integer()  # state of the generator behind ``assignment: random``

@@ -11,6 +11,7 @@ import simpy
 from simpy_rwa.files import replacing
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.own import Adapter
+from simpy_rwa.policies.prices import set_prices
 from simpy_rwa.policies.state import Layers, State, address_of
 from simpy_rwa.simulation.compiled import run_compiled
 from simpy_rwa.simulation.control_plane import ControlPlane
@@ -28,6 +29,8 @@ def make_state(point: Point) -> State:
     state = State(point.network, point.routes)
     if point.rules.kind.routes is None:
         state.layers = Layers(point.network, state.channels.width)
+    if point.rules.kind.priced:
+        state.prices = set_prices(point.network, state.routes, point.load)
     if not point.rules.own:
         state.policy = address_of(point.rules.policy_kernel())
     state.assignment = address_of(point.rules.assignment_kernel())

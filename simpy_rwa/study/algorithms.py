@@ -87,7 +87,8 @@ class _RouteSets:
                 self._made[key] = RouteSet(*key, name, read_plan(network, path, notices))
             return self._made[key]
         method = (spec.routes and spec.routes.method) or rules.kind.routes
-        count = spec.routes_per_pair or self._usual
+        own_count = None if method in DISJOINT_METHODS else rules.kind.shortest_paths
+        count = spec.routes_per_pair or own_count or self._usual
         if (method, count) not in self._made:
             made = method_routes(method, count, network, document, (*place, "routes"), notices)
             name = method if count == self._usual else f"{method}-{count}"

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from simpy_rwa import __version__
+from simpy_rwa.errors import located
 from simpy_rwa.files import replacing, write_text
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.simulation.point import Outcome
@@ -26,6 +27,7 @@ COLUMNS = (
 )
 PAIR_COLUMNS = ("algorithm", "load", "source", "destination", "requests", "blocked", "blocking")
 PLOTS = ("blocking.png", "blocking.svg")
+_QUICK_ROWS = 30_000
 
 
 def result_row(algorithm: Algorithm, load: float, outcome: Outcome) -> dict[str, Any]:
@@ -52,10 +54,9 @@ def pair_rows(status: Status) -> Iterator[dict[str, Any]]:
     network = status.scenario.network
     names = [(network.nodes[s], network.nodes[d]) for s, d in network.pairs.tolist()]
     with_traffic = network.weights.nonzero()[0].tolist()
-    for cell in status.cells:
-        for pair in with_traffic if cell.outcome else ():
-            assert cell.outcome
-            requests, blocked = cell.outcome.pair_requests[pair], cell.outcome.pair_blocked[pair]
+    for cell, outcome in ((cell, cell.outcome) for cell in status.cells if cell.outcome):
+        for pair in with_traffic:
+            requests, blocked = outcome.pair_requests[pair], outcome.pair_blocked[pair]
             counts = (requests, blocked, blocked / requests if requests else None)
             values = (cell.algorithm.label, cell.load, *names[pair], *counts)
             yield dict(zip(PAIR_COLUMNS, values, strict=True))
@@ -66,16 +67,26 @@ def trace_of(out: Path, cell: Cell) -> Path:
     return out / "points" / f"{cell.key}.jsonl"
 
 
+def refuse_foreign_files(out: Path) -> None:
+    """A folder that no run has written may hold the user's own file under one of our names."""
+    if not (out / "run.json").exists() and not (out / "points").exists():
+        for path in [out / "results.csv", *_replaced_files(out)]:
+            if path.exists():
+                raise located(path, None, "would be overwritten. Move it, or choose another --out.")
+
+
 def write_results(out: Path, status: Status, traced: bool) -> None:
     """Write the finished points, and remove whatever described an earlier run."""
     finished = [cell for cell in status.cells if cell.outcome]
-    stale = [*(out / name for name in PLOTS), *_earlier_files(out)]
     write_csv(out / "results.csv", COLUMNS, result_rows(status))
-    for path in stale:
+    for path in _replaced_files(out):
         path.unlink(missing_ok=True)
+    # An interrupted run must end at once, so it leaves large tables to the run that completes it.
+    pair_count = len(finished) * len(status.scenario.network.pairs)
+    hurried = len(finished) < len(status.cells) and pair_count > _QUICK_ROWS
     files = []
     for name, planning in status.plans.items():
-        if planning.plan:
+        if planning.plan and not hurried:
             files.append(f"routes/{name}.json")
             write_text(out / files[-1], dump_plan(status.scenario.network, planning.plan))
     for row, cell in enumerate(finished if traced else ()):
@@ -87,7 +98,8 @@ def write_results(out: Path, status: Status, traced: bool) -> None:
     write_text(out / "bins.json", Binned.of(status).dump())
     if differences := difference_rows(status):
         write_csv(out / "differences.csv", DIFFERENCE_COLUMNS, differences)
-    write_csv(out / "pairs.csv", PAIR_COLUMNS, pair_rows(status))
+    if not hurried:
+        write_csv(out / "pairs.csv", PAIR_COLUMNS, pair_rows(status))
 
 
 def difference_rows(status: Status) -> list[dict[str, Any]]:
@@ -121,10 +133,10 @@ def _record(status: Status, files: list[str]) -> dict[str, Any]:
     }
 
 
-def _earlier_files(out: Path) -> list[Path]:
+def _replaced_files(out: Path) -> list[Path]:
     """What describes the last run. Route files stay: a scenario may be using one."""
     traces = [path for path in out.glob("traces/*.jsonl") if path.stem.isdigit()]
-    names = ("pairs.csv", "run.json", "bins.json", "differences.csv", "bound.csv")
+    names = ("pairs.csv", "run.json", "bins.json", "differences.csv", "bound.csv", *PLOTS)
     return [*traces, *(out / name for name in names)]
 
 

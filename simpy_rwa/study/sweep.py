@@ -10,7 +10,7 @@ from simpy_rwa.errors import RwaError, counted
 from simpy_rwa.files import remove_partial_files, unwritable
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
-from simpy_rwa.study.results import trace_of, write_bound, write_results
+from simpy_rwa.study.results import refuse_foreign_files, trace_of, write_bound, write_results
 from simpy_rwa.study.searches import auto_loads
 from simpy_rwa.study.session import Session, Task
 from simpy_rwa.study.status import Cell
@@ -42,6 +42,7 @@ def claimed(out: Path) -> Iterator[None]:
 def sweep(session: Session, out: Path) -> None:
     """Fill ``session.status.cells``, and write the results to ``out``, even if stopped midway."""
     scenario, status = session.scenario, session.status
+    refuse_foreign_files(out)
     session.plan(algorithm.routes for algorithm in scenario.algorithms)
     loads = scenario.settings.traffic.loads or auto_loads(session, out)
     status.cells = [Cell(algorithm, load) for algorithm in scenario.algorithms for load in loads]

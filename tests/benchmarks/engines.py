@@ -58,6 +58,7 @@ def main():
         fwl: (product("fwl"), "bare SimPy"),
         "compiled `spread`, linear": (product("spread"), fwl),
         "compiled `spread`, inverse": (product({"policy": "spread", "cost": "inverse"}), fwl),
+        "compiled `priced`": (product("priced"), "compiled `spread`, linear"),
         "compiled `fwl`, W=F=48": (product("fwl", 33_800, wavelengths=48, fibers=48), fwl),
     }
     rates = {name: [] for name in cases}

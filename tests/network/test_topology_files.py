@@ -13,7 +13,7 @@ from tests.network.saving import NAMES, styles
 
 TRIANGLE = {("A", "B"): 10, ("B", "Zürich"): 20.5, ("A", "Zürich"): 30}
 FILES = {
-    "a.gml": """graph [ node [ id 0 label "A" ] node [ id 1 label "B" ] node [ id 2 label "Z&#252;rich" ]
+    "a.gml": """graph [ Note "two\n\nparagraphs" node [ id 0 label "A" ] node [ id 1 label "B" ] node [ id 2 label "Z&#252;rich" ]
         edge [ source 0 target 1 length 1e1 ] edge [ source 1 target 2 length 20.5 ]
         edge [ source 2 target 0 length 30 ] ]""",
     "a.graphml": """<?xml version="1.0" encoding="UTF-8"?>

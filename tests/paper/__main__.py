@@ -1,14 +1,13 @@
 """`make paper`: rerun the paper's figures and judge its claims. ARGS=--docs updates the docs."""
 
-import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
 from simpy_rwa.study.comparison import Binned
 from simpy_rwa.study.tables import write_csv
-from tests.helpers import COMMAND, ROOT
-from tests.pages import publish, table
+from tests.helpers import ROOT
+from tests.pages import publish, run_shown, table
 from tests.paper import figures
 from tests.paper.claims import PANELS, about_spread, among_route_policies
 from tests.paper.evidence import FAILS, HOLDS, UNCLEAR, verdict, weigh
@@ -30,12 +29,8 @@ def judged(claim, data, details):
 
 def main():
     names = [name for panel in PANELS.values() for name in panel]
-    flags = [flag for flag in sys.argv[1:] if flag != "--docs"]
     for name in names:
-        if status := subprocess.call(
-            [*COMMAND, "run", f"paper/{name}", "--out", RESULTS / name, *flags]
-        ):
-            sys.exit(status)
+        run_shown("run", f"paper/{name}", "--out", RESULTS / name)
 
     for number in PANELS:
         paths = [RESULTS / f"fig{number}.{ending}" for ending in ("svg", "pdf", "png")]
@@ -61,7 +56,4 @@ def main():
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except KeyboardInterrupt:
-        sys.exit(130)
+    main()

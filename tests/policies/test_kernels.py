@@ -26,10 +26,10 @@ def network_of(fibers, wavelengths, **options):
     return Network.build(Topology("t", nodes, links), wavelengths=wavelengths, **options)
 
 
-def prepared(network, rules, ends, paths, idle):
+def prepared(network, rules, ends, paths, idle, load=1.0):
     pair = network.pair_between[ends]
     table = tuple(tuple(map(tuple, paths)) if i == pair else () for i in range(len(network.pairs)))
-    state = make_state(Point(network, table, rules, 1.0))
+    state = make_state(Point(network, table, rules, load))
     state.channels.idle[:, : network.wavelengths] = idle
     state.channels.idle_total[:] = state.channels.idle.sum(axis=1)
     return state, pair

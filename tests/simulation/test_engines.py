@@ -85,6 +85,12 @@ def test_engines_agree_and_follow_the_rules(tmp_path, algorithm, lightpaths, loa
     audit(a_point, trace)
 
 
+@pytest.mark.parametrize(("lightpaths", "load"), [("unidirectional", 60), ("bidirectional", 30)])
+def test_engines_agree_on_priced(tmp_path, lightpaths, load):
+    a_point = point("priced", load, lightpaths=lightpaths, **UNEQUAL)
+    audit(a_point, on_both_engines(tmp_path, a_point)[1], judged=False)
+
+
 @pytest.mark.parametrize("conversion", ["full", [2, 5]])
 @pytest.mark.parametrize("policy", ["fwl", "llr", "alternate"])
 def test_conversion(tmp_path, policy, conversion):

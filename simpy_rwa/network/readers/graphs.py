@@ -29,6 +29,10 @@ def read_gml(path: Path, text: str) -> Records:
     text = GML_START.sub(
         lambda m: m[0].lower() + " directed 1 multigraph 1 ", flags.sub(r"\1", text), 1
     )
+    # It stumbles on some strings of several lines.
+    text = re.sub(
+        r'(?m)^[ \t]*#.*|"[^"]*"', lambda m: m[0].replace("\n", " ") + "\n" * m[0].count("\n"), text
+    )
     # It also reads 1e3 as the number 1 and a key.
     text = re.sub(
         r'("[^"]*")|(?<=\s)([-+]?\d+)(?=[eE][-+]?\d)', lambda m: m[1] or m[2] + ".0", text
