@@ -16,7 +16,7 @@ _BINS = 512
 _COLD = 0.002  # the share of traffic that may still be missing when the warm-up ends
 _FIRST_CHECK = 1024  # requests; precision is then checked each time the run has grown by a quarter
 _REPORT_SECONDS = 0.2
-_HOT_SPOTS = 24
+_HOT_SPOTS = 48
 
 
 class Measurement:

@@ -67,11 +67,14 @@ class Status:
     searches: list[Searching] = field(default_factory=list)
     served: int = 0  # requests simulated in this run
     started: float = field(default_factory=time.monotonic)
+    _entered: float = 0.0
+    _done_at_entry: float = 0.0
     _history: deque[tuple[float, int]] = field(default_factory=deque)
 
     def enter(self, phase: str) -> None:
         self.phase, self.share = phase, 0.0
-        self._history = deque([(time.monotonic(), self.served)])
+        self._entered, self._done_at_entry = time.monotonic(), self.fraction
+        self._history = deque([(self._entered, self.served)])
 
     def count(self, requests: int) -> None:
         """Note that more requests have been simulated."""
@@ -113,7 +116,9 @@ class Status:
 
     @property
     def seconds_left(self) -> float | None:
-        rate = self.rate
+        rate, done = self.rate, self.fraction
+        if self.phase == "searching" and done > self._done_at_entry + 0.1:
+            return (time.monotonic() - self._entered) * (1 - done) / (done - self._done_at_entry)
         return self._requests_left() / rate if rate and self.phase == "simulating" else None
 
     def _requests_left(self) -> int:

@@ -7,7 +7,7 @@ from rich.text import Text
 
 from simpy_rwa.simulation.statistics import Estimate
 from simpy_rwa.ui.table import colour, letter
-from simpy_rwa.ui.words import load_text, scientific
+from simpy_rwa.ui.words import scientific
 
 _AXIS = 6  # columns taken by the labels and the axis
 _DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))  # of a Braille cell, by x and y
@@ -79,7 +79,7 @@ class _Canvas:
     def _load_axis(self, loads: list[float]) -> list[Text]:
         axis, labels = ["─"] * self._width, ""
         for load in loads:
-            x, text = self._dot(load, self._top)[0] // 2, load_text(load)
+            x, text = self._dot(load, self._top)[0] // 2, f"{load:.6g}"
             axis[x] = "┬"
             start = min(_AXIS + x - len(text) // 2, _AXIS + self._width - len(text))
             if start > len(labels):

@@ -9,12 +9,12 @@ from rich.text import Text
 from simpy_rwa.errors import printable
 from simpy_rwa.study.status import Planning, Status
 from simpy_rwa.ui.table import fitted
-from simpy_rwa.ui.words import clock, load_text, pace, scientific
+from simpy_rwa.ui.words import clock, pace, scientific
 
 
-def bar(share: float, width: int, style: str = "cyan") -> Text:
+def bar(share: float, width: int, marks: str = "█░") -> Text:
     full = round(max(0.0, min(1.0, share)) * width)
-    return Text.assemble(("█" * full, style), ("░" * (width - full), "dim"))
+    return Text.assemble((marks[0] * full, "cyan"), (marks[1] * (width - full), "dim"))
 
 
 def rule(title: str, width: int) -> Text:
@@ -82,7 +82,7 @@ def hot_spots(status: Status, width: int, height: int) -> list[Text]:
     worst = latest.worst_pairs[:rows]
     pairs = [(network.label(network.pairs[i]), x / worst[0][1], scientific(x, 1)) for i, x in worst]
     return [
-        rule(f"{algorithm.label} at {load_text(latest.load)} Erlangs", width),
+        rule(f"{algorithm.label} at {latest.load:.6g} Erlangs", width),
         *beside(
             _ranking("fullest links", links, half), half, _ranking("most blocked", pairs, half)
         ),
@@ -97,6 +97,6 @@ def _ranking(title: str, entries: list[tuple[str, float, str]], width: int) -> l
     room = width - names - figure - 2
     lines = [Text(title, "underline")]
     for name, share, text in entries:
-        middle = Text.assemble(bar(share, room), " ") if room > 2 else ""
+        middle = Text.assemble(bar(share, room, "■·"), " ") if room > 2 else ""
         lines.append(Text.assemble(fitted(name, names), " ", middle, f"{text:>{figure}}"))
     return lines

@@ -67,6 +67,7 @@ def pace(status: Status) -> str:
 
 
 def engine_hint(status: Status) -> str | None:
-    if status.scenario.settings.engine == "simpy" and (status.seconds_left or 0) > _LONG_RUN:
+    on_simpy = status.scenario.settings.engine == "simpy" and status.phase == "simulating"
+    if on_simpy and (status.seconds_left or 0) > _LONG_RUN:
         return "A long run: --engine compiled gives the same results many times faster."
     return None

@@ -8,7 +8,6 @@ import termios
 import time
 from contextlib import suppress
 from pathlib import Path
-from statistics import median
 
 import psutil
 
@@ -20,7 +19,7 @@ SWEEP = {
     "fibers": 4,
     "traffic": {"loads": [775, 810, 845, 880]},
     "algorithms": ["mcr", "lsnlr", "fwl", "llr"],
-    "requests": 25e6,
+    "requests": 20e6,
     "engine": "compiled",
 }
 LARGE = {"wavelengths": 48, "fibers": 48, "traffic": {"loads": 33_800}, "algorithms": ["fwl"]}
@@ -44,6 +43,18 @@ def on_a_terminal(folder, *args):
                 pass
     os.close(master)
     assert process.returncode == 0
+
+
+def side_by_side(folder, *args):
+    """The sweep as two unrelated halves: what the machine itself makes of its second core."""
+    loads = SWEEP["traffic"]["loads"]
+    halves = [
+        start(folder, *args, "--out", f"half{i}", "--set", f"traffic.loads={loads[i::2]}")
+        for i in range(2)
+    ]
+    for process in halves:
+        process.communicate()
+        assert process.returncode == 0
 
 
 def peak_worker_megabytes(folder, requests):
@@ -71,15 +82,17 @@ def main():
                 seconds(cli, folder, *sweep, 1),
                 seconds(cli, folder, *sweep, 2),
                 seconds(on_a_terminal, folder, *sweep, "2"),
+                seconds(side_by_side, folder, *sweep, 1),
                 seconds(cli, folder, "--help"),
                 seconds(cli, folder, *tiny),
             )
             for _ in range(ROUNDS)
         ]
-        one, two, live, helped, brief = map(median, zip(*rounds, strict=True))
+        one, two, live, halves, helped, brief = map(min, zip(*rounds, strict=True))
         small, large = (peak_worker_megabytes(folder, requests) for requests in (5e6, 5e7))
     print("| case | measured |\n|---|---|")
     print(f"| one worker against two | {one:.1f} s, {two:.1f} s: {one / two:.2f} × |")
+    print(f"| two unrelated runs, half the sweep each | {halves:.1f} s: {one / halves:.2f} × |")
     print(f"| two workers with the dashboard, 160×48 | {live:.1f} s: {live / two - 1:+.1%} |")
     print(
         f"| worker's memory at W=F=48, 5 and 50 million requests | {small:.0f} MB, {large:.0f} MB |"

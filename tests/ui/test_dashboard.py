@@ -39,7 +39,7 @@ def test_a_running_sweep_shows_everything_without_colour(tmp_path, size, engine)
         )
         assert screen.startswith("s  14 nodes, 21 links, W=4, F=2")
         assert re.search(r"A fwl sp +~\d\.\d\de-\d", screen)
-        assert re.search(r"\d+→\d+ +█", screen)
+        assert re.search(r"\d+→\d+ +■", screen)
         if engine == "simpy":
             terminal.wait_to_show("--engine compiled")
         # Frames overwrite each other; clearing the screen between them would flicker.
