@@ -1,6 +1,5 @@
 """Running jobs on a dask.distributed cluster, which need share no files with this machine."""
 
-import logging
 import pickle
 import queue
 import tempfile
@@ -8,6 +7,7 @@ import time
 import uuid
 import warnings
 import zlib
+from concurrent.futures import CancelledError
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -33,9 +33,6 @@ class ClusterWorkers:
     """Jobs as dask tasks. Dask itself starts a task again when its worker dies."""
 
     def __init__(self, address: str) -> None:
-        logging.getLogger("distributed").setLevel(
-            logging.CRITICAL
-        )  # it would write over the screen
         self._address = address
         self._client = _connect(address)
         self._topic = f"simpy-rwa-{uuid.uuid4().hex}"
@@ -87,11 +84,13 @@ class ClusterWorkers:
             return Event(job, "died", "on the cluster")
         except RwaError as error:
             return Event(job, "failed", error)
+        except CancelledError:
+            lost = f"lost the scheduler at {self._address}. Finished points are kept: run again."
+            return Event(job, "failed", RwaError(lost))
         except Exception as error:
             problem = RwaError(
                 f"the cluster at {self._address} failed ({type(error).__name__}: {error}). "
-                "Check that the scheduler is running, and that every worker has this version of "
-                "simpy-rwa. Finished points are kept."
+                "Check that every worker has this version of simpy-rwa. Finished points are kept."
             )
             return Event(job, "failed", problem)
         for place, pieces in files.items():

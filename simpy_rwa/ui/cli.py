@@ -1,18 +1,11 @@
 """The command line. It imports little, so that ``--help`` is quick; ``commands`` does the work."""
 
-import gc
-import io
-import os
-import signal
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from simpy_rwa import __version__
-from simpy_rwa.errors import InputError, RwaError, printable
-from simpy_rwa.study.worker import GC_THRESHOLD
 
 app = typer.Typer(
     help="Simulate dynamic routing and wavelength assignment in multifiber WDM networks.",
@@ -159,29 +152,3 @@ def plot(folder: Folder) -> None:
     from simpy_rwa.ui import commands
 
     commands.plot(folder)
-
-
-def _interrupt(*_: object) -> None:
-    # A second signal must not cut short the saving of finished points.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    raise KeyboardInterrupt
-
-
-def main() -> None:
-    """Exit with 0 when done, 2 on bad input, 130 when interrupted, and 1 on anything else."""
-    signal.signal(signal.SIGINT, _interrupt)
-    signal.signal(signal.SIGTERM, _interrupt)
-    gc.set_threshold(GC_THRESHOLD)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin beside the workers
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
-    try:
-        app(prog_name="simpy-rwa")
-    except KeyboardInterrupt:
-        sys.exit(130)
-    except (RwaError, OSError) as error:
-        print(printable(f"error: {error}"), file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
-    finally:
-        gc.freeze()  # spares the collection of everything at exit

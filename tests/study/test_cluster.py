@@ -28,13 +28,13 @@ def cluster(tmp_path):
             return process
 
         file = elsewhere / "scheduler.json"
-        launch("scheduler", "--port", "0", "--scheduler-file", file)
+        scheduler = launch("scheduler", "--port", "0", "--scheduler-file", file)
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
         workers = [launch("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
         client = stack.enter_context(distributed.Client(address))
         client.wait_for_workers(2, timeout=100)
-        yield address, workers, client
+        yield address, [*workers, scheduler], client
 
 
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, cluster):
@@ -61,8 +61,8 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, c
     ).read_text()
 
 
-def test_progress_comes_back_and_ctrl_c_frees_the_workers(tmp_path, cluster):
-    address, _, client = cluster
+def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):
+    address, processes, client = cluster
     with start(
         tmp_path, "run", write_scenario(tmp_path, requests=2e9), "--scheduler", address
     ) as process:
@@ -73,6 +73,15 @@ def test_progress_comes_back_and_ctrl_c_frees_the_workers(tmp_path, cluster):
     wait_for(
         lambda: not any(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
     )
+
+    with start(tmp_path, "run", "s.yaml", "--scheduler", address) as process:
+        wait_for(lambda: any(client.processing().values()))
+        client.close()
+        processes[-1].kill()
+        messages = process.communicate()[1]
+    assert process.returncode == 1
+    assert "lost the scheduler" in messages
+    assert "Traceback" not in messages
 
 
 def test_a_malformed_address_is_bad_input(tmp_path):
