@@ -32,18 +32,19 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def nearest(value: object, choices: Iterable[str]) -> str | None:
+    """The choice that ``value`` may be a slip for."""
+    folded = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(str(value).casefold()[:200], folded, n=1)
+    return folded[near[0]] if near else None
+
+
 def unknown(kind: str, value: object, choices: Iterable[str]) -> str:
     """Say that ``value`` is no known ``kind``, and suggest the nearest of ``choices``."""
     choices = list(choices)
-    if not choices:
-        return f"unknown {kind} {quoted(value)}. There are none yet: add it."
-    folded = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(str(value).casefold()[:200], folded, n=1)
-    hint = (
-        f"Did you mean {quoted(folded[near[0]])}?"
-        if near
-        else f"Use one of: {listed(choices, 20)}."
-    )
+    hint = f"Use one of: {listed(choices, 20)}." if choices else "There are none yet: add it."
+    if near := nearest(value, choices):
+        hint = f"Did you mean {quoted(near)}?"
     return f"unknown {kind} {quoted(value)}. {hint}"
 
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from simpy_rwa import limits
-from simpy_rwa.errors import RwaError, located, unknown
+from simpy_rwa.errors import RwaError, located
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -26,10 +26,6 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)
-    except FileNotFoundError:
-        siblings = sorted(p.name for p in path.parent.glob("*") if p.is_file())
-        why = unknown("file", path.name, siblings) if siblings else "no such file. Check the path."
-        raise located(path, None, why) from None
     except (OSError, ValueError) as error:
         why = getattr(error, "strerror", None) or str(error)
         raise located(path, None, f"cannot be read ({why}). Name a readable file.") from None

@@ -4,7 +4,9 @@ Every scalar stays text, and the schema says what is a number. So ``1e6`` is a n
 wanted, while nodes called ``NO`` or ``010`` keep their names.
 """
 
+import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,7 @@ from typing import Any
 import yaml
 
 from simpy_rwa import limits
-from simpy_rwa.errors import InputError, located, quoted
+from simpy_rwa.errors import InputError, located, nearest, quoted
 from simpy_rwa.files import read_text
 
 Place = tuple[str | int, ...]  # keys and list positions, from the top
@@ -49,12 +51,17 @@ class Document:
 
     def path(self, place: Place, name: str) -> Path:
         """The file that a value names. On the command line it may be relative to the shell."""
-        given = Path(name.replace("\\", "/"))
-        if name.startswith("~/"):
-            return given.expanduser()
-        if self._origin(place).startswith("--set") and not (self.folder / given).exists():
-            return given
-        return self.folder / given
+        given = Path(os.path.expanduser(name.replace("\\", "/")))
+        from_shell = self._origin(place).startswith("--set")
+        for path in (self.folder / given, *([given] if from_shell else [])):
+            if os.path.exists(path):
+                return path
+        looked = self.folder / given
+        with suppress(OSError, ValueError):
+            beside = os.listdir(looked.parent)
+            if near := nearest(given.name, beside):
+                raise self.error(place, f"there is no file {looked}. Did you mean {quoted(near)}?")
+        raise self.error(place, f"there is no file {looked}. Paths are relative to the scenario.")
 
     def apply(self, setting: str) -> None:
         """Apply ``--set KEY=VALUE``, where the value is YAML."""

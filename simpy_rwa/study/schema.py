@@ -19,7 +19,7 @@ from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import PydanticCustomError
 
 from simpy_rwa import limits
-from simpy_rwa.errors import quoted, unknown
+from simpy_rwa.errors import nearest, quoted, unknown
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES
 from simpy_rwa.study.document import Document, key_of
@@ -143,6 +143,8 @@ class TopologySpec(Section):
 
 
 def _graph_as_key(value: Any) -> Any:
+    if isinstance(value, list):
+        raise ValueError("found a list. To list links, write {links: [[1, 2], [2, 3]]}.")
     return {"graph": value} if isinstance(value, nx.Graph) else value
 
 
@@ -255,10 +257,10 @@ class AlgorithmSpec(Section):
 
 
 def _converters(value: Any) -> Any:
-    if isinstance(value, str):
-        return choice("conversion", ["none", "full"]).parse(value)
+    if isinstance(value, str) and (near := nearest(value, ["none", "full"])):
+        return choice("conversion", [near]).parse(value)
     if not isinstance(value, list | tuple):
-        raise ValueError(f"found {shown(value)}. Use none, full or a list of nodes.")
+        raise ValueError(f"found {shown(value)}. Use none, full, or nodes in [brackets].")
     return [TEXT.parse(node) for node in value]
 
 

@@ -1,12 +1,13 @@
 """The sweep: every algorithm at every load, computing only what is not already stored."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from simpy_rwa.errors import RwaError, counted
+from simpy_rwa.errors import RwaError, counted, located
 from simpy_rwa.files import remove_partial_files, unwritable
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
@@ -21,6 +22,8 @@ from simpy_rwa.study.workers import Job
 @contextmanager
 def claimed(out: Path) -> Iterator[None]:
     """Have an output folder to ourselves. The system frees the lock if we are killed."""
+    if any(os.path.isfile(part) for part in (out, *out.parents)):
+        raise located(out, None, "is a file, or inside one. Give --out a folder.")
     lock = FileLock(out / ".lock", blocking=False)
     try:
         out.mkdir(parents=True, exist_ok=True)

@@ -173,7 +173,7 @@ def _route_report(scenario: Scenario, plans: dict[str, Plan], method: str) -> It
     loads = {name: link_loads(network, plan.routes) for name, plan in plans.items()}
     yield ""
     yield Text("".join(f"{name:>12}" for name in loads) + "   busiest links", "bold")
-    for link in np.argsort(-loads[method], kind="stable")[:8]:
+    for link in np.lexsort((-loads["sp"], -loads[method]))[:8]:
         figures = [f"{each[link]:>12.7g}" for each in loads.values()]
         yield "".join(figures) + f"   {network.label(network.ends[link])}"
 
@@ -220,6 +220,8 @@ def list_scenarios() -> None:
 
 def new(name: str) -> None:
     path = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
+    if path.name.startswith("."):
+        raise InputError(f"{quoted(name)} is no name for a scenario. Try: simpy-rwa new mine")
     if path.exists():
         raise located(path, None, "already exists. Choose another name, or edit that file.")
     write_text(path, shipped()[_TEMPLATE].read_text(encoding="utf-8"))

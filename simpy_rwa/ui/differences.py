@@ -41,7 +41,7 @@ def difference_lines(rows: list[dict[str, Any]], width: int) -> Iterator[Text]:
 def _cell(row: dict[str, Any]) -> tuple[str, str]:
     mark, style = _MARKS.get(row["verdict"], (" ", "dim"))
     half = max(row["ci_high"] - row["difference"], row["difference"] - row["ci_low"])
-    text = f"{row['difference']:+.1e}"
+    text = f"{row['difference']:+.1e}" if row["difference"] else "none blocked"
     if scale := row["baseline_blocking"] / 100:
         digits = int(max(abs(row["difference"]), half) / scale < 99)
         text = f"{row['difference'] / scale:+.{digits}f} ±{half / scale:.{digits}f}%"

@@ -99,6 +99,8 @@ def test_new_check_list_and_version(tmp_path):
         (["run", "nsfnet_w16_f4", "--jobs", "0"], "--jobs"),
         (["routes", "nsfnet_w16_f4", "--method", "f3"], "unknown route set 'f3'"),
         (["routes", "nsfnet_w16_f4", "--method", "ksp-km", "--set", "topology=ring4"], "length"),
+        (["run", "nsfnet_w16_f4", "--out", __file__], "Give --out a folder"),
+        (["new", ""], "no name"),
         (["plot", "."], "holds no results.csv"),
     ],
 )
