@@ -1,16 +1,22 @@
 """Short ways to make scenarios and points, and to run the command."""
 
 import csv
+import io
 import json
 import os
 import subprocess
 import sys
 import time
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from subprocess import CompletedProcess
+from unittest.mock import patch
 
 import psutil
+import pytest
 import yaml
 
+from simpy_rwa.__main__ import main
 from simpy_rwa.planning.methods import plan_routes
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.study.document import Document
@@ -52,15 +58,31 @@ def write_scenario(folder, name="s.yaml", **settings):
     return name
 
 
-def cli(folder, *args, status=0, **options):
-    done = subprocess.run(
-        [*COMMAND, *map(str, args)],
-        cwd=folder,
-        capture_output=True,
-        text=True,
-        timeout=200,
-        **options,
-    )
+def cli(folder, *args, status=0):
+    """The command, in this process and with one worker, which spares seconds of imports."""
+    if args[0] in ("run", "capacity") and "--jobs" not in args:
+        args += ("--jobs", 1)
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        chdir(folder),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        patch("sys.argv", ["simpy-rwa", *map(str, args)]),
+        patch("signal.signal"),
+        patch("logging.disable"),
+        pytest.raises(SystemExit) as ended,
+    ):
+        main()
+    return _ended(CompletedProcess(args, ended.value.code, out.getvalue(), err.getvalue()), status)
+
+
+def program(folder, *args, status=0, **options):
+    """The command, as a process of its own."""
+    options |= {"cwd": folder, "capture_output": True, "text": True, "timeout": 200}
+    return _ended(subprocess.run([*COMMAND, *map(str, args)], **options), status)
+
+
+def _ended(done, status):
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done

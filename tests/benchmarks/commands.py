@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from tests.helpers import COMMAND, cli, environment, start, write_scenario
+from tests.helpers import COMMAND, environment, program, start, write_scenario
 
 ROUNDS = 3
 SWEEP = {
@@ -75,16 +75,16 @@ def main():
         folder = Path(name)
         tiny = ("run", write_scenario(folder, "tiny.yaml", requests=1000), "--fresh")
         sweep = ("run", write_scenario(folder, **SWEEP), "--fresh", "--jobs")
-        cli(folder, *tiny)
-        cli(folder, *sweep, 2, "--set", "requests=10")
+        program(folder, *tiny)
+        program(folder, *sweep, 2, "--set", "requests=10")
         rounds = [
             (
-                seconds(cli, folder, *sweep, 1),
-                seconds(cli, folder, *sweep, 2),
+                seconds(program, folder, *sweep, 1),
+                seconds(program, folder, *sweep, 2),
                 seconds(on_a_terminal, folder, *sweep, "2"),
                 seconds(side_by_side, folder, *sweep, 1),
-                seconds(cli, folder, "--help"),
-                seconds(cli, folder, *tiny),
+                seconds(program, folder, "--help"),
+                seconds(program, folder, *tiny),
             )
             for _ in range(ROUNDS)
         ]

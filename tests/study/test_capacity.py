@@ -1,27 +1,15 @@
-from dataclasses import replace
+from statistics import mean, stdev
 
 import pytest
-from scipy.optimize import brentq
 
 from simpy_rwa.errors import InputError
-from simpy_rwa.simulation.capacity import Search
-from simpy_rwa.simulation.run import simulate
 from tests.helpers import cli, point, rows, write_scenario
 from tests.ui.terminal import Terminal
 from tests.validation.cases import link
-from tests.validation.theory import erlang_b
+from tests.validation.coverage import SEARCHES, search
+from tests.validation.theory import erlang_b, erlang_load
 
 ONE_LINK = {"topology": {"links": [[1, 2]]}, "lightpaths": "bidirectional", "algorithms": ["mcr"]}
-
-
-def inverse(blocking, channels):
-    return brentq(lambda load: erlang_b(load, channels) - blocking, 1e-6, 10 * channels)
-
-
-def search(a_point, blocking, start, slope):
-    return Search(
-        a_point, blocking, start, slope, lambda p, _: simulate(p), lambda _: None
-    ).precisely()
 
 
 def test_the_command_inverts_erlang_b_and_needs_no_loads(tmp_path):
@@ -29,7 +17,7 @@ def test_the_command_inverts_erlang_b_and_needs_no_loads(tmp_path):
     done = cli(tmp_path, "capacity", name, "--blocking", "0.001", "--out", "o")
     (row,) = rows(tmp_path / "o" / "capacity.csv")
     assert list(row)[:5] == ["algorithm", "load", "ci_low", "ci_high", "bound"]
-    exact, half = inverse(1e-3, 32), float(row["ci_high"]) - float(row["load"])
+    exact, half = erlang_load(1e-3, 32), float(row["ci_high"]) - float(row["load"])
     assert float(row["bound"]) == pytest.approx(exact, rel=1e-6)
     assert float(row["load"]) == pytest.approx(exact, abs=1.7 * half)  # 99.9%
     assert half < exact / 200
@@ -38,10 +26,13 @@ def test_the_command_inverts_erlang_b_and_needs_no_loads(tmp_path):
     assert "to 0.5" in cli(tmp_path, "capacity", name, "--blocking", "1", status=2).stderr
 
 
-def test_its_intervals_are_honest_from_a_poor_first_guess():
-    a_point, exact = point(**link(1, 5, 4, precision=0.1)), inverse(0.02, 20)
-    found = [search(replace(a_point, seed=seed), 0.02, 30, 20) for seed in range(1, 201)]
-    assert 0.92 <= sum(each.low <= exact <= each.high for each in found) / 200 <= 0.99
+def test_the_search_is_unbiased_and_its_intervals_are_the_right_size():
+    """`make validate` counts their coverage, which takes many more seeds."""
+    found = [SEARCHES.search(seed) for seed in range(1, 41)]
+    errors = [(x.load - SEARCHES.exact) / ((x.high - x.low) / 4) for x in found]
+    # Errors in standard deviations: these are the 99.9% limits for 40 of them.
+    assert abs(mean(errors)) < 0.52
+    assert 0.64 < stdev(errors) < 1.39
     assert not any(each.cautions for each in found)
 
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import distributed
 import pytest
 
-from tests.helpers import cli, rows, start, wait_for, write_scenario
+from tests.helpers import cli, program, rows, start, wait_for, write_scenario
 
 
 @pytest.fixture
@@ -39,9 +39,8 @@ def cluster(tmp_path):
 
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, cluster):
     address, workers, client = cluster
-    name = write_scenario(
-        tmp_path, engine="compiled", requests=3e6, traffic={"loads": [70, 80, 90]}
-    )
+    sweep = {"algorithms": ["fwl", "llr"], "traffic": {"loads": [70, 80, 90]}}
+    name = write_scenario(tmp_path, engine="compiled", requests=3e6, **sweep)
     with start(tmp_path, "run", name, "--out", "far", "--scheduler", address) as process:
         wait_for(
             lambda: list(tmp_path.glob("far/points/*.json")) and all(client.processing().values())
@@ -86,4 +85,4 @@ def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):
 
 def test_a_malformed_address_is_bad_input(tmp_path):
     run = ("run", write_scenario(tmp_path), "--scheduler", "nonsense://127.0.0.1:1")
-    assert "tcp://HOST:8786" in cli(tmp_path, *run, status=2).stderr
+    assert "tcp://HOST:8786" in program(tmp_path, *run, status=2).stderr

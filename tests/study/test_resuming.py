@@ -12,9 +12,19 @@ from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study import store
-from tests.helpers import alive, cli, environment, point, rows, start, wait_for, write_scenario
+from tests.helpers import (
+    alive,
+    cli,
+    environment,
+    point,
+    program,
+    rows,
+    start,
+    wait_for,
+    write_scenario,
+)
 
-LONG = {"engine": "compiled", "requests": 4e6, "algorithms": ["mcr", "fwl"]}
+LONG = {"engine": "compiled", "requests": 3e6, "algorithms": ["mcr", "fwl"]}
 
 
 def stored(folder):
@@ -139,7 +149,7 @@ def test_a_write_that_fails_is_explained_and_loses_nothing(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000))
 
     run = ("run", write_scenario(tmp_path), "--out", "o")
-    messages = cli(tmp_path, *run, status=1, preexec_fn=small_disk).stderr
+    messages = program(tmp_path, *run, status=1, preexec_fn=small_disk).stderr
     assert "sp.json: cannot be written" in messages
     assert not list(tmp_path.rglob("*.partial"))
     assert "Reusing 4 of 4" in cli(tmp_path, *run).stderr
@@ -149,10 +159,10 @@ def test_kernels_are_cached_where_the_usual_folder_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
     variables = environment(SIMPY_RWA_CACHE=str(tmp_path / "file" / "cache"), TMPDIR=str(tmp_path))
     run = ("run", write_scenario(tmp_path, algorithms=["mcr"], requests=10), "--fresh")
-    cli(tmp_path, *run, env=variables)
+    program(tmp_path, *run, env=variables)
     compiled = {path: path.stat().st_mtime_ns for path in tmp_path.glob("simpy-rwa-*/**/*.nbc")}
     assert any("mcr" in path.name for path in compiled)
-    cli(tmp_path, *run, env=variables)
+    program(tmp_path, *run, env=variables)
     assert {
         path: path.stat().st_mtime_ns for path in tmp_path.glob("simpy-rwa-*/**/*.nbc")
     } == compiled

@@ -4,13 +4,13 @@ from xml.etree import ElementTree
 import pytest
 
 from simpy_rwa import __version__
-from tests.helpers import cli, rows, write_scenario
+from tests.helpers import cli, program, rows, write_scenario
 
 
 def test_a_run_leaves_a_table_and_its_files(tmp_path):
     algorithms = [{"policy": "fwl", "routes": "f2"}, "spread"]
     name = write_scenario(tmp_path, algorithms=algorithms, traffic={"loads": [90, 70]})
-    done = cli(tmp_path, "run", name, "--trace")
+    done = program(tmp_path, "run", name, "--trace")
     out = tmp_path / "results" / "s"
     results = rows(out / "results.csv")
     assert ",".join(results[0]).startswith(

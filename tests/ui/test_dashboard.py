@@ -9,7 +9,7 @@ from simpy_rwa.simulation.run import simulate
 from simpy_rwa.study.status import Cell, Status
 from simpy_rwa.ui.dashboard import frame
 from simpy_rwa.ui.table import BlockingTable
-from tests.helpers import alive, point, rows, scenario, write_scenario
+from tests.helpers import alive, point, rows, scenario, wait_for, write_scenario
 from tests.ui.terminal import ENTER_SCREEN, LEAVE_SCREEN, Terminal
 
 # The first load is quickly precise enough; the second would take many minutes.
@@ -38,7 +38,7 @@ def test_a_running_sweep_shows_everything_without_colour(tmp_path, size, engine)
             "req/s", " left", "fullest links", "most blocked", "┤", "±" if size[0] == 80 else "["
         )
         assert screen.startswith("s  14 nodes, 21 links, W=4, F=2")
-        assert re.search(r"A fwl sp +~\d\.\d\de-\d", screen)
+        wait_for(lambda: re.search(r"A fwl sp +~\d\.\d\de-\d", terminal.read()))
         assert re.search(r"\d+→\d+ +■", screen)
         if engine == "simpy":
             terminal.wait_to_show("--engine compiled")

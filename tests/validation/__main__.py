@@ -2,10 +2,11 @@
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from operator import methodcaller
 
 from tests.pages import publish, table
 from tests.validation.cases import CASES, Case
-from tests.validation.coverage import TRIALS, Trial
+from tests.validation.coverage import TRIALS
 
 
 def word(passed):
@@ -35,7 +36,7 @@ def values(pool):
 
 def coverage(pool):
     rows = []
-    for trial, (covered, short) in zip(TRIALS, pool.map(Trial.run, TRIALS), strict=True):
+    for trial, (covered, short) in zip(TRIALS, pool.map(methodcaller("run"), TRIALS), strict=True):
         shares = f"{covered:.1%}", f"{short:.0%}", word(trial.passes(covered, short))
         rows.append([trial.name, f"{trial.exact:.3g}", trial.seeds, *shares])
     header = ["case", "exact", "seeds", "covered", "marked short", "as promised"]

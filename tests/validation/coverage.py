@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 
+from simpy_rwa.simulation.capacity import Search
 from simpy_rwa.simulation.paired import difference
 from simpy_rwa.simulation.run import simulate
 from tests.helpers import point
 from tests.validation.cases import TRIANGLES, link, triangle
-from tests.validation.theory import erlang_b
+from tests.validation.theory import erlang_b, erlang_load
 
 HONEST = (0.92, 0.99)
 
@@ -37,6 +38,23 @@ class Trial:
         return short == 1 if self.too_short else short == 0 and HONEST[0] <= covered <= HONEST[1]
 
 
+def search(a_point, blocking, start, slope):
+    silent = Search(a_point, blocking, start, slope, lambda p, _: simulate(p), lambda _: None)
+    return silent.precisely()
+
+
+class Searches(Trial):
+    """The capacity search, from a first guess that is twice too high."""
+
+    def search(self, seed):
+        return search(point(**self.settings, seed=seed), 0.02, 30, 20)
+
+    def run(self):
+        found = [self.search(seed) for seed in range(1, self.seeds + 1)]
+        covered = sum(each.low <= self.exact <= each.high for each in found)
+        return covered / self.seeds, sum(bool(each.cautions) for each in found) / self.seeds
+
+
 def on_a_link(name, load, wavelengths, fibers, seeds, too_short=False, **run):
     how = (
         f"`precision: {run['precision']}`"
@@ -62,6 +80,12 @@ QUICK = [
     on_a_link(SMALL, 4, 3, 2, 1000, requests=10_000),
     on_a_link(SMALL, 4, 3, 2, 1000, precision=0.1),
 ]
+SEARCHES = Searches(
+    "`capacity` of 20 channels at 2% blocking",
+    erlang_load(0.02, 20),
+    400,
+    link(1, 5, 4, precision=0.1),
+)
 TRIALS = [
     *QUICK,
     on_a_link(LARGE, 1970, 16, 125, 1000, requests=250_000),
@@ -69,6 +93,7 @@ TRIALS = [
     on_a_link(RARE, 14.2, 15, 2, 400, requests=1_000_000),
     on_a_link(RARE, 14.2, 15, 2, 400, precision=0.25),
     on_a_link("1,870 on 2,000", 1870, 16, 125, 200, requests=8_000_000),
+    SEARCHES,
     paired(),
     on_a_link(LARGE, 1970, 16, 125, 400, too_short=True, requests=10_000),
 ]

@@ -3,6 +3,8 @@
 from itertools import product
 from math import factorial, prod
 
+from scipy.optimize import brentq
+
 
 def erlang_b(load, channels):
     blocking = 1.0
@@ -28,3 +30,7 @@ def product_form(capacities, routes, loads):
             if not fits([n + (j == i) for j, n in enumerate(calls)]):
                 lost += weight * load
     return lost / total / sum(loads)
+
+
+def erlang_load(blocking, channels):
+    return brentq(lambda load: erlang_b(load, channels) - blocking, 1e-6, 10 * channels)
