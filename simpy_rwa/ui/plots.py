@@ -45,40 +45,14 @@ def figure(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]
             canvas.set_layout_engine("none")  # once is enough, and it is slow
 
 
-def draw_blocking(
-    axes: Axes, rows: list[Row], bound: list[Row], order: Sequence[str] = ()
-) -> dict[str, Any]:
-    """Draw the curves, and return legend entries. ``order`` keeps looks alike across plots."""
-    labels = list(dict.fromkeys([*order, *(row["algorithm"] for row in rows)]))
+def draw_blocking(axes: Axes, rows: list[Row], bound: list[Row]) -> dict[str, Any]:
+    """Draw the curves, and return legend entries."""
     entries: dict[str, Any] = {}
-    for i, label in enumerate(labels):
-        own = sorted(
-            (row for row in rows if row["algorithm"] == label), key=lambda row: row["load"]
-        )
-        measured = [row for row in own if row["ci_low"] > 0]
-        colour = _COLOURS[i % len(_COLOURS)]
-        if own:
-            entries[label] = axes.errorbar(
-                [row["load"] for row in measured],
-                [row["blocking"] for row in measured],
-                yerr=[
-                    [max(0, row["blocking"] - row["ci_low"]) for row in measured],
-                    [max(0, row["ci_high"] - row["blocking"]) for row in measured],
-                ],
-                color=colour,
-                marker=_MARKERS[i % len(_MARKERS)],
-                linestyle=_DASHES[i % len(_DASHES)],
-                markerfacecolor="white" if i % 2 else colour,
-                markersize=4.5,
-                linewidth=1.1,
-                elinewidth=0.7,
-                capsize=2,
-            )
-        limits = [(row["load"], row["ci_high"]) for row in own if row["ci_low"] == 0]
-        if limits:
-            axes.plot(*zip(*limits, strict=True), "v", color=colour, fillstyle="none", markersize=6)
+    for i, label in enumerate(dict.fromkeys(row["algorithm"] for row in rows)):
+        own = [row for row in rows if row["algorithm"] == label]
+        entries[label] = _draw_curve(axes, sorted(own, key=lambda row: row["load"]), i)
     if any(row["ci_low"] == 0 for row in rows):
-        (entries["upper limit only"],) = axes.plot([], [], "kv", fillstyle="none")
+        (entries["upper limit only"],) = axes.plot([], [], "kv", markersize=4)
     axes.set_yscale("log")
     if bound:
         entries["cut bound"] = _draw_bound(axes, bound)
@@ -90,6 +64,35 @@ def draw_blocking(
     axes.grid(True, which="major", linewidth=0.5, color="0.8")
     axes.grid(True, which="minor", axis="y", linewidth=0.3, color="0.92")
     return entries
+
+
+def _draw_curve(axes: Axes, rows: list[Row], i: int) -> Any:
+    colour = _COLOURS[i % len(_COLOURS)]
+    look: Any = {
+        "color": colour,
+        "marker": _MARKERS[i % len(_MARKERS)],
+        "markerfacecolor": "white" if i % 2 else colour,
+        "markersize": 4.5,
+        "elinewidth": 0.7,
+        "capsize": 2,
+    }
+    if limited := [row for row in rows if row["ci_low"] == 0]:
+        loads, highs = [row["load"] for row in limited], [row["ci_high"] for row in limited]
+        # Arrows of unlike lengths, since runs that blocked nothing have the same limit.
+        arrows = [high * (0.25 + 0.12 * (i % 4)) for high in highs]
+        axes.errorbar(loads, highs, arrows, uplims=True, linestyle="none", **look)
+    measured = [row for row in rows if row["ci_low"] > 0]
+    return axes.errorbar(
+        [row["load"] for row in measured],
+        [row["blocking"] for row in measured],
+        yerr=[
+            [max(0, row["blocking"] - row["ci_low"]) for row in measured],
+            [max(0, row["ci_high"] - row["blocking"]) for row in measured],
+        ],
+        linestyle=_DASHES[i % len(_DASHES)],
+        linewidth=1.1,
+        **look,
+    )
 
 
 def _draw_bound(axes: Axes, bound: list[Row]) -> Any:

@@ -2,13 +2,14 @@
 
 import sys
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 from simpy_rwa.study.comparison import Binned
 from simpy_rwa.study.tables import write_csv
 from tests.helpers import ROOT
 from tests.pages import publish, run_shown, table
-from tests.paper import figures
+from tests.paper import figures, numbering
 from tests.paper.claims import PANELS, about_spread, among_route_policies
 from tests.paper.evidence import FAILS, HOLDS, UNCLEAR, verdict, weigh
 
@@ -24,13 +25,22 @@ def judged(claim, data, details):
         dict.fromkeys(f"{x:.2f}" if x < 10 else f"{x:.0f}" for x in (factors[0], factors[-1]))
     )
     tally = f"{count[HOLDS]} / {count[UNCLEAR]} / {count[FAILS]}"
+    crossing = sum(finding.crossing for finding in findings)
+    tally += f" ({crossing} crossing)" if crossing else ""
     return [f"**{word}**" if word == FAILS else word, f"{tally}, ×{span}"]
 
 
 def main():
     names = [name for panel in PANELS.values() for name in panel]
+    (RESULTS / "points").mkdir(parents=True, exist_ok=True)
     for name in names:
+        # Figures have points in common, so they share one store.
+        (RESULTS / name).mkdir(exist_ok=True)
+        with suppress(OSError):
+            (RESULTS / name / "points").symlink_to("../points")
         run_shown("run", f"paper/{name}", "--out", RESULTS / name)
+    header = ["policy", "routes", "blocking against `f2`", "`f2` ahead in"]
+    publish("paper.md", "numbering", table(header, list(numbering.ratios(RESULTS))))
 
     for number in PANELS:
         paths = [RESULTS / f"fig{number}.{ending}" for ending in ("svg", "pdf", "png")]

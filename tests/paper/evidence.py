@@ -20,24 +20,33 @@ class Lead:
     first: str
     second: str
 
-    def by_load(self, data):
-        """(lead, variance) by the load's rank, where neither has too few blocked requests."""
+    def _batches(self, data):
+        """For each sound load: its rank, both algorithms' batches, and how many blocked too few."""
         points = data[self.scenario].points
-        found = {}
         for rank, load in enumerate(sorted(points[self.first])):
             both = aligned(points[self.first][load], points[self.second][load])
-            if not any((e := estimate(bins, load)).few or e.short for bins in both):
-                first, second = (
-                    bins.batches(batch_count(bins.requests / load))[0] for bins in both
-                )
+            estimates = [estimate(bins, load) for bins in both]
+            if not any(each.short for each in estimates):
+                first, second = (b.batches(batch_count(b.requests / load))[0] for b in both)
+                yield rank, first, second, sum(each.few for each in estimates)
+
+    def by_load(self, data):
+        """(lead, variance) by the load's rank, where neither has too few blocked requests."""
+        found = {}
+        for rank, first, second, few in self._batches(data):
+            if not few:
                 ratio = second.sum() / first.sum()
                 found[rank] = log(ratio), ratio_variance(second, first) / ratio**2
         return found
 
     def tests(self, data):
-        """The mean over the loads, and then each load, since curves may cross."""
-        leads = list(self.by_load(data).values())
-        return [_mean(leads), *leads]
+        """The mean over the loads, and then each load, since curves may cross.
+
+        Each load is judged by the difference, which is sound even if one side blocked nothing.
+        """
+        gaps = [second - first for _, first, second, few in self._batches(data) if few < 2]
+        each = [(gap.mean(), gap.var(ddof=1) / len(gap)) for gap in gaps]
+        return [_mean(list(self.by_load(data).values())), *each]
 
     def __str__(self):
         return f"{self.scenario}: {self.first} ahead of {self.second}"
@@ -73,6 +82,7 @@ class Finding:
     low: float
     high: float
     verdict: str
+    crossing: bool  # significantly ahead at one load, and behind at another
 
 
 def weigh(conditions, data):
@@ -86,7 +96,9 @@ def weigh(conditions, data):
         half = stats.t.isf(0.025, DEGREES) * sqrt(variance)
         refuted = any(x + against * sqrt(v) < 0 for x, v in own)
         verdict = FAILS if refuted else HOLDS if lead - half > 0 else UNCLEAR
-        findings.append(Finding(condition, exp(lead), exp(lead - half), exp(lead + half), verdict))
+        crossing = refuted and any(x - against * sqrt(v) > 0 for x, v in own)
+        factors = exp(lead), exp(lead - half), exp(lead + half)
+        findings.append(Finding(condition, *factors, verdict, crossing))
     return findings
 
 

@@ -30,6 +30,15 @@ def test_a_lead_gets_the_right_verdict_nine_times_in_ten(factors, expected):
     assert found.count(expected) >= 180
 
 
+def test_a_load_at_which_the_loser_blocks_nothing_counts_against_the_claim():
+    random = np.random.default_rng(1)
+    found = [
+        weigh([Lead("s", "a", "b")], {"s": run(random, factors)})[0]
+        for factors in ([0, 2, 2], [0, 0.5, 0.5])
+    ]
+    assert [(each.verdict, each.crossing) for each in found] == [(FAILS, True), (FAILS, False)]
+
+
 def test_gaps_and_majorities():
     random = np.random.default_rng(1)
     data = {"near": run(random, [1.2] * 3), "far": run(random, [1.5] * 3)}
