@@ -9,11 +9,12 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from tests.helpers import COMMAND, environment, program, start, write_scenario
 
-ROUNDS = 3
+ROUNDS = 5
 SWEEP = {
     "wavelengths": 16,
     "fibers": 4,
@@ -31,18 +32,22 @@ def seconds(action, *args):
     return time.perf_counter() - started
 
 
-def on_a_terminal(folder, *args):
+def on_a_terminal(folder, *args, live):
+    """The seconds that it takes, and the share of its processor time spent outside the workers."""
     master, slave = pty.openpty()
     termios.tcsetwinsize(slave, (48, 160))
-    variables = environment(TERM="xterm-256color", CI=None)
+    variables = environment(TERM="xterm-256color", CI=None if live else "1")
     streams = {"stdin": slave, "stdout": slave, "stderr": slave}
-    with subprocess.Popen([*COMMAND, *args], cwd=folder, env=variables, **streams) as process:
+    command, before = [*COMMAND, *map(str, args)], os.times()
+    with subprocess.Popen(command, cwd=folder, env=variables, **streams) as process:
         os.close(slave)
-        with suppress(OSError):
+        with suppress(OSError, psutil.Error):
             while os.read(master, 65536):
-                pass
+                own = psutil.Process(process.pid).cpu_times()
     os.close(master)
     assert process.returncode == 0
+    _, _, user, system, elapsed = np.subtract(os.times(), before)
+    return elapsed, (own.user + own.system) / (user + system)
 
 
 def side_by_side(folder, *args):
@@ -80,22 +85,27 @@ def main():
         rounds = [
             (
                 seconds(program, folder, *sweep, 1),
-                seconds(program, folder, *sweep, 2),
-                seconds(on_a_terminal, folder, *sweep, "2"),
+                *on_a_terminal(folder, *sweep, 2, live=False),
+                *on_a_terminal(folder, *sweep, 2, live=True),
                 seconds(side_by_side, folder, *sweep, 1),
                 seconds(program, folder, "--help"),
                 seconds(program, folder, *tiny),
             )
             for _ in range(ROUNDS)
         ]
-        one, two, live, halves, helped, brief = map(min, zip(*rounds, strict=True))
         small, large = (peak_worker_megabytes(folder, requests) for requests in (5e6, 5e7))
-    print("| case | measured |\n|---|---|")
-    print(f"| one worker against two | {one:.1f} s, {two:.1f} s: {one / two:.2f} × |")
-    print(f"| two unrelated runs, half the sweep each | {halves:.1f} s: {one / halves:.2f} × |")
-    print(f"| two workers with the dashboard, 160×48 | {live:.1f} s: {live / two - 1:+.1%} |")
-    print(
-        f"| worker's memory at W=F=48, 5 and 50 million requests | {small:.0f} MB, {large:.0f} MB |"
-    )
-    print(f"| `simpy-rwa --help` | {helped:.2f} s |")
-    print(f"| a tiny run, with its routes and plots | {brief:.1f} s |")
+    one, two, plain_share, live, live_share, halves, helped, brief = np.transpose(rounds)
+    cases = {
+        "the sweep on one worker": (one, "{:.1f} s"),
+        "speed of two workers, against one": (one / two, "{:.2f} ×"),
+        "the same for two unrelated runs, half the sweep each": (one / halves, "{:.2f} ×"),
+        "the dashboard at 160×48: processor time": (live_share - plain_share, "{:+.1%}"),
+        "the dashboard at 160×48: elapsed time": (live / two - 1, "{:+.1%}"),
+        "`simpy-rwa --help`": (helped, "{:.2f} s"),
+        "a tiny run, with its routes and plots": (brief, "{:.1f} s"),
+    }
+    print("| case | median | range |\n|---|---|---|")
+    for case, (values, style) in cases.items():
+        least, middle, most = map(style.format, np.quantile(values, [0, 0.5, 1]))
+        print(f"| {case} | {middle} | {least} to {most} |")
+    print(f"\nA worker at W=F=48: {small:.0f} MB for 5 million requests, {large:.0f} MB for 50.")

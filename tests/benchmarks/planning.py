@@ -104,7 +104,8 @@ def plain(network, method, count):
 
 def apart(function, arguments, timeout=None):
     """Run in a new process, which has its own peak memory and can be stopped."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
+    # A spawned process would inherit our peak.
+    with multiprocessing.get_context("forkserver").Pool(1) as pool:
         try:
             return pool.apply_async(function, arguments).get(timeout)
         except multiprocessing.TimeoutError:
