@@ -16,19 +16,25 @@ from simpy_rwa.policies.state import State
 from simpy_rwa.simulation import serving
 from simpy_rwa.simulation.requests import Block
 
+# Nothing ever waits, so these two pass by the queues that Put and Get would join and scan.
+
 
 class SetUp(base.Put["ControlPlane"]):
     """A request for a lightpath. Its value is the lightpath, or None if it was blocked."""
 
     def __init__(self, plane: "ControlPlane", block: Block, index: int) -> None:
-        self.block, self.index = block, index  # first, since Put.__init__ triggers at once
-        super().__init__(plane)
+        simpy.Event.__init__(self, plane._env)
+        self.resource, self.proc = plane, self.env.active_process
+        self.block, self.index = block, index
+        plane._do_put(self)
 
 
 class TearDown(base.Get["ControlPlane"]):
     def __init__(self, plane: "ControlPlane", lightpath: int) -> None:
+        simpy.Event.__init__(self, plane._env)
+        self.resource, self.proc = plane, self.env.active_process
         self.lightpath = lightpath
-        super().__init__(plane)
+        plane._do_get(self)
 
 
 class ControlPlane(base.BaseResource[SetUp, TearDown]):
@@ -90,7 +96,7 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         first_channel = self._serve(self._state, event.block, event.index)
         if first_channel == NONE:
             self._check()
-            event.succeed(None)  # an event left untriggered would wait in a queue
+            event.succeed(None)
         else:
             self._serial += 1
             self._held[self._serial] = first_channel
