@@ -42,14 +42,13 @@ algorithms:
   - {policy: fwl, routes: sp}       # F(w,l): the two above, combined
   - {policy: fwl, routes: f2}       # the same policy on planned routes
   - {policy: llr, routes: sp}       # baseline: the least loaded route and wavelength
-  - {policy: llr, routes: f2}       # and the same on planned routes
   - {policy: spread, cost: linear}  # baseline: the cheapest of all paths and wavelengths
 
 # The run ends by comparing the others with this one, request for request. That shows small
 # gains, such as that of f2 over sp, which the curves' overlapping intervals hide.
 baseline: fwl sp
 
-requests: 150000             # counted at each point; 100 × load or more gives a sound interval
+requests: 120000             # counted at each point; 100 × load or more gives a sound interval
 warmup: 10                   # holding times that pass before counting starts
 seed: 1
 
