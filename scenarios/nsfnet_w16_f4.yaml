@@ -44,8 +44,9 @@ algorithms:
   - {policy: llr, routes: sp}       # baseline: the least loaded route and wavelength
   - {policy: spread, cost: linear}  # baseline: the cheapest of all paths and wavelengths
 
-# The run ends by comparing the others with this one, request for request. That shows small
-# gains, such as that of f2 over sp, which the curves' overlapping intervals hide.
+# The run ends by comparing the others with this one, request for request. That shows
+# differences which the curves' overlapping intervals hide. The gain of f2 over sp is a few
+# percent here, and takes a longer run (see engine, below) to stand clear of chance.
 baseline: fwl sp
 
 requests: 120000             # counted at each point; 100 × load or more gives a sound interval
