@@ -2,7 +2,18 @@ PYTHON ?= python3
 NAME ?= nsfnet_w16_f4
 BIN := .venv/bin
 
-.PHONY: scenario test install lint bench validate paper capacities schema
+TARGETS := scenario test install lint bench validate paper capacities schema
+.PHONY: $(TARGETS)
+
+# make takes any VARIABLE=value, so `name=mine` or `W=32` would run something else without a word.
+GIVEN := $(foreach v,$(.VARIABLES),$(if $(filter command line,$(origin $v)),$v))
+KNOWN := NAME|ARGS|PYTHON.*|BIN|SHELL|CI|TERM|COLUMNS|LINES|PATH|HOME|LANG|TMPDIR|MPL.*|[A-Z]+_[A-Z_]+
+ifneq ($(filter scenario,$(or $(MAKECMDGOALS),scenario)),)
+STRAY := $(shell printf '%s\n' $(GIVEN) | grep -Evx '$(KNOWN)') $(filter-out $(TARGETS),$(MAKECMDGOALS))
+ifneq ($(strip $(STRAY)),)
+$(error '$(strip $(STRAY))' means nothing here. Write: make scenario NAME=mine ARGS="--set fibers=8")
+endif
+endif
 
 scenario: .venv/.core
 	@$(BIN)/simpy-rwa run "$(NAME)" $(ARGS)

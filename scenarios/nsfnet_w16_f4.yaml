@@ -9,7 +9,7 @@
 # Only topology, wavelengths, traffic.loads and algorithms are required.
 # docs/scenarios.md lists every key.
 
-description: NSFNET, 16 wavelengths on 4 fibers
+description: Routing policies compared     # the plot's title; the network is named below it
 
 # 14 nodes, named 1 to 14, and 21 links. Others: torus5x5, ring8, {file: mine.gml},
 # {topohub: sndlib/germany50}, {links: [[A, B], [B, C]]}.

@@ -32,10 +32,10 @@ def listed(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(names[:most]) + rest
 
 
-def nearest(value: object, choices: Iterable[str]) -> str | None:
+def nearest(value: object, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that ``value`` may be a slip for."""
     folded = {choice.casefold(): choice for choice in choices}
-    near = difflib.get_close_matches(str(value).casefold()[:200], folded, n=1)
+    near = difflib.get_close_matches(str(value).casefold()[:200], folded, 1, cutoff)
     return folded[near[0]] if near else None
 
 
@@ -43,9 +43,19 @@ def unknown(kind: str, value: object, choices: Iterable[str]) -> str:
     """Say that ``value`` is no known ``kind``, and suggest the nearest of ``choices``."""
     choices = list(choices)
     hint = f"Use one of: {listed(choices, 20)}." if choices else "There are none yet: add it."
-    if near := nearest(value, choices):
+    if span := _numbered(choices):
+        hint = f"They are numbered from {span[0]} to {span[-1]}."
+    elif near := nearest(value, choices):
         hint = f"Did you mean {quoted(near)}?"
     return f"unknown {kind} {quoted(value)}. {hint}"
+
+
+def _numbered(names: list[str]) -> range | None:
+    """The range of some names, if they are just its numbers."""
+    if not names or not all(re.fullmatch("[0-9]{1,9}", name) for name in names):
+        return None
+    span = range(first := min(map(int, names)), first + len(names))
+    return span if set(names) == set(map(str, span)) else None
 
 
 def counted(number: int, noun: str) -> str:

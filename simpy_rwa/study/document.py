@@ -25,16 +25,26 @@ def key_of(text: object) -> str:
     return re.sub(r"[-\s]", "_", str(text).strip().lower())
 
 
+def _is_null(key: object, text: str) -> bool:
+    """``null`` leaves a key unset. Where a node's name goes, it is that name."""
+    names_a_node = isinstance(key, int) or key in ("source", "destination")
+    return text in ("null", "Null", "NULL") and not names_a_node
+
+
 @dataclass
 class Document:
     data: Any
     folder: Path  # that paths are relative to
     origins: dict[Place, str] = field(default_factory=dict)  # such as "a.yaml:12"
+    source: tuple[Path, str] | None = None  # the file, and its text
 
     @classmethod
     def read(cls, path: Path, notices: list[str]) -> "Document":
-        document = cls(None, path.parent, {(): f"{path}:1"})
-        text = read_text(path, notices, limits.SCENARIO_BYTES)
+        return cls.parse(path, read_text(path, notices, limits.SCENARIO_BYTES))
+
+    @classmethod
+    def parse(cls, path: Path, text: str) -> "Document":
+        document = cls(None, path.parent, {(): f"{path}:1"}, (path, text))
         document.data = _Reader(document, str(path), numbered=True).read(text, ())
         if not isinstance(document.data, dict):
             raise located(
@@ -48,6 +58,10 @@ class Document:
         """An error that names the file, line and key of ``place``."""
         name = ".".join(map(str, place))
         return InputError(f"{self._origin(place)}: {name + ': ' if name else ''}{message}")
+
+    def is_overridden(self, place: Place) -> bool:
+        """Whether a value was given by its dotted key, and not in the file."""
+        return self._origin(place).startswith(("--", "overrides"))
 
     def path(self, place: Place, name: str) -> Path:
         """The file that a value names. On the command line it may be relative to the shell."""
@@ -70,7 +84,8 @@ class Document:
         if not equals or not key.strip():
             raise InputError(f"{origin}: expected KEY=VALUE, as in --set traffic.loads=[700,800].")
         holder, place = self._make_room(key, origin)
-        holder[place[-1]] = _Reader(self, origin, numbered=False).read(text, place)
+        value = _Reader(self, origin, numbered=False).read(text, place)
+        holder[place[-1]] = None if _is_null(place[-1], text.strip()) else value
 
     def assign(self, key: str, value: object, origin: str) -> None:
         """Replace the value under a dotted key."""
@@ -94,8 +109,9 @@ class Document:
                 inner = holder[step] if isinstance(holder, list) else holder.get(step)
                 if not isinstance(inner, dict | list):
                     # `algorithms: [mcr]` is short for `[{policy: mcr}]`.
-                    short = place[0] == "algorithms" and len(place) == 2
-                    holder[step] = {"policy": inner} if short else {}
+                    entry = place[0] == "algorithms" and len(place) == 2
+                    short = "policy" if entry else "distribution" if step == "holding" else None
+                    holder[step] = {short: inner} if short else {}
                     self.origins[place] = origin
                 holder = holder[step]
         self.origins = {p: o for p, o in self.origins.items() if p[: len(place)] != place}
@@ -175,7 +191,9 @@ class _Reader:
                 )
             lines[key] = line
             self._origins[(*place, key)] = self._at(line)
-            mapping[key] = self._convert(value, (*place, key))
+            unset = isinstance(value, yaml.ScalarNode) and not value.style
+            unset = unset and _is_null(key, value.value)
+            mapping[key] = None if unset else self._convert(value, (*place, key))
         merged = mapping.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):

@@ -8,6 +8,7 @@ from typing import Any
 
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted, unknown
+from simpy_rwa.files import read_text
 from simpy_rwa.network.cuts import CutBound, cut_bound
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan
@@ -15,10 +16,15 @@ from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study.algorithms import Algorithm, build_algorithms, routes_per_pair
 from simpy_rwa.study.document import Document
+from simpy_rwa.study.mistakes import validate
 from simpy_rwa.study.networks import build_network
-from simpy_rwa.study.schema import Settings, validate
+from simpy_rwa.study.punctuation import slip
+from simpy_rwa.study.schema import Settings
 from simpy_rwa.study.shipped import find_scenario
 from simpy_rwa.study.values import number
+
+_LONG_WARMUP = 50  # holding times
+_USUAL_LOAD = 1000  # stands in for loads that are yet to be found
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,7 +121,11 @@ def read_document(
     """A scenario file with ``--set`` applied: the arguments of ``resolve``."""
     path = find_scenario(name)
     notices: list[str] = []
-    document = Document.read(path, notices)
+    text = read_text(path, notices, limits.SCENARIO_BYTES)
+    try:
+        document = Document.parse(path, text)
+    except InputError as error:
+        raise slip(path, text) or error from None
     for setting in settings:
         document.apply(setting)
     return path.stem, document, notices
@@ -123,8 +133,11 @@ def read_document(
 
 def resolve(name: str, document: Document, notices: list[str]) -> Scenario:
     """Check a document and read the files that it names. No code of the user's is run."""
-    settings = validate(document)
-    _check_sweep(settings, document)
+    try:
+        settings = validate(document)
+    except InputError as error:
+        raise (document.source and slip(*document.source)) or error from None
+    _check_sweep(settings, document, notices)
     network = build_network(settings, document, notices)
     algorithms = build_algorithms(settings, network, document, notices)
     labels = [algorithm.label for algorithm in algorithms]
@@ -134,7 +147,7 @@ def resolve(name: str, document: Document, notices: list[str]) -> Scenario:
     return Scenario(name, settings, network, algorithms, tuple(dict.fromkeys(notices)), document)
 
 
-def _check_sweep(settings: Settings, document: Document) -> None:
+def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> None:
     loads, place = settings.traffic.loads, ("traffic", "loads")
     points = len(loads) * len(settings.algorithms)
     if points > limits.POINTS:
@@ -152,3 +165,12 @@ def _check_sweep(settings: Settings, document: Document) -> None:
             f"{settings.warmup:g} holding times at load {max(loads):g} is more than "
             f"{limits.WARMUP_REQUESTS:,} requests. Use a shorter warm-up; 10 is usually enough.",
         )
+    spent = settings.warmup * max(loads, default=_USUAL_LOAD)
+    if settings.warmup > _LONG_WARMUP and spent > 3 * settings.requests:
+        problem = "this is in holding times, not requests, and 10 is usually enough. "
+        if loads:
+            problem += f"It takes {spent:,.0f} requests at load {max(loads):g},"
+        else:
+            problem += f"It takes {settings.warmup:g} requests for each Erlang,"
+        problem += f" before {settings.requests:,} are counted."
+        notices.append(str(document.error(("warmup",), problem)))

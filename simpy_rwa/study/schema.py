@@ -12,18 +12,17 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainSerializer,
-    ValidationError,
     model_validator,
 )
 from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import PydanticCustomError
 
 from simpy_rwa import limits
-from simpy_rwa.errors import nearest, quoted, unknown
+from simpy_rwa.errors import nearest, quoted
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES
-from simpy_rwa.study.document import Document, key_of
-from simpy_rwa.study.values import FILE_NAME, TEXT, Parsed, choice, number, shown
+from simpy_rwa.study.document import key_of
+from simpy_rwa.study.values import FILE_NAME, TEXT, Parsed, choice, name_of, number, shown
 
 Text = Annotated[str, TEXT]
 FileName = Annotated[str, FILE_NAME]
@@ -31,7 +30,37 @@ Fibers = Annotated[int, number(1, limits.FIBERS, whole=True)]
 RouteCount = Annotated[int, number(1, limits.ROUTES_PER_PAIR, whole=True)]
 Load = Annotated[float, number(limits.LEAST_LOAD, limits.MOST_LOAD)]
 Weight = Annotated[float, number(0, limits.WEIGHT)]
-Method = Annotated[str, choice("route set", METHODS)]
+COSTS = ("linear", "inverse")
+# The names that each key of an algorithm takes, and what they are called.
+_NAMES = {
+    "policy": ("policy", POLICIES),
+    "routes": ("route set", METHODS),
+    "assignment": ("assignment", ASSIGNMENTS),
+    "cost": ("cost", COSTS),
+}
+
+
+def _named(key: str) -> Parsed:
+    """The choice for one key of an algorithm. It tells a name for another where that belongs."""
+    own = choice(*_NAMES[key])
+
+    def parse(value: Any) -> Any:
+        try:
+            return own.parse(value)
+        except ValueError:
+            words = [name_of(word) for word in str(value).replace(",", " ").split()]
+            homes = {k: word for word in words for k, (_, xs) in _NAMES.items() if word in xs}
+            if not words or len(homes) < len(words):
+                raise
+        usual = "spread" if "cost" in homes else "alternate" if "assignment" in homes else "fwl"
+        entry = ", ".join(f"{k}: {word}" for k, word in ({"policy": usual} | homes).items())
+        k, word = next((k, word) for k, word in homes.items() if k != key)
+        raise ValueError(f"{quoted(word)} belongs under `{k}`, not `{key}`. Write {{{entry}}}.")
+
+    return Parsed(parse, {"enum": list(_NAMES[key][1])})
+
+
+Method = Annotated[str, _named("routes")]
 OWN_POLICY = r"(.+\.py):(\w+)"
 
 
@@ -40,7 +69,7 @@ def _policy(value: Any) -> Any:
         return value
     if isinstance(value, str) and re.search(r"\.py|:", value):
         raise ValueError(f"{quoted(value)} names no function. Write it like my_rule.py:choose")
-    return choice("policy", POLICIES).parse(value)
+    return _named("policy").parse(value)
 
 
 def policy_name(policy: Any) -> str:
@@ -53,6 +82,14 @@ _POLICY_SCHEMA = {
 Policy = Annotated[Any, Parsed(_policy, _POLICY_SCHEMA), PlainSerializer(policy_name)]
 
 
+_NULL = {"type": "null"}
+_ANNOTATIONS = ("default", "description", "title")
+
+
+def keys_of(section: type[BaseModel]) -> list[str]:
+    return [field.alias or name for name, field in section.model_fields.items()]
+
+
 class Section(BaseModel):
     """A mapping of known keys. One with a ``short`` key may be written as that value alone."""
 
@@ -62,24 +99,25 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        keys = keys_of(cls)
         if not isinstance(data, dict):
             if cls.short is None or data is None:
                 raise ValueError(f"expected keys, found {shown(data)}. Use: {', '.join(keys)}.")
             return {cls.short: data}
         data = {key_of(key): value for key, value in data.items()}
-        for key, value in data.items():
-            if key not in keys:
-                problem = unknown("key", key, keys)
-                if key.isdigit() and value is None:
-                    problem = f"stray {quoted(key)}. Write numbers with a point, and no comma."
-                raise PydanticCustomError("key", "{problem}", {"problem": problem, "key": key})
-        return data
+        if (stranger := next((key for key in data if key not in keys), None)) is not None:
+            raise PydanticCustomError("key", "unknown key", {"key": stranger, "keys": keys})
+        optional = {name for name, field in cls.model_fields.items() if not field.is_required()}
+        return {key: x for key, x in data.items() if x is not None or key not in optional}
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core: Any, handler: Any) -> Any:
         reference = handler(core)
         schema = handler.resolve_ref_schema(reference)
+        for key, field in schema.get("properties", {}).items():
+            if key not in schema.get("required", ()) and _NULL not in field.get("anyOf", ()):
+                about = {name: field.pop(name) for name in _ANNOTATIONS if name in field}
+                schema["properties"][key] = {"anyOf": [field, _NULL], **about}
         if cls.short and "properties" in schema:
             mapping = dict(schema)
             schema.clear()
@@ -163,10 +201,19 @@ class LoadRange(Section):
         return [round(self.start + i * self.step, 9) for i in range(count)]
 
 
+_SEVERAL = r"\d(\s*([-–—:;]|\.{2,3}|…|to)\s*|,?\s+|,\d+,)\d"
+
+
 def _listed_loads(value: Any) -> Any:
     """``auto`` becomes the empty list."""
     if isinstance(value, dict):
         return LoadRange.model_validate(value).loads()
+    for text in value if isinstance(value, list) else [value]:
+        if isinstance(text, str) and re.search(_SEVERAL, text.strip()):
+            raise ValueError(
+                f"{quoted(text)} is not one number. Write a list, [130, 140, 150], "
+                "or a range, {from: 130, to: 150, step: 10}."
+            )
     if isinstance(value, str) and value.strip()[:1].isalpha():
         choice("way to choose loads", ["auto"]).parse(value)
         return []
@@ -248,9 +295,9 @@ class AlgorithmSpec(Section):
     routes: RoutesSpec | None = None
     """The routes that each pair may use (default sp)."""
     routes_per_pair: RouteCount | None = None
-    assignment: Annotated[str, choice("assignment", ASSIGNMENTS)] | None = None
+    assignment: Annotated[str, _named("assignment")] | None = None
     """How the wavelength is chosen on the route (default least-loaded)."""
-    cost: Annotated[str, choice("cost", ["linear", "inverse"])] | None = None
+    cost: Annotated[str, _named("cost")] | None = None
     """For spread: the cost of a link (default linear)."""
     label: Text | None = None
     """Its name in tables and plots."""
@@ -300,26 +347,3 @@ class Settings(Section):
     seed: Annotated[int, number(0, 2**64, whole=True)] = 1
     engine: Annotated[str, choice("engine", ["simpy", "compiled"])] = "simpy"
     """Both give the same results; compiled is far faster."""
-
-
-def validate(document: Document) -> Settings:
-    """Check a document against the schema, and explain its first mistake."""
-    try:
-        return Settings.model_validate(document.data)
-    except ValidationError as failure:
-        error = failure.errors(include_url=False)[0]
-    place, context = error["loc"], error.get("ctx", {})
-    match error["type"]:
-        case "key":
-            place, message = (*place, context["key"]), context["problem"]
-        case "value_error":
-            message = str(context["error"])
-        case "missing":
-            place, message = place[:-1], f"the key {quoted(place[-1])} is required. Add it."
-        case "too_short":
-            message = "the list is empty. Give at least one."
-        case "list_type":
-            message = f"expected a list, found {shown(error['input'])}. Write it in [brackets]."
-        case _:
-            message = f"{error['msg']}, found {shown(error['input'])}."
-    raise document.error(place, message)

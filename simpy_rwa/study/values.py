@@ -58,8 +58,13 @@ def number(least: float, most: float, *, whole: bool = False) -> Parsed:
     return Parsed(parse, {"anyOf": [kind, {"type": "string", "pattern": f"^{_NUMBER}$"}]})
 
 
+def name_of(text: str) -> str:
+    """Names match in any letter case, with underscores or spaces for hyphens."""
+    return re.sub(r"[_\s]", "-", text.strip().lower())
+
+
 def choice(kind: str, names: Iterable[str]) -> Parsed:
-    """One of some names, in any letter case and with underscores or spaces for hyphens."""
+    """One of some names."""
     names = list(names)
 
     def parse(value: object) -> str:
@@ -67,8 +72,7 @@ def choice(kind: str, names: Iterable[str]) -> Parsed:
             raise ValueError(
                 f"expected a name, found {shown(value)}. Use one of: {', '.join(names)}."
             )
-        name = re.sub(r"[_\s]", "-", value.strip().lower())
-        if name not in names:
+        if (name := name_of(value)) not in names:
             raise ValueError(unknown(kind, value, names))
         return name
 

@@ -54,7 +54,32 @@ def load(folder, text, *sets):
         ("nsfnet", "{links: []}", 1, "no links"),
         ("nsfnet", "{links: [[1, 2], [3, 4], [4, 5]]}", 1, "3 nodes (3, 4, 5), 2 nodes (1, 2)"),
         ("nsfnet", "nsfnet\nlink_fibers: [{between: [1, 5], fibers: 2}]", 2, "of '1': 2, 3, 8"),
-        ("nsfnet", "nsfnet\nconversion: [1, 114]", 2, "unknown node '114'. Did you mean"),
+        ("nsfnet", "nsfnet\nconversion: [1, 114]", 2, "'114'. They are numbered from 1 to 14"),
+        ("  loads", "loads", 4, "belongs under `traffic`"),
+        ("  loads", "load", 4, "'loads' belongs under `traffic`"),
+        ("[10, 20]", "[10]\n  requests: 5", 5, "belongs at the top level"),
+        ("fwl}", "fwl}\nroutes: f2", 7, "belongs in an entry of `algorithms`"),
+        ("fwl", "first-fit", 6, "Write {policy: alternate, assignment: first-fit}"),
+        ("fwl", "fwl f2", 6, "Write {policy: fwl, routes: f2}"),
+        ("fwl", "fwl, routes: mcr", 6, "'mcr' belongs under `policy`"),
+        ("wavelengths: 4", "wavelengths:4", 2, "space is missing after the colon"),
+        ("topology: nsfnet", "topology:nsfnet", 1, "Write 'topology: nsfnet'"),
+        ("loads: [10, 20]", "loads:[10, 20]", 4, "space is missing after the colon"),
+        ("{policy: fwl}", "{policy:fwl}", 6, "space is missing after the colon"),
+        ("{policy: fwl}", "policy:fwl", 6, "space is missing after the colon"),
+        ("- {policy: fwl}", "policy: fwl", 6, "dash is missing before 'policy: fwl'"),
+        ("- {policy: fwl}", "fwl\n  mcr\n  llr", 6, "dash is missing before 'fwl'"),
+        ("{policy: fwl}", "policy: fwl\n    policy: mcr", 7, "dash is missing"),
+        ("{policy: fwl}", "fwl\n    mcr", 7, "dash is missing before 'mcr'"),
+        ("fwl}", "fwl}\n  {policy: mcr}", 7, "dash is missing"),
+        ("- {policy: fwl}", "-policy: fwl", 6, "a space after it"),
+        ("{policy: fwl}", "policy: fwl\n  - routes: f2", 7, "stray dash in '- routes: f2'"),
+        ("  loads", "  - loads", 4, "stray dash"),
+        ("wavelengths", "- wavelengths", 2, "stray dash"),
+        ("fwl}", "fwl}\n  -", 7, "stray dash"),
+        ("[10, 20]", "130-150", 4, "[130, 140, 150], or a range, {from: 130, to: 150"),
+        ("[10, 20]", "[130..150]", 4, "or a range"),
+        ("[10, 20]", "130, 140", 4, "Write a list"),
         ("[10, 20]", "[10, -5]", 4, "traffic.loads.1: '-5'"),
         ("[10, 20]", "[10, .nan]", 4, "expected a number"),
         ("[10, 20]", "[10, 10.0]", 4, "listed twice"),
@@ -102,6 +127,24 @@ def test_yamls_own_traps(tmp_path):
     assert (made.settings.requests, made.settings.seed, made.settings.fibers) == (10**6, 10**6, 10)
 
 
+@pytest.mark.parametrize("null", ["null", "~", "", "NULL"])
+def test_null_means_not_set(tmp_path, null):
+    plain = load(tmp_path, TEXT).resolved()
+    keys = ["conversion", "precision", "fibers", "baseline", "link_fibers", "description"]
+    text = TEXT.replace("fwl}", f"fwl, routes: {null}}}") + "".join(f"{k}: {null}\n" for k in keys)
+    assert load(tmp_path, text).resolved() == plain
+    unset = (f"{key}={null}" for key in ("conversion", "fibers", "traffic.holding"))
+    assert load(tmp_path, TEXT + "conversion: full\nfibers: 3", *unset).resolved() == plain
+
+
+def test_a_warm_up_given_in_requests_is_pointed_out(tmp_path):
+    (notice,) = load(tmp_path, TEXT + "warmup: 50000").notices
+    assert "holding times, not requests" in notice
+    assert "1,000,000 requests at load 20" in notice
+    assert not load(tmp_path, TEXT + "warmup: 100").notices
+    assert not load(tmp_path, TEXT + "requests: 1").notices
+
+
 def test_letter_case_does_not_matter_in_keys_and_names(tmp_path):
     assert load(tmp_path, TEXT.upper()).resolved() == load(tmp_path, TEXT).resolved()
 
@@ -129,6 +172,8 @@ def test_set(tmp_path):
         ("fibers", "KEY=VALUE"),
         ("wavelengths=x", "expected a number"),
         ("algorithms.3.policy=mcr", "from 0 to 0"),
+        ("loads=[1]", "belongs under `traffic`. Write traffic.loads"),
+        ("routes=f2", "Write algorithms.0.routes"),
         ("trafic.loads=[1]", "Did you mean 'traffic'"),
     ],
 )

@@ -1,10 +1,11 @@
 import json
+import subprocess
 from xml.etree import ElementTree
 
 import pytest
 
 from simpy_rwa import __version__
-from tests.helpers import cli, program, rows, write_scenario
+from tests.helpers import ROOT, cli, environment, program, rows, write_scenario
 
 
 def test_a_run_leaves_a_table_and_its_files(tmp_path):
@@ -120,3 +121,16 @@ def test_the_paired_comparison_is_the_same_from_the_run_and_afterwards(tmp_path)
     expected = float(results[2]["blocking"]) - float(results[0]["blocking"])
     assert float(differences[0]["difference"]) == pytest.approx(expected)
     assert "Did you mean" in cli(tmp_path, "compare", "o", "--baseline", "fwl", status=2).stderr
+
+
+@pytest.mark.parametrize("slip", ["name=mine", "SCENARIO=mine", "W=32", "mine"])
+def test_make_does_not_pass_over_what_it_is_given(slip):
+    def make(*args):
+        options = {"cwd": ROOT, "env": environment(MAKEFLAGS=None), "capture_output": True}
+        return subprocess.run(["make", "-n", "scenario", *args], text=True, **options)
+
+    refused = make(slip)
+    assert refused.returncode
+    assert "NAME=mine" in refused.stderr
+    assert "simpy-rwa run" not in refused.stdout
+    assert 'run "mine" --fresh' in make("NAME=mine", "ARGS=--fresh", "NO_COLOR=1").stdout
