@@ -8,11 +8,14 @@ import sys
 
 from simpy_rwa.errors import InputError, RwaError, printable
 
+# SIGBREAK is Ctrl-Break on Windows.
+_STOPS = [getattr(signal, x) for x in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, x)]
+
 
 def _interrupt(*_: object) -> None:
     # A second signal must not cut short the saving of finished points.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    for stop in _STOPS:
+        signal.signal(stop, signal.SIG_IGN)
     raise KeyboardInterrupt
 
 
@@ -25,6 +28,7 @@ def _run() -> None:
     logging.disable()  # libraries would write over the dashboard; failures reach us as exceptions
     gc.set_threshold(GC_THRESHOLD)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin beside the workers
+    os.environ.pop("MPLBACKEND", None)  # we open no window, and a missing backend fails the import
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     app(prog_name="simpy-rwa")
@@ -32,8 +36,8 @@ def _run() -> None:
 
 def main() -> None:
     """Exit with 0 when done, 2 on bad input, 130 when interrupted, and 1 on anything else."""
-    signal.signal(signal.SIGINT, _interrupt)
-    signal.signal(signal.SIGTERM, _interrupt)
+    for stop in _STOPS:
+        signal.signal(stop, _interrupt)
     try:
         _run()
     except KeyboardInterrupt:

@@ -4,19 +4,23 @@ import logging
 import tempfile
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import simpy
 
 from simpy_rwa.errors import InputError, unknown
+from simpy_rwa.policies.own.inputs import named
+from simpy_rwa.policies.own.sending import loaded_twice, packed
 from simpy_rwa.study.comparison import Binned
 from simpy_rwa.study.document import Document
+from simpy_rwa.study.lock import claimed
 from simpy_rwa.study.results import pair_rows, result_row, result_rows
 from simpy_rwa.study.scenario import Scenario, read_document, resolve
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
-from simpy_rwa.study.sweep import claimed, sweep
+from simpy_rwa.study.sweep import sweep
 
 Row = dict[str, Any]
 _log = logging.getLogger("simpy_rwa")
@@ -91,14 +95,31 @@ def run(
         raise InputError("trace=True needs a folder to write to. Give `out` too.")
     with ExitStack() as stack:
         folder = Path(out or stack.enter_context(tempfile.TemporaryDirectory()))
-        stack.enter_context(claimed(folder))
+        stack.enter_context(claimed(folder, _log.warning))
         options = Options(jobs, scheduler, trace, fresh)
-        session = stack.enter_context(Session(scenario, options, _Logging()))
+        session = stack.enter_context(Session(_for_workers(scenario), options, _Logging()))
         sweep(session, folder)
+    _warn_of_copies(scenario, named(session.inputs, "file"))
     results = Results(result_rows(session.status))
     results.pairs = list(pair_rows(session.status))
     results._binned = Binned.of(session.status)
     return results
+
+
+def _for_workers(scenario: Scenario) -> Scenario:
+    algorithms = [
+        replace(each, rules=replace(each.rules, own=packed(own, _log.warning)))
+        if (own := each.rules.own) and own.given is not None
+        else each
+        for each in scenario.algorithms
+    ]
+    return replace(scenario, algorithms=tuple(algorithms))
+
+
+def _warn_of_copies(scenario: Scenario, files: list[str]) -> None:
+    files += [each.rules.own.file for each in scenario.algorithms if each.rules.own]
+    if notice := loaded_twice(files):
+        _log.warning(notice)
 
 
 class Simulation:
@@ -120,6 +141,7 @@ class Simulation:
         self._load = scenario.checked_load(load)
         with Session(scenario, Options(), _Logging()) as session:
             session.plan([self._algorithm.routes])
+        _warn_of_copies(scenario, [])
         self._model = Model(session.point(self._algorithm, self._load))
         self.env = simpy.Environment()
         self.control_plane, self._traffic = self._model.start(self.env)

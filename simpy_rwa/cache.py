@@ -17,10 +17,24 @@ import platformdirs
 PACKAGE = Path(__file__).parent
 
 
+def _chosen() -> str:
+    name = os.environ.get("SIMPY_RWA_CACHE", "")
+    return name and os.path.abspath(os.path.expanduser(name))
+
+
+def cache_notice() -> str | None:
+    if not _chosen() or cache_folder() == Path(_chosen()):
+        return None
+    return (
+        f"SIMPY_RWA_CACHE is {_chosen()}, which is not a folder that you own and can write to. "
+        f"{cache_folder()} is used instead."
+    )
+
+
 @functools.cache
 def cache_folder() -> Path:
     """The user's cache folder, or a private one for temporary files if that is read-only."""
-    wanted = os.environ.get("SIMPY_RWA_CACHE") or platformdirs.user_cache_dir("simpy-rwa")
+    wanted = _chosen() or platformdirs.user_cache_dir("simpy-rwa")
     user = os.getuid() if hasattr(os, "getuid") else 0
     for folder in (Path(wanted), Path(tempfile.gettempdir(), f"simpy-rwa-{user}")):
         with suppress(OSError):

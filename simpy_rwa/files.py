@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import re
 import uuid
@@ -63,10 +64,26 @@ def read_text(path: Path, notices: list[str], most: int = limits.FILE_BYTES) -> 
 
 
 def unwritable(path: Path, error: OSError) -> RwaError:
+    remedies = {
+        **dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "Free some space"),
+        **dict.fromkeys(
+            (errno.EACCES, errno.EPERM, errno.EBUSY),
+            "Close it if another program, such as Excel, has it open. Check its permissions",
+        ),
+        errno.EFBIG: "Raise the limit on the size of files",
+    }
+    remedy = remedies.get(error.errno or 0, "Check the path")
     return RwaError(
         f"{path}: cannot be written ({error.strerror or error}). "
-        "Free some space or choose another place, and run again; finished work is kept."
+        f"{remedy} or choose another place, and run again; finished work is kept."
     )
+
+
+def remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(path, error) from None
 
 
 @contextmanager
@@ -77,13 +94,21 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
+            _sync(file.fileno())
         scratch.replace(path)
     except OSError as error:
         raise unwritable(path, error) from None
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):  # it has no such call
+            raise
 
 
 def write_text(path: Path, text: str) -> None:

@@ -10,6 +10,13 @@ from llvmlite.binding import get_host_cpu_name
 from numba.extending import register_jitable
 
 from simpy_rwa.cache import cache_folder, code_digest
+from simpy_rwa.errors import InputError
+
+if numba.config.DISABLE_JIT:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, and the policies exist only as compiled code. Unset it. "
+        "To debug a policy of your own, remove its numba.njit."
+    )
 
 F = TypeVar("F", bound=Callable[..., Any])
 

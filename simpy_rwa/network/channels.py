@@ -26,6 +26,7 @@ class Channels(Shared):
     free: NDArray[np.int64] = array(np.int64)
     following: NDArray[np.int32] = array(np.int32)
     cells: NDArray[np.int16] = array(np.int16)  # idle, flattened
+    wide: NDArray[np.int64] = array(np.int64, 2)  # idle again, kept only once a user looks at it
     link_of_cell: NDArray[np.int32] = array(np.int32)
     width: int = integer()
     wavelengths: int = integer()
@@ -43,15 +44,18 @@ class Channels(Shared):
         self.idle = self.fibers[:, None] * (np.arange(self.width) < self.wavelengths)
         self.idle_total = self.idle.sum(axis=1)
         self.cells = self.idle.reshape(-1)
+        self.wide = np.zeros((0, 0), dtype=np.int64)
         self.link_of_cell = np.repeat(np.arange(links, dtype=np.int32), self.width)
         exists = np.arange(1 << self.fiber_bits) < self.cells[:, None]
         bits = np.packbits(exists, bitorder="little")
         self.free = np.pad(bits, (0, -len(bits) % 8)).view("<i8")
         self.following = np.zeros(exists.size, dtype=np.int32)
 
-    def idle_view(self) -> NDArray[np.int16]:
-        """``idle`` for users' code: live, read-only and without the padding."""
-        view = self.idle[:, : self.wavelengths]
+    def idle_view(self) -> NDArray[np.int64]:
+        """``idle`` for users' code: live, read-only, unpadded, and too wide to overflow."""
+        if not self.wide.size:
+            self.wide = self.idle.astype(np.int64)
+        view = self.wide[:, : self.wavelengths]
         view.flags.writeable = False
         return view
 
@@ -66,6 +70,15 @@ class Channels(Shared):
 
 
 @inline
+def _add_idle(channels: Channels, link: int, cell: int, change: int) -> None:
+    channels.cells[cell] += change
+    channels.idle_total[link] += change
+    channels.in_use -= change
+    if len(channels.wide):
+        channels.wide[link, cell - link * channels.width] += change
+
+
+@inline
 def reserve(channels: Channels, link: int, wavelength: int, following: int) -> int:
     """Take the lowest free fiber of an idle wavelength, and chain it before ``following``."""
     cell = link * channels.width + wavelength
@@ -76,10 +89,8 @@ def reserve(channels: Channels, link: int, wavelength: int, following: int) -> i
         bits = channels.free[channel >> 6]
     channel += lowest_bit(bits)
     channels.free[channel >> 6] ^= 1 << (channel & 63)
-    channels.cells[cell] -= 1
-    channels.idle_total[link] -= 1
+    _add_idle(channels, link, cell, -1)
     channels.following[channel] = following
-    channels.in_use += 1
     return channel
 
 
@@ -90,7 +101,5 @@ def release(channels: Channels, lightpath: int) -> None:
     while channel != NONE:
         cell = channel >> channels.fiber_bits
         channels.free[channel >> 6] |= 1 << (channel & 63)
-        channels.cells[cell] += 1
-        channels.idle_total[channels.link_of_cell[cell]] += 1
-        channels.in_use -= 1
+        _add_idle(channels, channels.link_of_cell[cell], cell, 1)
         channel = channels.following[channel]

@@ -112,6 +112,13 @@ class Network:
         """The links along a sequence of nodes."""
         return [self.link_between[step] for step in pairwise(path)]
 
+    def names_along(self, source: int, links: Sequence[int]) -> list[str]:
+        """The nodes that some links lead through, from ``source``."""
+        route = [source]
+        for a, b in self.ends[links].tolist():
+            route.append(a + b - route[-1])  # the link's other end
+        return [self.nodes[node] for node in route]
+
     def label(self, ends: Sequence[int] | NDArray[np.int64]) -> str:
         """A link or pair as people read it."""
         return ("–" if self.bidirectional else "→").join(self.nodes[node] for node in ends)

@@ -1,7 +1,7 @@
 """The policies and assignments by name. Nothing is compiled, or even imported, until it is used."""
 
 import pkgutil
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -48,7 +48,8 @@ class OwnPolicy:
     function: str
     file: str = ""
     source: str = ""
-    pickled: str = ""  # in hexadecimal, for a function given from Python
+    given: Any = field(default=None, hash=False)  # a function from Python, in its own process
+    pickled: bytes = b""  # the same, on its way to a worker
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ the load itself gives the estimate: its interval, divided by the slope, is the l
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError
@@ -49,6 +49,7 @@ class Capacity:
     high: float
     probes: tuple[Probe, ...]
     cautions: tuple[str, ...] = ()
+    inputs: dict[str, str] = field(default_factory=dict)  # what a user's policy read
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The SimPy resource that applies the policy and keeps the channels."""
 
+import math
+import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -8,44 +10,25 @@ import simpy
 from numpy.typing import NDArray
 from simpy.resources import base
 
-from simpy_rwa.errors import InputError, unknown
+from simpy_rwa.errors import InputError, quoted, unknown
 from simpy_rwa.jit.compile import direct
 from simpy_rwa.network.channels import NONE
 from simpy_rwa.network.network import Network
 from simpy_rwa.policies.state import State
 from simpy_rwa.simulation import serving
+from simpy_rwa.simulation.events import Lightpath, Request, SetUp, TearDown
 from simpy_rwa.simulation.requests import Block
-
-# Nothing ever waits, so these two pass by the queues that Put and Get would join and scan.
-
-
-class SetUp(base.Put["ControlPlane"]):
-    """A request for a lightpath. Its value is the lightpath, or None if it was blocked."""
-
-    def __init__(self, plane: "ControlPlane", block: Block, index: int) -> None:
-        simpy.Event.__init__(self, plane._env)
-        self.resource, self.proc = plane, self.env.active_process
-        self.block, self.index = block, index
-        plane._do_put(self)
-
-
-class TearDown(base.Get["ControlPlane"]):
-    def __init__(self, plane: "ControlPlane", lightpath: int) -> None:
-        simpy.Event.__init__(self, plane._env)
-        self.resource, self.proc = plane, self.env.active_process
-        self.lightpath = lightpath
-        plane._do_get(self)
 
 
 class ControlPlane(base.BaseResource[SetUp, TearDown]):
     """A loss resource: a request gets a lightpath at once, or is blocked. Nothing ever waits.
 
-    A process uses it like this::
+    A process uses it like any other resource::
 
-        lightpath = yield control_plane.request("1", "14")
-        if lightpath is not None:
-            yield env.timeout(2.5)
-            yield control_plane.release(lightpath)
+        with control_plane.request("1", "14") as request:
+            lightpath = yield request
+            if lightpath is not None:
+                yield env.timeout(2.5)
     """
 
     def __init__(
@@ -54,28 +37,33 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         super().__init__(env, network.channels)
         self._check = check
         self._network, self._state, self._channels = network, state, state.channels
-        self._serve = direct(serving.serve, state, _block_of_one(0, 0), 0)
+        self._serve = direct(serving.serve, state, self._block_of_one(0, 1), 0)
         self._tear_down = direct(serving.tear_down, state.channels, 0)
         # Channel numbers are reused, so callers get serial numbers, which never are.
-        self._held: dict[int, int] = {}
+        self._held: dict[int | None, int] = {}
         self._serial = 0
 
-    def request(self, source: object, destination: object) -> SetUp:
-        """Ask for a lightpath between two nodes. Such requests are not counted in the results."""
-        numbers = self._network.node_number
-        for name in (source, destination):
-            if str(name) not in numbers:
-                raise InputError(unknown("node", name, numbers))
-        pair = self._network.pair_between.get((numbers[str(source)], numbers[str(destination)]))
+    def request(self, source: object, destination: object, holding: float = 1.0) -> Request:
+        """Ask for a lightpath between two nodes. Such requests are not counted in the results.
+
+        ``holding`` is only what the policy is told; the lightpath lasts until it is released.
+        """
+        if not isinstance(holding, numbers.Real) or not 0 <= holding <= math.inf:
+            raise InputError(f"holding is {quoted(holding)}. Use a number from 0 up.")
+        pair = self._network.pair_between.get((self._node(source), self._node(destination)))
         if pair is None:
             raise InputError(f"a request from node {source} to itself. Name two different nodes.")
-        return SetUp(self, _block_of_one(self._env.now, pair), 0)
+        return Request(self, self._block_of_one(pair, holding))
 
-    def release(self, lightpath: int) -> TearDown:
-        """Free a lightpath that ``request`` gave."""
-        if lightpath not in self._held:
-            raise InputError(f"lightpath {lightpath} is not set up. Release each one just once.")
-        return TearDown(self, lightpath)
+    def release(self, held: int | Request) -> TearDown:
+        """Free a lightpath. Given a request, free whatever that still holds."""
+        if isinstance(held, Request) and held.resource is self:
+            if isinstance(held.value, Lightpath) and held.value in self._held:
+                held.value.returned = True
+            return TearDown(self, held.value)
+        if held not in self._held and not getattr(held, "returned", False):
+            raise InputError(f"lightpath {held} is not set up. Release each one just once.")
+        return TearDown(self, int(held))  # type: ignore[arg-type]
 
     @property
     def links(self) -> list[tuple[str, str]]:
@@ -83,7 +71,7 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         return [(self._network.nodes[a], self._network.nodes[b]) for a, b in self._network.ends]
 
     @property
-    def idle(self) -> NDArray[np.int16]:
+    def idle(self) -> NDArray[np.int64]:
         """U(link, wavelength), the idle fibers: a live, read-only array."""
         return self._channels.idle_view()
 
@@ -104,10 +92,15 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         return True
 
     def _do_get(self, event: Any) -> bool:
-        self._tear_down(self._channels, self._held.pop(event.lightpath))
+        self._tear_down(self._channels, self._held.pop(event.lightpath, NONE))
         event.succeed()
         return True
 
+    def _node(self, name: object) -> int:
+        if str(name) not in self._network.node_number:
+            raise InputError(unknown("node", name, self._network.nodes))
+        return self._network.node_number[str(name)]
 
-def _block_of_one(time: float, pair: int) -> Block:
-    return Block(np.array([time]), np.array([np.nan]), np.array([pair]), 0)
+    def _block_of_one(self, pair: int, holding: float) -> Block:
+        columns = np.array([self._env.now]), np.array([holding]), np.array([pair])
+        return Block(*columns, len(self._network.nodes) - 1)

@@ -42,7 +42,10 @@ class Measurement:
         self._seconds = 0.0
 
     def blocks(self) -> Iterator[Block]:
-        """Blocks for an engine, which must serve each before it asks for the next."""
+        """Blocks for an engine, which must serve each before it asks for the next.
+
+        None runs past the end of the warm-up or a check, so the last ends with the last request.
+        """
         point = self._point
         traced_hops = len(point.network.nodes) - 1 if self._trace else 0
         # Large enough that work done once a block, on each pair or lightpath, hardly counts.
@@ -51,10 +54,17 @@ class Measurement:
         started = reported = time.perf_counter()
         while not self._done:
             before = time.perf_counter()
-            left = max(point.most_requests - self._served, point.requests - self._counted)
-            block = self._requests.take(min(size, left), traced_hops)
+            counting = self._requests.next_time >= point.warmup
+            if counting:
+                block = self._requests.take(min(size, self._check_at - self._counted), traced_hops)
+            else:
+                block = self._requests.take(size, traced_hops, before=point.warmup)
             yield block
-            self._tally(block)
+            self._served += len(block.times)
+            if self._trace:
+                self._trace.write(block, counting)
+            if counting:
+                self._count(block)
             now = time.perf_counter()
             self._seconds = now - started
             if now - before < _REPORT_SECONDS / 2:
@@ -79,23 +89,8 @@ class Measurement:
             pair_blocked=tuple(self._pair_blocked.tolist()),
         )
 
-    def _tally(self, block: Block) -> None:
-        start = end = int(np.searchsorted(block.times, self._point.warmup))
-        while end < len(block.times) and not self._done:
-            part = slice(end, min(len(block.times), end + self._check_at - self._counted))
-            self._count(block, part)
-            end = part.stop
-            if self._counted == self._check_at:
-                self._done = self._counted == self._point.requests or self._precise(
-                    self._estimate()
-                )
-                self._check_at = min(self._point.requests, self._check_at * 5 // 4)
-        self._served += end
-        if self._trace:
-            self._trace.write(block, start, end)
-
-    def _count(self, block: Block, part: slice) -> None:
-        pairs, hops = block.pairs[part], block.hops[part]
+    def _count(self, block: Block) -> None:
+        pairs, hops = block.pairs, block.hops
         while self._counted + len(pairs) > _BINS * self._bin_size:
             self._bins = np.pad(self._bins.reshape(-1, 2).sum(axis=1), (0, _BINS // 2))
             self._bin_size *= 2
@@ -104,8 +99,11 @@ class Measurement:
         self._pair_requests += np.bincount(pairs, minlength=len(self._pair_requests))
         self._pair_blocked += np.bincount(pairs[blocked], minlength=len(self._pair_blocked))
         self._hops += int(hops.sum())
-        self._found_in_use += int(block.found_in_use[part].sum())
+        self._found_in_use += int(block.found_in_use.sum())
         self._counted += len(pairs)
+        if self._counted == self._check_at:
+            self._done = self._counted == self._point.requests or self._precise(self._estimate())
+            self._check_at = min(self._point.requests, self._check_at * 5 // 4)
 
     def _binned(self) -> Bins:
         used = self._bins[: -(-self._counted // self._bin_size)]

@@ -43,7 +43,7 @@ class Outcome:
     seconds: float
     pair_requests: tuple[int, ...]
     pair_blocked: tuple[int, ...]
-    inputs: dict[str, str] = field(default_factory=dict)  # files that a user's policy read: digests
+    inputs: dict[str, str] = field(default_factory=dict)  # what a user's policy read
 
     @property
     def cautions(self) -> list[str]:

@@ -7,7 +7,8 @@ import numpy as np
 import simpy
 
 from simpy_rwa.network.network import Network
-from simpy_rwa.simulation.control_plane import ControlPlane, SetUp
+from simpy_rwa.simulation.control_plane import ControlPlane
+from simpy_rwa.simulation.events import SetUp
 from simpy_rwa.simulation.requests import Block
 
 Process = Generator[simpy.Event, Any, None]

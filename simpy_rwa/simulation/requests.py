@@ -10,6 +10,7 @@ ticks and departures on odd ones, so the order of the two is never in doubt.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,15 +63,30 @@ class Requests:
         # Where to start looking in _shares, for each of many equal parts of [0, 1).
         parts = 8 << len(weights).bit_length()
         self._guide = np.searchsorted(self._shares, np.arange(parts) / parts, "right")
+        self._ahead = self._draw(1)  # drawn, and not yet taken
 
-    def take(self, count: int, traced_hops: int = 0) -> Block:
+    @property
+    def next_time(self) -> float:
+        return float(self._ahead[0][0])
+
+    def take(self, count: int, traced_hops: int = 0, before: float = math.inf) -> Block:
+        """The next ``count`` requests, or those of them that arrive ``before`` a time."""
+        columns = self._ahead
+        if (missing := count + 1 - len(columns[0])) > 0:
+            columns = tuple(map(np.concatenate, zip(columns, self._draw(missing), strict=True)))
+        count = min(count, int(np.searchsorted(columns[0], before)))
+        self._ahead = tuple(column[count:] for column in columns)
+        times, holdings, pairs = (column[:count] for column in columns)
+        return Block(times, holdings, pairs, traced_hops)
+
+    def _draw(self, count: int) -> tuple[NDArray[Any], ...]:
         times = self._gaps.standard_exponential(count)
         holdings = self._holding.draw(self._holdings, count)
         _put_on_ticks(times, holdings, self._now, self._load, self._tick)
         self._now = float(times[-1])
         pairs = np.empty(count, dtype=np.uint32)
         _pick_pairs(pairs, self._pairs.random(count), self._shares, self._guide)
-        return Block(times, holdings, pairs, traced_hops)
+        return times, holdings, pairs
 
 
 @kernel

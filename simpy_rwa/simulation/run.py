@@ -10,7 +10,9 @@ import simpy
 
 from simpy_rwa.files import replacing
 from simpy_rwa.policies.catalog import Rules
-from simpy_rwa.policies.own import Adapter
+from simpy_rwa.policies.own.adapter import Adapter
+from simpy_rwa.policies.own.inputs import watched
+from simpy_rwa.policies.own.seeding import seed_globals, seeded
 from simpy_rwa.policies.prices import set_prices
 from simpy_rwa.policies.state import Layers, State, address_of
 from simpy_rwa.simulation.compiled import run_compiled
@@ -70,15 +72,20 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
         if trace:
             scratch = stack.enter_context(replacing(trace))
             file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        inputs = {}
+        if point.rules.own:
+            # What its top level draws is the same at every load.
+            stack.enter_context(seeded(point.seed))
+            inputs = stack.enter_context(watched(point.rules.own.file))
         model = Model(point, file, report)
         if model.own:
-            model.own.seed(model.state.random)
+            seed_globals(model.state.random)
         if point.engine == "compiled":
             run_compiled(model.state, model.measurement.blocks(), model.check)
         else:
             env = simpy.Environment()
             env.run(until=model.start(env)[1])
-        return model.measurement.outcome()
+    return replace(model.measurement.outcome(), inputs=inputs)
 
 
 def warm_up(point: Point) -> None:

@@ -11,14 +11,13 @@ from simpy_rwa.simulation.requests import Block
 class Trace:
     def __init__(self, file: TextIO, network: Network, channels: Channels) -> None:
         self._file, self._network, self._channels = file, network, channels
-        self._ends, self._pairs = network.ends.tolist(), network.pairs.tolist()
+        self._pairs = network.pairs.tolist()
 
-    def write(self, block: Block, first_counted: int, end: int) -> None:
-        """Write the first ``end`` requests of a served block."""
+    def write(self, block: Block, counted: bool) -> None:
         names = self._network.nodes
         columns = (block.times, block.holdings, block.pairs, block.hops, block.channels)
-        rows = zip(*(column[:end].tolist() for column in columns), strict=True)
-        for index, (time, holding, pair, hops, chain) in enumerate(rows):
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        for time, holding, pair, hops, chain in rows:
             source, destination = self._pairs[pair]
             line = {
                 "time": time,
@@ -26,17 +25,14 @@ class Trace:
                 "source": names[source],
                 "destination": names[destination],
                 **self._lightpath(source, chain[:hops]),
-                "counted": index >= first_counted,
+                "counted": counted,
             }
             self._file.write(json.dumps(line, ensure_ascii=False) + "\n")
 
     def _lightpath(self, source: int, chain: list[int]) -> dict[str, object]:
         links, fibers, wavelengths = self._channels.describe(chain)
-        route = [source]
-        for link in links:
-            route.append(sum(self._ends[link]) - route[-1])  # the link's other end
         fields: dict[str, object] = {
-            "route": [self._network.nodes[node] for node in route] if chain else None,
+            "route": self._network.names_along(source, links) if chain else None,
             "wavelength": wavelengths[0] if chain else None,
             "fibers": fibers or None,
         }

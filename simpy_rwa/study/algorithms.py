@@ -1,6 +1,5 @@
 """From a scenario's settings to its algorithms: a policy, its routes and a label."""
 
-import pickle
 import re
 import symtable
 from collections import Counter
@@ -122,15 +121,7 @@ def _own_policy(
 ) -> OwnPolicy | None:
     """Read a user's policy, and check what can be checked without running it."""
     if callable(policy):
-        import cloudpickle
-
-        name = policy_name(policy)
-        try:
-            return OwnPolicy(name, name, pickled=cloudpickle.dumps(policy).hex())
-        except (TypeError, pickle.PicklingError) as error:
-            raise document.error(
-                place, f"{name} cannot be sent to a worker ({error}). Let it use plain data only."
-            ) from None
+        return OwnPolicy(policy_name(policy), policy_name(policy), given=policy)
     if not (named := re.fullmatch(OWN_POLICY, policy)):
         return None
     path = document.path(place, named[1])

@@ -3,20 +3,21 @@
 import pickle
 import queue
 import tempfile
+import threading
 import time
 import uuid
 import warnings
 import zlib
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from simpy_rwa.errors import InputError, RwaError, quoted
 from simpy_rwa.files import replacing
 from simpy_rwa.study.store import product_key
-from simpy_rwa.study.worker import explained
-from simpy_rwa.study.workers import Event, Job
+from simpy_rwa.study.workers import Event, Job, LocalWorkers
 
 try:
     import distributed
@@ -27,6 +28,7 @@ except ImportError:
 
 _CONNECT_SECONDS = 10
 _PIECE = 2**20
+_thread = threading.local()  # on a worker, each thread keeps its child for the next job
 
 
 class ClusterWorkers:
@@ -69,7 +71,8 @@ class ClusterWorkers:
         if key not in self._running:
             return None  # progress that its result overtook
         if progress is not None:
-            return Event(self._running[key][0], "progress", pickle.loads(progress))
+            event: Event = pickle.loads(progress)
+            return replace(event, job=self._running[key][0])
         return self._finish(*self._running.pop(key))
 
     def close(self) -> None:
@@ -78,8 +81,9 @@ class ClusterWorkers:
             self._client.close(timeout=1)
 
     def _finish(self, job: Job, future: Any) -> Event:
+        event: Event
         try:
-            value, files = future.result()
+            event, files = future.result()
         except distributed.KilledWorker:
             return Event(job, "died", "on the cluster")
         except RwaError as error:
@@ -96,7 +100,7 @@ class ClusterWorkers:
         for place, pieces in files.items():
             with replacing(job.args[place]) as scratch, scratch.open("wb") as file:
                 file.writelines(map(zlib.decompress, pieces))
-        return Event(job, "done", value)
+        return Event(job, event.kind, event.value)
 
 
 def _connect(address: str) -> Any:
@@ -116,8 +120,12 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _perform(pickled: bytes, product: str, topic: str) -> tuple[Any, dict[int, list[bytes]]]:
-    """On a worker: do a job. Any path among its arguments is a file to write, and to send back."""
+def _perform(pickled: bytes, product: str, topic: str) -> tuple[Event, dict[int, list[bytes]]]:
+    """On a worker: have a child do a job. Each path among its arguments is a file to send back.
+
+    Dask's own threads draw from the global generators and import modules, so a user's policy
+    would not be repeatable beside them.
+    """
     worker = distributed.get_worker()
     key = worker.get_current_task()
     if product != product_key():
@@ -125,27 +133,23 @@ def _perform(pickled: bytes, product: str, topic: str) -> tuple[Any, dict[int, l
             f"the worker at {worker.address} has another version of simpy-rwa or numpy. "
             "Install the same ones everywhere, and restart the workers."
         )
-    reported = 0.0
-
-    def report(progress: object) -> None:
-        nonlocal reported
-        task = worker.state.tasks.get(key)
-        if task is None or task.state == "cancelled":
-            raise RwaError("cancelled")
-        if time.monotonic() - reported > 0.4:
-            reported = time.monotonic()
-            worker.log_event(topic, (key, pickle.dumps(progress)))
-
-    job = pickle.loads(pickled)
-    with tempfile.TemporaryDirectory() as folder:
+    job, reported = pickle.loads(pickled), 0.0
+    child = vars(_thread).pop("child", None) or LocalWorkers(1)
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as unless_finished:
+        unless_finished.callback(child.close)
         files = {i: Path(folder, str(i)) for i, arg in enumerate(job.args) if isinstance(arg, Path)}
-        try:
-            value = job.function(
-                *(files.get(i, arg) for i, arg in enumerate(job.args)), report=report
-            )
-        except Exception as error:
-            raise explained(error) from None
-        return value, {place: _compressed(path) for place, path in files.items()}
+        child.submit(Job(job.function, tuple(files.get(i, x) for i, x in enumerate(job.args))))
+        while (event := child.poll(0.2)) is None or event.kind in ("progress", "printed"):
+            task = worker.state.tasks.get(key)
+            if task is None or task.state == "cancelled":
+                raise RwaError("cancelled")
+            if event and (event.kind == "printed" or time.monotonic() - reported > 0.4):
+                reported = time.monotonic()
+                worker.log_event(topic, (key, pickle.dumps(replace(event, job=None))))
+        unless_finished.pop_all()
+        _thread.child = child
+        sent = files.items() if event.kind == "done" else ()
+        return replace(event, job=None), {place: _compressed(path) for place, path in sent}
 
 
 def _compressed(path: Path) -> list[bytes]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan
-from simpy_rwa.policies.loading import files_read
+from simpy_rwa.policies.own.inputs import Inputs, one_version
 from simpy_rwa.simulation.capacity import Capacity, Search
 from simpy_rwa.simulation.point import Outcome, Point
 
@@ -33,18 +33,18 @@ def simulate(point: Point, trace: Path | None, *, report: Report) -> Outcome:
     from simpy_rwa.simulation import run
 
     run.warm_up(point)
-    if not point.rules.own:
-        return run.simulate(point, trace, report)
-    with files_read() as inputs:
-        outcome = run.simulate(point, trace, report)
-    return replace(outcome, inputs=inputs)
+    return run.simulate(point, trace, report)
 
 
 def search(
     point: Point, blocking: float, start: float, slope: float, precise: bool, *, report: Report
 ) -> Capacity:
+    inputs: Inputs = {}
+
     def probe(point: Point, progress: Report) -> Outcome:
-        return simulate(point, None, report=progress)
+        outcome = simulate(point, None, report=progress)
+        one_version(inputs, outcome.inputs)
+        return outcome
 
     searching = Search(point, blocking, start, slope, probe, report)
-    return searching.precisely() if precise else searching.roughly()
+    return replace(searching.precisely() if precise else searching.roughly(), inputs=inputs)

@@ -13,7 +13,7 @@ import numpy as np
 
 from simpy_rwa import __version__
 from simpy_rwa.errors import located
-from simpy_rwa.files import replacing, write_text
+from simpy_rwa.files import remove, replacing, write_text
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.simulation.point import Outcome
 from simpy_rwa.study.algorithms import Algorithm
@@ -80,7 +80,7 @@ def write_results(out: Path, status: Status, traced: bool) -> None:
     finished = [cell for cell in status.cells if cell.outcome]
     write_csv(out / "results.csv", COLUMNS, result_rows(status))
     for path in _replaced_files(out):
-        path.unlink(missing_ok=True)
+        remove(path)
     # An interrupted run must end at once, so it leaves large tables to the run that completes it.
     pair_count = len(finished) * len(status.scenario.network.pairs)
     hurried = len(finished) < len(status.cells) and pair_count > _QUICK_ROWS
@@ -130,6 +130,7 @@ def _record(status: Status, files: list[str]) -> dict[str, Any]:
         "seeds": {"seed": scenario.settings.seed, "generator": "SFC64, keyed by seed and load"},
         "notices": list(scenario.notices),
         "files": files,
+        "overrides": scenario.overrides(),
     }
 
 

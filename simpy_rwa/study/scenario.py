@@ -54,6 +54,16 @@ class Scenario:
             parts.append(counted(len(network.converters), "converter"))
         return ", ".join(parts)
 
+    def overrides(self) -> str:
+        """How the network was changed from outside its file, which its description cannot know."""
+        values = {
+            "topology": self.network.topology.name,
+            **self.settings.model_dump(include={"wavelengths", "fibers", "lightpaths"}),
+        }
+        changed = self.document.is_overridden
+        stale = [] if changed(("description",)) else [key for key in values if changed((key,))]
+        return ", ".join(f"{key}={values[key]}" for key in stale)
+
     @cached_property
     def bound(self) -> CutBound:
         return cut_bound(self.network)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simpy_rwa.cache import digest
+from simpy_rwa.policies.own.inputs import one_version
 from simpy_rwa.simulation.capacity import Capacity, SearchProgress
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study import jobs
@@ -105,6 +106,7 @@ def _task(
         search.progress = latest
 
     def done(capacity: Capacity) -> None:
+        one_version(session.inputs, capacity.inputs)
         store.put(key, capacity)
         search.capacity, search.progress = capacity, None
 

@@ -6,16 +6,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
-from simpy_rwa.cache import cache_folder, digest
+from simpy_rwa.cache import cache_folder, cache_notice, digest
 from simpy_rwa.errors import RwaError, listed
 from simpy_rwa.planning.plan import Plan
+from simpy_rwa.policies.own.inputs import Inputs
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study import jobs
 from simpy_rwa.study.algorithms import Algorithm, RouteSet
+from simpy_rwa.study.cores import local_cores
 from simpy_rwa.study.scenario import Scenario
 from simpy_rwa.study.status import Observer, Planning, Status
 from simpy_rwa.study.store import Damaged, Store, plan_key
-from simpy_rwa.study.workers import Job, LocalWorkers, Workers, local_cores
+from simpy_rwa.study.workers import Job, LocalWorkers, Workers
 
 T = TypeVar("T")
 
@@ -45,11 +47,14 @@ class Session:
     def __init__(self, scenario: Scenario, options: Options, observer: Observer) -> None:
         self.scenario, self.options, self.observer = scenario, options, observer
         self.status = Status(scenario)
+        self.inputs: Inputs = {}  # the files that users' policies have read
         self._local = LocalWorkers(options.jobs or local_cores())
         self._cluster: Workers | None = None
 
     def __enter__(self) -> Self:
         self.observer.update(self.status)
+        if notice := cache_notice():
+            self.observer.notice(notice)
         if self.options.scheduler:
             from simpy_rwa.study.cluster import ClusterWorkers
 

@@ -9,9 +9,10 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from simpy_rwa import __version__
-from simpy_rwa.cache import code_digest, digest, file_digest
+from simpy_rwa.cache import code_digest, digest
 from simpy_rwa.files import write_text
 from simpy_rwa.network.network import Network
+from simpy_rwa.policies.own.inputs import unchanged
 from simpy_rwa.simulation.point import Point
 
 T = TypeVar("T")
@@ -39,7 +40,7 @@ def point_key(point: Point) -> str:
     network = point.network
     fields = vars(point) | {
         "network": (_graph_key(network), network.wavelengths, sorted(network.converters)),
-        "rules": asdict(point.rules),
+        "rules": repr(point.rules),
         "holding": asdict(point.holding),
     }
     return digest(product_key(), fields)
@@ -49,7 +50,7 @@ def still_holds(point: Point, inputs: dict[str, str]) -> bool:
     """Whether what a user's policy depends on, beyond its key, is known to be unchanged."""
     if point.rules.own and point.rules.own.pickled:
         return False  # a function may depend on anything in its process
-    return all(file_digest(path) == known for path, known in inputs.items())
+    return unchanged(inputs)
 
 
 class Damaged(Exception):

@@ -1,14 +1,10 @@
 """The sweep: every algorithm at every load, computing only what is not already stored."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from simpy_rwa.errors import RwaError, counted, located
-from simpy_rwa.files import remove_partial_files, unwritable
+from simpy_rwa.errors import RwaError, counted
+from simpy_rwa.policies.own.inputs import Inputs, named, one_version
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
 from simpy_rwa.study.results import refuse_foreign_files, trace_of, write_bound, write_results
@@ -17,29 +13,6 @@ from simpy_rwa.study.session import Session, Task
 from simpy_rwa.study.status import Cell
 from simpy_rwa.study.store import Store, point_key, still_holds
 from simpy_rwa.study.workers import Job
-
-
-@contextmanager
-def claimed(out: Path) -> Iterator[None]:
-    """Have an output folder to ourselves. The system frees the lock if we are killed."""
-    if any(os.path.isfile(part) for part in (out, *out.parents)):
-        raise located(out, None, "is a file, or inside one. Give --out a folder.")
-    lock = FileLock(out / ".lock", blocking=False)
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise RwaError(
-            f"{out}: another run is writing here. Wait for it to end, or choose another --out."
-        ) from None
-    except OSError as error:
-        raise unwritable(out, error) from None
-    try:
-        remove_partial_files(out)
-        yield
-    finally:
-        remove_partial_files(out)
-        lock.release()
 
 
 def sweep(session: Session, out: Path) -> None:
@@ -52,12 +25,17 @@ def sweep(session: Session, out: Path) -> None:
 
     store = Store(out / "points", Outcome)
     missing = {}
+    remarks: dict[str, None] = {}
     for cell in status.cells:
         point = session.point(cell.algorithm, cell.load)
         cell.key, cell.expected = point_key(point), point.most_requests
         if not session.options.trace or trace_of(out, cell).exists():
             outcome = session.recall(store, cell.key)
-            cell.outcome = outcome if outcome and still_holds(point, outcome.inputs) else None
+            if outcome and still_holds(point, outcome.inputs):
+                cell.outcome = outcome
+                one_version(session.inputs, outcome.inputs)
+            if outcome and point.rules.own and not point.rules.own.pickled:
+                remarks[_about_reuse(cell, outcome.inputs)] = None
         cell.reused = cell.outcome is not None
         if not cell.reused:
             missing[cell] = point
@@ -66,6 +44,8 @@ def sweep(session: Session, out: Path) -> None:
             f"Reusing {reused} of {counted(len(status.cells), 'point')} from {out}; "
             f"{len(missing)} to compute (--fresh recomputes all)."
         )
+    for remark in filter(None, remarks):
+        session.observer.notice(remark)
 
     # Load by load, so that the algorithms can be compared from the start.
     order = sorted(missing, key=lambda cell: cell.load)
@@ -81,6 +61,18 @@ def sweep(session: Session, out: Path) -> None:
     write_bound(out, status)
 
 
+def _about_reuse(cell: Cell, inputs: Inputs) -> str:
+    label = cell.algorithm.label
+    if unknown := named(inputs, "unknown"):
+        return f"{label} {unknown[0]}, so its stored points are not reused."
+    if not cell.outcome:
+        return ""
+    return (
+        f"{label} is reused, since its code and what it read through Python are unchanged. "
+        "If it depends on anything else, such as a library's own file reader, use --fresh."
+    )
+
+
 def _task(session: Session, store: Store[Outcome], out: Path, cell: Cell, point: Point) -> Task:
     def advance(served: int) -> None:
         session.status.count(max(0, served - (cell.progress.served if cell.progress else 0)))
@@ -90,6 +82,7 @@ def _task(session: Session, store: Store[Outcome], out: Path, cell: Cell, point:
         cell.progress, cell.expected = latest, latest.expected
 
     def done(outcome: Outcome) -> None:
+        one_version(session.inputs, outcome.inputs)
         if not session.options.trace:
             trace_of(out, cell).unlink(missing_ok=True)  # it belongs to what is being replaced
         store.put(cell.key, outcome)

@@ -34,10 +34,10 @@ def main() -> None:
         try:
             send("done", job.function(*job.args, report=lambda value: send("progress", value)))
         except Exception as error:
-            send("failed", explained(error))
+            send("failed", _explained(error))
 
 
-def explained(error: Exception) -> Exception:
+def _explained(error: Exception) -> Exception:
     """An error that the parent can raise. A fault of our own keeps its traceback."""
     if isinstance(error, RwaError):
         return error

@@ -47,10 +47,6 @@ class Workers(Protocol):
         """Stop all work at once."""
 
 
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LocalWorkers:
     """Up to ``size`` children, started when there is work for them."""
 
@@ -100,14 +96,17 @@ class _Child:
     def __init__(self, messages: "queue.SimpleQueue[tuple[_Child, Any, Any]]") -> None:
         self.jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._messages = messages
-        one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        # A fixed hash seed keeps the order of sets, on which a user's policy may depend.
+        usual = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
         self.process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, json.dumps(list(map(str, sys.path)))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env=one_thread | dict(os.environ),
-            start_new_session=True,  # Ctrl-C is for the parent, which then ends the children
+            env=usual | dict(os.environ),
+            # Ctrl-C is for the parent, which then ends the children: on POSIX, and on Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         for work in (self._send, self._receive, self._relay):
             threading.Thread(target=work, daemon=True).start()

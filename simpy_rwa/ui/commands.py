@@ -20,20 +20,21 @@ from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.study.algorithms import method_routes, routes_per_pair
 from simpy_rwa.study.comparison import DIFFERENCE_COLUMNS, Binned
 from simpy_rwa.study.document import Document
+from simpy_rwa.study.lock import claimed
 from simpy_rwa.study.results import difference_rows
 from simpy_rwa.study.scenario import Scenario, read_document, resolve
 from simpy_rwa.study.searches import BLOCKING, find_capacities
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.shipped import SCHEMA, shipped
 from simpy_rwa.study.status import Status
-from simpy_rwa.study.sweep import claimed, sweep
+from simpy_rwa.study.sweep import sweep
 from simpy_rwa.study.tables import write_csv
 from simpy_rwa.study.values import Parsed, choice
 from simpy_rwa.ui.differences import difference_lines
 from simpy_rwa.ui.panels import title_line
 from simpy_rwa.ui.search_table import final_lines
 from simpy_rwa.ui.table import BlockingTable
-from simpy_rwa.ui.terminal import results_console, show, tell, watching
+from simpy_rwa.ui.terminal import note, results_console, show, tell, watching
 from simpy_rwa.ui.words import clock, load_text
 
 _TEMPLATE = "nsfnet_w16_f4"
@@ -87,7 +88,7 @@ def run(scenario: Scenario, out: Path | None, options: Options) -> None:
     threading.Thread(
         target=importlib.import_module, args=["simpy_rwa.ui.plots"], daemon=True
     ).start()
-    with claimed(out):
+    with claimed(out, note):
         with _watched(scenario, options, out, _sweep_summary) as session:
             sweep(session, out)
         from simpy_rwa.ui.plots import plot_results
@@ -109,7 +110,10 @@ def _sweep_summary(status: Status) -> Iterator[Text | str]:
 def capacity(scenario: Scenario, blocking: str, out: Path | None, options: Options) -> None:
     target = _option("--blocking", BLOCKING, blocking)
     out = out or Path("results", scenario.name)
-    with claimed(out), _watched(scenario, options, out, _capacity_summary) as session:
+    with (
+        claimed(out, note),
+        _watched(scenario, options, out, _capacity_summary) as session,
+    ):
         find_capacities(session, target, out)
     show([f"Done in {clock(time.monotonic() - session.status.started)}: capacity.csv is in {out}"])
 

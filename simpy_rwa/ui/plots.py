@@ -10,6 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.path import Path as Outline
 
 from simpy_rwa.files import replacing
 from simpy_rwa.study.results import PLOTS
@@ -22,6 +23,8 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#
 _MARKERS = "osD^PX*h<>p"
 _DASHES = ("-", "--", "-.", ":")
 _SETTINGS: Any = {
+    # Whatever the user's matplotlibrc says. Reading the backend would choose one.
+    **{key: matplotlib.rcParamsDefault[key] for key in matplotlib.rcParams if key != "backend"},
     "text.parse_math": False,  # users' $ signs stay text
     "axes.formatter.useoffset": False,
     "svg.fonttype": "none",
@@ -52,7 +55,7 @@ def draw_blocking(axes: Axes, rows: list[Row], bound: list[Row]) -> dict[str, An
         own = [row for row in rows if row["algorithm"] == label]
         entries[label] = _draw_curve(axes, sorted(own, key=lambda row: row["load"]), i)
     if any(row["ci_low"] == 0 for row in rows):
-        (entries["upper limit only"],) = axes.plot([], [], "kv", markersize=4)
+        entries["upper limit only"] = _draw_limits(axes, [], "0.3", 0)
     axes.set_yscale("log")
     if bound:
         entries["cut bound"] = _draw_bound(axes, bound)
@@ -76,11 +79,7 @@ def _draw_curve(axes: Axes, rows: list[Row], i: int) -> Any:
         "elinewidth": 0.7,
         "capsize": 2,
     }
-    if limited := [row for row in rows if row["ci_low"] == 0]:
-        loads, highs = [row["load"] for row in limited], [row["ci_high"] for row in limited]
-        # Arrows of unlike lengths, since runs that blocked nothing have the same limit.
-        arrows = [high * (0.25 + 0.12 * (i % 4)) for high in highs]
-        axes.errorbar(loads, highs, arrows, uplims=True, linestyle="none", **look)
+    _draw_limits(axes, [row for row in rows if row["ci_low"] == 0], colour, i)
     measured = [row for row in rows if row["ci_low"] > 0]
     return axes.errorbar(
         [row["load"] for row in measured],
@@ -93,6 +92,17 @@ def _draw_curve(axes: Axes, rows: list[Row], i: int) -> Any:
         linewidth=1.1,
         **look,
     )
+
+
+def _draw_limits(axes: Axes, rows: list[Row], colour: str, i: int) -> Any:
+    """A bar at the limit and an arrow down from it, with no marker that an estimate has."""
+    # Arrows of unlike lengths, since runs that blocked nothing have the same limit.
+    tip = -1 - 0.3 * (i % 4)
+    strokes = [(-0.35, 0), (0.35, 0), (0, 0), (0, tip), (-0.22, tip + 0.35), (0, tip)]
+    arrow = Outline([*strokes, (0.22, tip + 0.35)], [1, 2, 1, 2, 1, 2, 2])  # 1 moves, 2 draws
+    places = [row["load"] for row in rows], [row["ci_high"] for row in rows]
+    look: Any = {"marker": arrow, "ms": -22 * tip, "mfc": "none", "mew": 0.9, "clip_on": False}
+    return axes.plot(*places, linestyle="none", color=colour, gid="upper-limit", **look)[0]
 
 
 def _draw_bound(axes: Axes, bound: list[Row]) -> Any:
@@ -127,6 +137,8 @@ def plot_results(folder: Path) -> list[Path]:
         names = [textwrap.fill(label, 24) for label in entries]
         canvas.legend(entries.values(), names, loc="outside right center", frameon=False)
         heading = record.get("scenario", {}).get("description") or record.get("name", folder.name)
+        if changed := record.get("overrides"):
+            heading = f"{heading}, but with {changed}"
         details = "; ".join(filter(None, (record.get("summary"), "bars are 95% intervals")))
         if any({"short", "cold"} & set((row.get("caution") or "").split()) for row in rows):
             details += "\nSome runs are too short to trust: see the caution column of results.csv"

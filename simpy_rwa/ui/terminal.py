@@ -24,9 +24,13 @@ def show(lines: Iterable[Text | str]) -> None:
         console.print(Text(printable(line)) if isinstance(line, str) else line, soft_wrap=True)
 
 
+def note(text: str) -> None:
+    print(printable(f"note: {text}"), file=sys.stderr)
+
+
 def tell(notices: Iterable[str]) -> None:
     for notice in notices:
-        print(printable(f"note: {notice}"), file=sys.stderr)
+        note(notice)
 
 
 @contextmanager

@@ -1,9 +1,13 @@
+import sqlite3
 import textwrap
+from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from simpy_rwa.errors import InputError
+from simpy_rwa.policies.own.inputs import unchanged
 from simpy_rwa.simulation.run import simulate
 from tests.helpers import cli, point, rows, traced, write_scenario
 
@@ -18,14 +22,14 @@ return None
 """
 
 
-def write_policy(folder, body, compiled=False):
-    head = "import numba\n" + ("@numba.njit\n" if compiled else "\n")
+def write_policy(folder, body, compiled=False, top=""):
+    head = top + "import numba\n" + ("@numba.njit\n" if compiled else "\n")
     head += "def choose(request, routes, channels):\n"
     (folder / "rule.py").write_text(head + textwrap.indent(body.strip(), "    "))
 
 
-def own(folder, body, compiled=False, **settings):
-    write_policy(folder, body, compiled)
+def own(folder, body, compiled=False, top="", **settings):
+    write_policy(folder, body, compiled, top)
     return point(f"{folder}/rule.py:choose", **{"requests": 1500} | settings)
 
 
@@ -121,3 +125,71 @@ def test_a_policy_that_kills_its_worker_costs_only_its_own_points(tmp_path):
     assert "last words" in messages
     assert "workers kept dying on choose sp at load 70 (status 3)" in messages
     assert [row["algorithm"] for row in rows(tmp_path / "o" / "results.csv")] == ["mcr sp"]
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_ordinary_arithmetic_does_not_overflow(tmp_path, compiled):
+    body = """
+        idle = channels.idle[routes[0].links[0]]
+        return 0 if (idle * idle * idle * idle)[0] >= 190**4 else None
+    """
+    a_point = own(tmp_path, textwrap.dedent(body), compiled, load=5, wavelengths=2, fibers=200)
+    assert simulate(a_point).estimate.blocking == 0
+
+
+@pytest.mark.parametrize(
+    "draw",
+    ["random.random", "np.random.rand", "np.random.default_rng().random", "random.Random().random"],
+)
+def test_what_the_top_level_draws_is_repeatable(tmp_path, draw):
+    top = f"import random\nimport numpy as np\ndraw = {draw}\nSHARE = draw()\n"
+    a_point = own(tmp_path, "if draw() < SHARE:\n    return None" + FIRST_FIT, load=1, top=top)
+    assert simulate(a_point).bins == simulate(a_point).bins
+
+
+def sqlite_with(path):
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("create table if not exists t(x)")
+        database.execute("insert into t values (1)")
+        database.commit()
+
+
+@pytest.mark.parametrize(
+    ("reads", "change"),
+    [
+        ("open('k.txt').read()", lambda patch: patch.chdir("other")),
+        ("open(os.path.abspath('k.txt')).read()", lambda patch: patch.chdir("other")),
+        ("sqlite3.connect('k.db').execute('select * from t')", lambda _: sqlite_with("k.db")),
+        ("os.environ.get('KEEP')", lambda patch: patch.setenv("KEEP", "2")),
+        ("os.path.exists('flag')", lambda _: Path("flag").touch()),
+        ("os.listdir('other')", lambda _: Path("other/flag").touch()),
+        ("os.system('true')", None),
+        ("open('k.txt', 'r+').close()", None),
+    ],
+)
+def test_a_point_is_stale_once_the_policy_would_read_other_data(
+    tmp_path, monkeypatch, reads, change
+):
+    monkeypatch.chdir(tmp_path)
+    Path("other").mkdir()
+    Path("k.txt").write_text("1")
+    Path("other/k.txt").write_text("2")
+    sqlite_with("k.db")
+    inputs = simulate(own(tmp_path, "return None", top=f"import os, sqlite3\n{reads}\n")).inputs
+    if change:
+        assert unchanged(inputs)
+        change(monkeypatch)
+    assert not unchanged(inputs)
+
+
+def test_a_module_edited_in_mid_run_stops_the_run(tmp_path):
+    (tmp_path / "helper.py").write_text("ROUTE = None")
+    # The first point plays the user, who edits the module after that point has imported it.
+    top = "import helper, os\nos.path.exists('new.py') and os.replace('new.py', 'helper.py')\n"
+    (tmp_path / "new.py").write_text("ROUTE = 0")
+    write_policy(tmp_path, "return helper.ROUTE", top=top)
+    name = write_scenario(
+        tmp_path, algorithms=["rule.py:choose"], requests=50, traffic={"loads": [0.01, 0.02]}
+    )
+    assert "helper.py changed during" in cli(tmp_path, "run", name, "--out", "o", status=1).stderr
+    assert [row["blocking"] for row in rows(tmp_path / "o" / "results.csv")] == ["1"]

@@ -11,6 +11,16 @@ import pytest
 
 from tests.helpers import cli, program, rows, start, wait_for, write_scenario
 
+DICE = """
+import random, time
+import numpy as np
+SHARE = random.random()
+def choose(request, routes, channels):
+    time.sleep(0.0001)  # lets other threads in
+    fits = channels.idle[routes[0].links].min(axis=0).any()
+    return 0 if fits and random.random() + np.random.rand() > SHARE else None
+"""
+
 
 @pytest.fixture
 def cluster(tmp_path):
@@ -31,7 +41,7 @@ def cluster(tmp_path):
         scheduler = launch("scheduler", "--port", "0", "--scheduler-file", file)
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        workers = [launch("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        workers = [launch("worker", address, "--nthreads", "2", "--no-nanny") for _ in range(2)]
         client = stack.enter_context(distributed.Client(address))
         client.wait_for_workers(2, timeout=100)
         yield address, [*workers, scheduler], client
@@ -52,12 +62,14 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, c
     for file in ("results.csv", "pairs.csv"):
         assert rows(tmp_path / "far" / file) == rows(tmp_path / "near" / file)
 
-    traced = ("run", name, "--trace", "--set", "requests=500", "--engine", "simpy", "--out")
+    (tmp_path / "dice.py").write_text(DICE)
+    traced = ("run", name, "--trace", "--set", "requests=500", "--engine", "simpy")
+    traced += ("--set", "algorithms.1=dice.py:choose", "--out")
     cli(tmp_path, *traced, "far", "--scheduler", address)
     cli(tmp_path, *traced, "near")
-    assert (tmp_path / "far/traces/5.jsonl").read_text() == (
-        tmp_path / "near/traces/5.jsonl"
-    ).read_text()
+    for row in range(6):
+        far, near = (tmp_path / folder / f"traces/{row}.jsonl" for folder in ("far", "near"))
+        assert far.read_text() == near.read_text()
 
 
 def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):

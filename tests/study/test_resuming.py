@@ -159,7 +159,7 @@ def test_kernels_are_cached_where_the_usual_folder_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
     variables = environment(SIMPY_RWA_CACHE=str(tmp_path / "file" / "cache"), TMPDIR=str(tmp_path))
     run = ("run", write_scenario(tmp_path, algorithms=["mcr"], requests=10), "--fresh")
-    program(tmp_path, *run, env=variables)
+    assert "is used instead" in program(tmp_path, *run, env=variables).stderr
     compiled = {path: path.stat().st_mtime_ns for path in tmp_path.glob("simpy-rwa-*/**/*.nbc")}
     assert any("mcr" in path.name for path in compiled)
     program(tmp_path, *run, env=variables)

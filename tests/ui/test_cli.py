@@ -1,4 +1,5 @@
 import json
+import shutil
 import subprocess
 from xml.etree import ElementTree
 
@@ -134,3 +135,31 @@ def test_make_does_not_pass_over_what_it_is_given(slip):
     assert "NAME=mine" in refused.stderr
     assert "simpy-rwa run" not in refused.stdout
     assert 'run "mine" --fresh' in make("NAME=mine", "ARGS=--fresh", "NO_COLOR=1").stdout
+
+
+def test_figures_ignore_the_users_matplotlib_settings(tmp_path):
+    shutil.copytree(ROOT / "tests/formats/1/run", tmp_path / "o")
+    cli(tmp_path, "plot", "o")
+    expected = (tmp_path / "o/blocking.svg").read_text()
+    (tmp_path / "matplotlibrc").write_text(
+        "text.usetex: True\naxes.formatter.use_mathtext: True\nsavefig.bbox: tight\n"
+    )
+    program(tmp_path, "plot", "o", env=environment(MPLBACKEND="nonesuch"))
+    assert (tmp_path / "o/blocking.svg").read_text() == expected
+
+
+def test_the_title_follows_the_network_and_limits_are_no_estimates(tmp_path):
+    cli(tmp_path, "new", "mine")
+    path = tmp_path / "mine.yaml"
+    path.write_text(path.read_text().replace("wavelengths: 16", "wavelengths: 32"))
+    small = ("--set", "requests=50", "--set", "algorithms=[fwl]", "--engine", "compiled")
+    cli(tmp_path, "run", "mine", *small, "--set", "fibers=5", "--out", "o")
+    picture = ElementTree.parse(tmp_path / "o/blocking.svg").getroot()
+    words = " ".join(picture.itertext())
+    assert "W=32" in words
+    assert "but with fibers=5" in words
+    assert "16 wavelengths" not in words
+    # Each of the four limits has one mark, of straight strokes.
+    limits = [group for group in picture.iter() if group.get("id") == "upper-limit"]
+    assert [len(group.findall(".//{*}use")) for group in limits] == [4, 0]
+    assert all("C" not in outline.get("d") for outline in limits[0].findall(".//{*}defs/*"))

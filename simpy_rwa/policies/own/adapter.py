@@ -7,9 +7,9 @@ numba function is compiled into it, and falls back to the plain path only to exp
 
 import ctypes
 import numbers
-import random
 import traceback
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numba
@@ -23,8 +23,8 @@ from simpy_rwa.jit.shared import call, read_only
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import RouteTable
 from simpy_rwa.policies.catalog import OwnPolicy
-from simpy_rwa.policies.loading import load_function
 from simpy_rwa.policies.measures import routes_of, segments_of, steps_of
+from simpy_rwa.policies.own.loading import Imports, load_function
 from simpy_rwa.policies.route_first import fits, take
 from simpy_rwa.policies.state import RULE, State
 
@@ -122,7 +122,9 @@ class Adapter:
         self._ends = [(network.nodes[s], network.nodes[d]) for s, d in network.pairs.tolist()]
         self._routes = [tuple(map(self._route, paths)) for paths in table]
         self._settle = direct(_settle_from_python, state, 0, 0, 0)
-        function = load_function(own)
+        self._imports = Imports(own.file) if own.given is None else nullcontext()
+        with self._imports:
+            function = load_function(own)
         self._function = getattr(function, "py_func", function)
         self._is_compiled = is_jitted(function)
         word = ctypes.c_int64
@@ -131,13 +133,6 @@ class Adapter:
         if self._is_compiled:
             self._compiled = self._compile(state.policy)
             state.policy = self._compiled.address
-
-    def seed(self, seed: int) -> None:
-        """Seed the global generators, which the policy may use."""
-        random.seed(seed)
-        np.random.seed(seed % 2**32)
-        if self._is_compiled:
-            numba.njit(lambda seed: (random.seed(seed), np.random.seed(seed)))(seed % 2**32)
 
     def check(self) -> None:
         if self._failure:
@@ -153,7 +148,8 @@ class Adapter:
             return 0
         request = Request(*self._ends[pair], self._state.time, self._state.holding)
         try:
-            choice = self._function(request, self._routes[pair], self._view)
+            with self._imports:
+                choice = self._function(request, self._routes[pair], self._view)
         except KeyboardInterrupt as interrupt:
             self._failure = interrupt
             return 0
@@ -212,7 +208,7 @@ class Adapter:
             ]
             request = Request(ends[pair, 0], ends[pair, 1], state.time, state.holding)
             view = ChannelView(
-                read_only(state.channels.idle[:, : state.channels.wavelengths]), fibers
+                read_only(state.channels.wide[:, : state.channels.wavelengths]), fibers
             )
             index, wavelength = _as_pair(choose(request, candidates, view))
             return _settle(state, pair, index, wavelength)

@@ -1,0 +1,1 @@
+"""Users' own policies: loading them, calling them, and knowing what they depend on."""
