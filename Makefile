@@ -27,6 +27,7 @@ lint: .venv/.all
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: .venv/.all
 	$(BIN)/python -m tests.benchmarks $(ARGS)
@@ -41,7 +42,7 @@ capacities: .venv/.all
 	$(BIN)/python -m tests.capacities $(ARGS)
 
 schema: .venv/.core
-	$(BIN)/python -c 'import json; from simpy_rwa.study.schema import Settings; print(json.dumps(Settings.model_json_schema(), indent=1))' > scenarios/scenario.schema.json
+	$(BIN)/python -c 'import json; from simpy_rwa.scenario.schema import Settings; print(json.dumps(Settings.model_json_schema(), indent=1))' > scenarios/scenario.schema.json
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("simpy-rwa needs Python 3.11 or later; name one with: make PYTHON=python3.12")'

@@ -10,7 +10,7 @@ from simpy_rwa.errors import InputError, RwaError
 
 if TYPE_CHECKING:
     from simpy_rwa.api import Results, Simulation, build_scenario, load_scenario, run
-    from simpy_rwa.study.scenario import Scenario
+    from simpy_rwa.scenario.checked import Scenario
 
 __version__ = "0.1.0"
 __all__ = [

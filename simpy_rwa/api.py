@@ -1,5 +1,6 @@
 """The Python interface. Only the names that ``simpy_rwa`` exports are public."""
 
+import functools
 import logging
 import tempfile
 from collections.abc import Mapping
@@ -13,11 +14,15 @@ import simpy
 from simpy_rwa.errors import InputError, unknown
 from simpy_rwa.policies.own.inputs import named
 from simpy_rwa.policies.own.sending import loaded_twice, packed
-from simpy_rwa.study.comparison import Binned
-from simpy_rwa.study.document import Document
-from simpy_rwa.study.lock import claimed
-from simpy_rwa.study.results import pair_rows, result_row, result_rows
-from simpy_rwa.study.scenario import Scenario, read_document, resolve
+from simpy_rwa.results.comparison import Binned
+from simpy_rwa.results.finished import Cell
+from simpy_rwa.results.lock import claimed
+from simpy_rwa.results.rows import pair_rows, result_row, result_rows
+from simpy_rwa.scenario.algorithms import Algorithm
+from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.resolving import read_document, resolve
+from simpy_rwa.study.routes import plan
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep import sweep
@@ -98,26 +103,28 @@ def run(
         stack.enter_context(claimed(folder, _log.warning))
         options = Options(jobs, scheduler, trace, fresh)
         session = stack.enter_context(Session(_for_workers(scenario), options, _Logging()))
-        sweep(session, folder)
+        finished = sweep(session, folder)
     _warn_of_copies(scenario, named(session.inputs, "file"))
-    results = Results(result_rows(session.status))
-    results.pairs = list(pair_rows(session.status))
-    results._binned = Binned.of(session.status)
+    results = Results(result_rows(finished))
+    results.pairs = list(pair_rows(finished))
+    results._binned = Binned.of(finished)
     return results
 
 
 def _for_workers(scenario: Scenario) -> Scenario:
-    algorithms = [
-        replace(each, rules=replace(each.rules, own=packed(own, _log.warning)))
-        if (own := each.rules.own) and own.given is not None
-        else each
-        for each in scenario.algorithms
-    ]
-    return replace(scenario, algorithms=tuple(algorithms))
+    pack = functools.cache(lambda own: packed(own, _log.warning))
+
+    def sendable(algorithm: Algorithm) -> Algorithm:
+        if (own := algorithm.rules.own) is None or own.given is None:
+            return algorithm
+        return replace(algorithm, rules=replace(algorithm.rules, own=pack(own)))
+
+    cases = (replace(x, algorithms=tuple(map(sendable, x.algorithms))) for x in scenario.cases)
+    return replace(scenario, cases=tuple(cases))
 
 
 def _warn_of_copies(scenario: Scenario, files: list[str]) -> None:
-    files += [each.rules.own.file for each in scenario.algorithms if each.rules.own]
+    files += [x.rules.own.file for case in scenario.cases for x in case.algorithms if x.rules.own]
     if notice := loaded_twice(files):
         _log.warning(notice)
 
@@ -133,20 +140,22 @@ class Simulation:
     def __init__(self, scenario: Scenario, algorithm: int | str = 0, load: float | None = None):
         from simpy_rwa.simulation.run import Model
 
-        labels = [each.label for each in scenario.algorithms]
+        case = scenario.cases[0]
+        labels = [each.label for each in case.algorithms]
         if algorithm not in labels and algorithm not in range(len(labels)):
             raise InputError(unknown("algorithm", algorithm, labels))
-        place = labels.index(algorithm) if isinstance(algorithm, str) else algorithm
-        self._algorithm = scenario.algorithms[place]
-        self._load = scenario.checked_load(load)
+        chosen = case.algorithms[
+            labels.index(algorithm) if isinstance(algorithm, str) else algorithm
+        ]
+        self._cell = Cell(case, chosen, case.checked_load(load))
         with Session(scenario, Options(), _Logging()) as session:
-            session.plan([self._algorithm.routes])
+            plans = plan(session, [chosen.routes] if chosen.routes else [])
         _warn_of_copies(scenario, [])
-        self._model = Model(session.point(self._algorithm, self._load))
+        self._model = Model(case.point(chosen, plans, self._cell.load))
         self.env = simpy.Environment()
         self.control_plane, self._traffic = self._model.start(self.env)
 
     def run(self) -> Row:
         """Run on until the scenario's requests are counted, and return the point's row."""
         self.env.run(until=self._traffic)
-        return result_row(self._algorithm, self._load, self._model.measurement.outcome())
+        return result_row(self._cell, self._model.measurement.outcome())

@@ -14,6 +14,8 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 
+from simpy_rwa import __version__
+
 PACKAGE = Path(__file__).parent
 
 
@@ -67,6 +69,12 @@ def code_digest(*parts: str) -> str:
         for file in (sorted(path.rglob("*.py")) if path.is_dir() else [path])
     )
     return digest([file.read_text(encoding="utf-8") for file in files])
+
+
+def product_key() -> str:
+    """Changes with the release, with any edit to the model's code, and with numpy's generators."""
+    code = code_digest("jit", "network", "policies", "simulation")
+    return digest(__version__, code, np.__version__)
 
 
 def file_digest(path: str) -> str:

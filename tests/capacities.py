@@ -3,8 +3,8 @@
 from math import hypot
 from pathlib import Path
 
-from simpy_rwa.study.document import Document
-from simpy_rwa.study.shipped import shipped
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.shipped import shipped
 from tests.helpers import rows
 from tests.pages import publish, run_shown, table
 

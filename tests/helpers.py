@@ -18,9 +18,9 @@ import yaml
 
 from simpy_rwa.__main__ import main
 from simpy_rwa.planning.methods import plan_routes
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.simulation.run import simulate
-from simpy_rwa.study.document import Document
-from simpy_rwa.study.scenario import resolve
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "simpy_rwa"]
@@ -34,8 +34,18 @@ SMALL = {
 }
 
 
+class Plain:
+    """A scenario that varies nothing, with the attributes of its one case."""
+
+    def __init__(self, made):
+        (self.case,), self.whole, self.notices = made.cases, made, made.notices
+
+    def __getattr__(self, name):
+        return getattr(self.case, name)
+
+
 def scenario(folder=Path(), **settings):
-    return resolve("test", Document(SMALL | settings, folder), [])
+    return Plain(resolve("test", Document(SMALL | settings, folder), []))
 
 
 def point(policy="fwl", load=80, traffic=None, **settings):
@@ -44,7 +54,7 @@ def point(policy="fwl", load=80, traffic=None, **settings):
     (algorithm,) = made.algorithms
     routes = algorithm.routes
     plan = routes and (routes.plan or plan_routes(made.network, routes.method, routes.count))
-    return made.point(algorithm, plan, float(load))
+    return made.point(algorithm, {routes.key: plan} if routes else {}, float(load))
 
 
 def traced(folder, a_point):

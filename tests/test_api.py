@@ -12,8 +12,8 @@ import simpy
 import yaml
 
 import simpy_rwa
-from simpy_rwa.study.schema import Settings
-from simpy_rwa.study.shipped import SCHEMA, shipped
+from simpy_rwa.scenario.schema import Settings
+from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from tests.helpers import SMALL
 
 LINK = {

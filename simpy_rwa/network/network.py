@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from simpy_rwa.cache import digest
 from simpy_rwa.network.topology import Topology, node_order
 
 
@@ -74,6 +75,12 @@ class Network:
             weights=matrix[is_pair],
             converters=frozenset(number[name] for name in converters),
         )
+
+    @cached_property
+    def graph_key(self) -> str:
+        """A digest of all that routes depend on."""
+        shape = (self.nodes, self.bidirectional, self.ends, self.fibers)
+        return digest(*shape, self.km, self.weights)
 
     @cached_property
     def node_number(self) -> dict[str, int]:

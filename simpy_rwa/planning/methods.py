@@ -10,9 +10,10 @@ from simpy_rwa.planning.plan import Plan, PlanProgress, measured
 from simpy_rwa.planning.sp import sp_routes
 from simpy_rwa.planning.verify import verify_plan
 
-__all__ = ["DISJOINT_METHODS", "METHODS", "plan_routes", "short_pairs"]
+__all__ = ["DISJOINT_METHODS", "METHODS", "SOLVED_METHODS", "plan_routes", "short_pairs"]
 
-DISJOINT_METHODS = ("sp", "f1", "f2")
+SOLVED_METHODS = ("f1", "f2")
+DISJOINT_METHODS = ("sp", *SOLVED_METHODS)
 METHODS = (*DISJOINT_METHODS, "ksp", "ksp-km")
 
 
@@ -33,8 +34,8 @@ def plan_routes(
         raise InputError(unknown("route method", method, METHODS))
     if method == "sp":
         plan = measured(network, sp_routes(network, count))
-    elif method in DISJOINT_METHODS:
-        from simpy_rwa.planning.formulations import optimise
+    elif method in SOLVED_METHODS:
+        from simpy_rwa.planning.solver.formulations import optimise
 
         plan = optimise(network, method, count, deadline, report or (lambda progress: None))
     else:

@@ -10,16 +10,17 @@ import simpy
 
 from simpy_rwa.files import replacing
 from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.policies.link_prices import set_prices
 from simpy_rwa.policies.own.adapter import Adapter
 from simpy_rwa.policies.own.inputs import watched
 from simpy_rwa.policies.own.seeding import seed_globals, seeded
-from simpy_rwa.policies.prices import set_prices
 from simpy_rwa.policies.state import Layers, State, address_of
+from simpy_rwa.simulation.arrivals import Arrivals
 from simpy_rwa.simulation.compiled import run_compiled
 from simpy_rwa.simulation.control_plane import ControlPlane
 from simpy_rwa.simulation.measurement import Measurement
 from simpy_rwa.simulation.point import Outcome, Point, Progress
-from simpy_rwa.simulation.processes import traffic
+from simpy_rwa.simulation.processes import source
 from simpy_rwa.simulation.requests import Requests
 from simpy_rwa.simulation.trace import Trace
 
@@ -62,7 +63,10 @@ class Model:
     def start(self, env: simpy.Environment) -> tuple[ControlPlane, simpy.Process]:
         """Set the model up in ``env``. The process ends when the point is finished."""
         plane = ControlPlane(env, self.network, self.state, self.check)
-        return plane, env.process(traffic(env, plane, self.network, self.measurement.blocks()))
+        arrivals = Arrivals(env, self.measurement.blocks())
+        for pair in self.network.weights.nonzero()[0].tolist():
+            env.process(source(env, plane, arrivals, pair))
+        return plane, arrivals.finished
 
 
 def simulate(point: Point, trace: Path | None = None, report: Report | None = None) -> Outcome:

@@ -1,1 +1,1 @@
-"""Scenarios, sweeps over their points, workers and stored results."""
+"""The questions that can be asked of a scenario, a file each, and what they share."""

@@ -8,7 +8,7 @@ from typing import Any
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.policies.own.inputs import Inputs, one_version
-from simpy_rwa.simulation.capacity import Capacity, Search
+from simpy_rwa.simulation.load_search import Capacity, Search
 from simpy_rwa.simulation.point import Outcome, Point
 
 Report = Callable[[Any], None]

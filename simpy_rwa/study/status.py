@@ -1,96 +1,69 @@
 """How far a run has come: all that a dashboard needs to know."""
 
-import math
 import time
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Protocol
 
 from simpy_rwa.planning.plan import Plan, PlanProgress
-from simpy_rwa.simulation.capacity import Capacity, Probe, SearchProgress
-from simpy_rwa.simulation.point import Outcome, Progress
+from simpy_rwa.results.finished import Capacities, Cell, Sweep, Target
+from simpy_rwa.scenario.algorithms import RouteSet
+from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.simulation.load_search import Probe, SearchProgress
+from simpy_rwa.simulation.point import Progress
 from simpy_rwa.simulation.statistics import Estimate
-from simpy_rwa.study.algorithms import Algorithm
-from simpy_rwa.study.scenario import Scenario
-
-
-@dataclass(eq=False)
-class Cell:
-    """One point of the sweep."""
-
-    algorithm: Algorithm
-    load: float
-    expected: int = 0  # requests
-    key: str = ""
-    progress: Progress | None = None  # while it runs
-    outcome: Outcome | None = None
-    reused: bool = False
-
-    @property
-    def estimate(self) -> Estimate | None:
-        latest = self.outcome or self.progress
-        return latest.estimate if latest else None
-
-
-@dataclass(eq=False)
-class Searching:
-    """One search for the load at which an algorithm has some blocking."""
-
-    algorithm: Algorithm
-    blocking: float
-    bound: float = math.inf  # on that load
-    progress: SearchProgress | None = None
-    capacity: Capacity | None = None
-
-    @property
-    def probes(self) -> tuple[Probe, ...]:
-        latest = self.capacity or self.progress
-        return latest.probes if latest else ()
+from simpy_rwa.workers.tasks import Listener
 
 
 @dataclass
 class Planning:
-    """One route set."""
-
+    routes: RouteSet
     started: float | None = None
     progress: PlanProgress | None = None
     plan: Plan | None = None
 
 
-@dataclass
 class Status:
-    scenario: Scenario
-    phase: str = "starting"
-    share: float = 0.0  # of this phase that is done
-    plans: dict[str, Planning] = field(default_factory=dict)
-    cells: list[Cell] = field(default_factory=list)
-    searches: list[Searching] = field(default_factory=list)
-    served: int = 0  # requests simulated in this run
-    started: float = field(default_factory=time.monotonic)
-    _entered: float = 0.0
-    _done_at_entry: float = 0.0
-    _history: deque[tuple[float, int]] = field(default_factory=deque)
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.phase = "starting"
+        self.share = 0.0  # of this phase that is done
+        self.plans: dict[str, Planning] = {}
+        self.sweep, self.capacities = Sweep(scenario), Capacities(scenario)  # only to look at
+        self.expected: dict[Cell, int] = {}  # requests, of each point that this run computes
+        self.running: dict[Cell, Progress] = {}
+        self.searching: dict[Target, SearchProgress] = {}
+        self.served = 0  # requests simulated in this run
+        self.started = self._entered = time.monotonic()
+        self._done_at_entry = 0.0
+        self._history: deque[tuple[float, int]] = deque()
 
     def enter(self, phase: str) -> None:
         self.phase, self.share = phase, 0.0
         self._entered, self._done_at_entry = time.monotonic(), self.fraction
         self._history = deque([(self._entered, self.served)])
 
-    def count(self, requests: int) -> None:
-        """Note that more requests have been simulated."""
+    def count(self, served: int, before: Progress | SearchProgress | None) -> None:
+        """Note that a point or a search has come further than ``before``."""
         now = time.monotonic()
-        self.served += requests
+        self.served += max(0, served - (before.served if before else 0))
         self._history.append((now, self.served))
         while len(self._history) > 2 and now - self._history[1][0] > 10:
             self._history.popleft()
 
+    def estimate(self, cell: Cell) -> Estimate | None:
+        latest = self.sweep.answers.get(cell) or self.running.get(cell)
+        return latest.estimate if latest else None
+
+    def probes(self, target: Target) -> tuple[Probe, ...]:
+        latest = self.capacities.answers.get(target) or self.searching.get(target)
+        return latest.probes if latest else ()
+
     @property
-    def running(self) -> tuple[Algorithm, Progress] | None:
+    def in_view(self) -> tuple[Cell | Target, Progress] | None:
         """The running point that started first, so that it stays in view until it ends."""
-        cells = sorted(self.cells, key=lambda cell: cell.load)
-        points = [(cell.algorithm, cell.progress) for cell in cells]
-        points += [(s.algorithm, s.progress.running) for s in self.searches if s.progress]
-        return next(((algorithm, latest) for algorithm, latest in points if latest), None)
+        probes = ((target, x.running) for target, x in self.searching.items() if x.running)
+        return next(iter(self.running.items()), None) or next(probes, None)
 
     @property
     def rate(self) -> float | None:
@@ -104,15 +77,12 @@ class Status:
     def fraction(self) -> float:
         """How much of this phase is done."""
         if self.phase == "searching":
-            shares = [
-                1 if s.capacity else s.progress.share if s.progress else 0 for s in self.searches
-            ]
-            return sum(shares) / len(shares)
+            done = len(self.capacities.answers) + sum(x.share for x in self.searching.values())
+            return done / len(self.capacities.asked)
         if self.phase != "simulating":
             return self.share
-        left = self._requests_left()
-        total = left + sum(self._served_of(cell) for cell in self.cells if not cell.reused)
-        return 1 - left / total if total else 1.0
+        total = sum(self.expected.values())
+        return 1 - self._requests_left() / total if total else 1.0
 
     @property
     def seconds_left(self) -> float | None:
@@ -122,21 +92,12 @@ class Status:
         return self._requests_left() / rate if rate and self.phase == "simulating" else None
 
     def _requests_left(self) -> int:
-        return sum(cell.expected - self._served_of(cell) for cell in self.cells)
-
-    @staticmethod
-    def _served_of(cell: Cell) -> int:
-        return cell.expected if cell.outcome else cell.progress.served if cell.progress else 0
+        open_ = sum(x for cell, x in self.expected.items() if cell not in self.sweep.answers)
+        return open_ - sum(latest.served for latest in self.running.values())
 
 
-class Observer(Protocol):
+class Observer(Listener, Protocol):
     """Is told of a run as it goes."""
 
     def update(self, status: Status) -> None:
         """Called often; the observer decides when to draw."""
-
-    def notice(self, text: str) -> None:
-        """Something that the user should know."""
-
-    def printed(self, text: str) -> None:
-        """A line that a worker printed."""

@@ -1,95 +1,109 @@
-"""The sweep: every algorithm at every load, computing only what is not already stored."""
+"""How much does each algorithm block at each load? Only points not yet stored are computed."""
 
 from contextlib import suppress
 from pathlib import Path
 
 from simpy_rwa.errors import RwaError, counted
-from simpy_rwa.policies.own.inputs import Inputs, named, one_version
+from simpy_rwa.policies.own.inputs import named, one_version
+from simpy_rwa.results.finished import Cell, Sweep
+from simpy_rwa.results.store import Store, point_key, still_holds
+from simpy_rwa.results.writing import refuse_foreign_files, trace_of, write_bound, write_results
+from simpy_rwa.scenario.checked import Plans
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
-from simpy_rwa.study.results import refuse_foreign_files, trace_of, write_bound, write_results
-from simpy_rwa.study.searches import auto_loads
-from simpy_rwa.study.session import Session, Task
-from simpy_rwa.study.status import Cell
-from simpy_rwa.study.store import Store, point_key, still_holds
-from simpy_rwa.study.workers import Job
+from simpy_rwa.study.capacity import loads_of
+from simpy_rwa.study.routes import plan
+from simpy_rwa.study.session import Session
+from simpy_rwa.workers.tasks import Job, Task
 
 
-def sweep(session: Session, out: Path) -> None:
-    """Fill ``session.status.cells``, and write the results to ``out``, even if stopped midway."""
-    scenario, status = session.scenario, session.status
+def sweep(session: Session, out: Path) -> Sweep:
+    """Simulate every point, and write the results to ``out``, even if stopped midway."""
     refuse_foreign_files(out)
-    session.plan(algorithm.routes for algorithm in scenario.algorithms)
-    loads = scenario.settings.traffic.loads or auto_loads(session, out)
-    status.cells = [Cell(algorithm, load) for algorithm in scenario.algorithms for load in loads]
-
-    store = Store(out / "points", Outcome)
-    missing = {}
-    remarks: dict[str, None] = {}
-    for cell in status.cells:
-        point = session.point(cell.algorithm, cell.load)
-        cell.key, cell.expected = point_key(point), point.most_requests
-        if not session.options.trace or trace_of(out, cell).exists():
-            outcome = session.recall(store, cell.key)
-            if outcome and still_holds(point, outcome.inputs):
-                cell.outcome = outcome
-                one_version(session.inputs, outcome.inputs)
-            if outcome and point.rules.own and not point.rules.own.pickled:
-                remarks[_about_reuse(cell, outcome.inputs)] = None
-        cell.reused = cell.outcome is not None
-        if not cell.reused:
-            missing[cell] = point
-    if reused := len(status.cells) - len(missing):
-        session.observer.notice(
-            f"Reusing {reused} of {counted(len(status.cells), 'point')} from {out}; "
-            f"{len(missing)} to compute (--fresh recomputes all)."
-        )
-    for remark in filter(None, remarks):
-        session.observer.notice(remark)
-
-    # Load by load, so that the algorithms can be compared from the start.
-    order = sorted(missing, key=lambda cell: cell.load)
-    tasks = [_task(session, store, out, cell, missing[cell]) for cell in order]
+    work = _Work(session, out, plan(session, session.scenario.route_sets()))
     try:
-        session.compute("simulating", tasks, list(missing.values()))
+        work.compute()
     except BaseException:
-        if any(cell.outcome for cell in status.cells):
+        if work.finished.answers:
             with suppress(RwaError):  # the first failure is the one to report
-                write_results(out, status, session.options.trace)
+                work.write()
         raise
-    write_results(out, status, session.options.trace)
-    write_bound(out, status)
+    work.write()
+    write_bound(out, work.finished)
+    return work.finished
 
 
-def _about_reuse(cell: Cell, inputs: Inputs) -> str:
-    label = cell.algorithm.label
-    if unknown := named(inputs, "unknown"):
-        return f"{label} {unknown[0]}, so its stored points are not reused."
-    if not cell.outcome:
-        return ""
-    return (
-        f"{label} is reused, since its code and what it read through Python are unchanged. "
-        "If it depends on anything else, such as a library's own file reader, use --fresh."
-    )
+class _Work:
+    def __init__(self, session: Session, out: Path, plans: Plans) -> None:
+        self._session, self._out, self._store = session, out, Store(out / "points", Outcome)
+        self._points: dict[Cell, Point] = {}
+        for case, loads in loads_of(session, plans, out).items():
+            for algorithm in case.algorithms:
+                for load in loads:
+                    point = case.point(algorithm, plans, load)
+                    self._points[Cell(case, algorithm, load, point_key(point))] = point
+        self.finished = Sweep(session.scenario, plans, tuple(self._points), self._stored())
+
+    def compute(self) -> None:
+        status, cases = (
+            self._session.status,
+            {x: i for i, x in enumerate(self.finished.scenario.cases)},
+        )
+        missing = [cell for cell in self._points if cell not in self.finished.answers]
+        # Load by load, so that the algorithms can be compared from the start.
+        missing.sort(key=lambda cell: (cases[cell.case], cell.load))
+        status.sweep = self.finished
+        status.expected = {cell: self._points[cell].most_requests for cell in missing}
+        points = [self._points[cell] for cell in missing]
+        self._session.simulate("simulating", list(map(self._task, missing)), points)
+
+    def write(self) -> None:
+        write_results(self._out, self.finished, self._session.options.trace)
+
+    def _stored(self) -> dict[Cell, Outcome]:
+        session, stored, remarks = self._session, {}, []
+        for cell, point in self._points.items():
+            if session.options.trace and not trace_of(self._out, cell).exists():
+                continue
+            if not (outcome := session.recall(self._store, cell.key)):
+                continue
+            if still_holds(point, outcome.inputs):
+                stored[cell] = outcome
+                one_version(session.inputs, outcome.inputs)
+                remarks += [_REUSED.format(cell.algorithm.label)] if point.rules.own else []
+            elif unknown := named(outcome.inputs, "unknown"):
+                remarks.append(f"{cell.algorithm.label} {unknown[0]}, so nothing is reused.")
+        if stored:
+            session.observer.notice(
+                f"Reusing {len(stored)} of {counted(len(self._points), 'point')} from {self._out}; "
+                f"{len(self._points) - len(stored)} to compute (--fresh recomputes all)."
+            )
+        for remark in dict.fromkeys(remarks):
+            session.observer.notice(remark)
+        return stored
+
+    def _task(self, cell: Cell) -> Task:
+        session, status, point = self._session, self._session.status, self._points[cell]
+        trace = trace_of(self._out, cell).absolute()
+
+        def progress(latest: Progress) -> None:
+            status.count(latest.served, status.running.get(cell))
+            status.running[cell], status.expected[cell] = latest, latest.expected
+
+        def done(outcome: Outcome) -> None:
+            one_version(session.inputs, outcome.inputs)
+            if not session.options.trace:
+                trace.unlink(missing_ok=True)  # it belongs to what is being replaced
+            self._store.put(cell.key, outcome)
+            status.expected[cell] = point.most_requests - point.requests + outcome.bins.requests
+            status.count(status.expected[cell], status.running.pop(cell, None))
+            status.sweep = self.finished = self.finished.adding(cell, outcome)
+
+        job = Job(jobs.simulate, (point, trace if session.options.trace else None))
+        return Task(f"{cell.algorithm.label} at load {cell.load:g}", job, progress, done)
 
 
-def _task(session: Session, store: Store[Outcome], out: Path, cell: Cell, point: Point) -> Task:
-    def advance(served: int) -> None:
-        session.status.count(max(0, served - (cell.progress.served if cell.progress else 0)))
-
-    def progress(latest: Progress) -> None:
-        advance(latest.served)
-        cell.progress, cell.expected = latest, latest.expected
-
-    def done(outcome: Outcome) -> None:
-        one_version(session.inputs, outcome.inputs)
-        if not session.options.trace:
-            trace_of(out, cell).unlink(missing_ok=True)  # it belongs to what is being replaced
-        store.put(cell.key, outcome)
-        cell.expected = point.most_requests - point.requests + outcome.bins.requests
-        advance(cell.expected)
-        cell.progress, cell.outcome = None, outcome
-
-    trace = trace_of(out, cell).absolute() if session.options.trace else None
-    name = f"{cell.algorithm.label} at load {cell.load:g}"
-    return Task(name, Job(jobs.simulate, (point, trace)), progress, done)
+_REUSED = (
+    "{} is reused, since its code and what it read through Python are unchanged. "
+    "If it depends on anything else, such as a library's own file reader, use --fresh."
+)

@@ -31,9 +31,7 @@ Out = Annotated[Path | None, _option("--out", "DIR", "Default: results/<scenario
 Engine = Annotated[
     str | None, _option("--engine", "simpy|compiled", "Same results; compiled is far faster.")
 ]
-Jobs = Annotated[
-    int | None, _option("--jobs", "N", "Processes. Default: one a usable core.", min=1)
-]
+Jobs = Annotated[int | None, _option("--jobs", "N", "Default: one a usable core.", min=1)]
 Scheduler = Annotated[str | None, _option("--scheduler", "ADDRESS", "Use this dask cluster.")]
 Fresh = Annotated[bool, _option("--fresh", None, "Recompute stored points and plans.")]
 

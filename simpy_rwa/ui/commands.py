@@ -14,26 +14,28 @@ from rich.text import Text
 
 from simpy_rwa.errors import InputError, counted, located, quoted
 from simpy_rwa.files import write_text
+from simpy_rwa.network.network import Network
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.planning.plan import Plan, link_loads
 from simpy_rwa.planning.route_file import dump_plan
-from simpy_rwa.study.algorithms import method_routes, routes_per_pair
-from simpy_rwa.study.comparison import DIFFERENCE_COLUMNS, Binned
-from simpy_rwa.study.document import Document
-from simpy_rwa.study.lock import claimed
-from simpy_rwa.study.results import difference_rows
-from simpy_rwa.study.scenario import Scenario, read_document, resolve
-from simpy_rwa.study.searches import BLOCKING, find_capacities
+from simpy_rwa.results.comparison import Binned, difference_rows
+from simpy_rwa.results.csv_file import write_csv
+from simpy_rwa.results.lock import claimed
+from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
+from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.resolving import read_document, resolve
+from simpy_rwa.scenario.shipped import SCHEMA, shipped
+from simpy_rwa.scenario.values import Parsed, choice
+from simpy_rwa.study.capacity import BLOCKING, capacities
+from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.session import Options, Session
-from simpy_rwa.study.shipped import SCHEMA, shipped
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep import sweep
-from simpy_rwa.study.tables import write_csv
-from simpy_rwa.study.values import Parsed, choice
-from simpy_rwa.ui.differences import difference_lines
-from simpy_rwa.ui.panels import title_line
-from simpy_rwa.ui.search_table import final_lines
-from simpy_rwa.ui.table import BlockingTable
+from simpy_rwa.ui.dashboard.blocking import BlockingTable
+from simpy_rwa.ui.dashboard.changes import difference_lines
+from simpy_rwa.ui.dashboard.panels import title_line
+from simpy_rwa.ui.dashboard.searches import final_lines
 from simpy_rwa.ui.terminal import note, results_console, show, tell, watching
 from simpy_rwa.ui.words import clock, load_text
 
@@ -86,12 +88,12 @@ def run(scenario: Scenario, out: Path | None, options: Options) -> None:
     out = out or Path("results", scenario.name)
     # matplotlib takes a while to import, and meanwhile this process only waits for its workers.
     threading.Thread(
-        target=importlib.import_module, args=["simpy_rwa.ui.plots"], daemon=True
+        target=importlib.import_module, args=["simpy_rwa.ui.figures.blocking"], daemon=True
     ).start()
     with claimed(out, note):
         with _watched(scenario, options, out, _sweep_summary) as session:
             sweep(session, out)
-        from simpy_rwa.ui.plots import plot_results
+        from simpy_rwa.ui.figures.blocking import plot_results
 
         plot_results(out)
     took = clock(time.monotonic() - session.status.started)
@@ -99,12 +101,12 @@ def run(scenario: Scenario, out: Path | None, options: Options) -> None:
 
 
 def _sweep_summary(status: Status) -> Iterator[Text | str]:
-    if any(cell.outcome for cell in status.cells):
+    if status.sweep.answers:
         width = results_console().width
-        yield title_line(status)
+        yield title_line(status.scenario)
         yield "Blocking, with 95% intervals"
-        yield from BlockingTable(status, width).final()
-        yield from difference_lines(difference_rows(status), width)
+        yield from BlockingTable(status.sweep, {}, width).final()
+        yield from difference_lines(difference_rows(status.sweep), width)
 
 
 def capacity(scenario: Scenario, blocking: str, out: Path | None, options: Options) -> None:
@@ -114,16 +116,14 @@ def capacity(scenario: Scenario, blocking: str, out: Path | None, options: Optio
         claimed(out, note),
         _watched(scenario, options, out, _capacity_summary) as session,
     ):
-        find_capacities(session, target, out)
+        capacities(session, target, out)
     show([f"Done in {clock(time.monotonic() - session.status.started)}: capacity.csv is in {out}"])
 
 
 def _capacity_summary(status: Status) -> Iterator[Text | str]:
-    if any(search.capacity for search in status.searches):
-        yield title_line(status)
-        yield from final_lines(
-            status.searches, results_console().width, status.scenario.bound.exact
-        )
+    if status.capacities.answers:
+        yield title_line(status.scenario)
+        yield from final_lines(status.capacities, results_console().width)
 
 
 def compare(folder: Path, baseline: str | None, out: Path | None) -> None:
@@ -132,7 +132,7 @@ def compare(folder: Path, baseline: str | None, out: Path | None) -> None:
         raise located(folder, None, "has no two algorithms at one load. Run a scenario that has.")
     show(difference_lines(rows, results_console().width))
     if out:
-        write_csv(out, DIFFERENCE_COLUMNS, rows)
+        write_csv(out, rows)
 
 
 def routes(
@@ -143,30 +143,31 @@ def routes(
         raise InputError(
             f"--plot: {quoted(plot)} is no picture's name. End it in .png, .svg or .pdf."
         )
-    network, notices = scenario.network, list[str]()
-    count = routes_per_pair(scenario.settings, network)
+    case, notices = scenario.cases[0], list[str]()
+    network, seconds = case.network, case.settings.planning_seconds
+    count = routes_per_pair(case.settings, network)
     wanted = [
-        method_routes(name, count, network, scenario.document, ("topology",), notices)
+        method_routes(name, count, seconds, network, case.document, ("topology",), notices)
         for name in dict.fromkeys((method, "sp"))
     ]
     tell(notice for notice in dict.fromkeys(notices) if notice not in scenario.notices)
     with watching() as observer, Session(scenario, Options(fresh=fresh), observer) as session:
-        session.plan(wanted)
-    plans = {name: p.plan for name, p in session.status.plans.items() if p.plan}
+        made = plan_routes(session, wanted)
+    plans = {each.name: made[each.key] for each in wanted}
     show([f"{scenario.name}: {scenario.summary()}, {counted(count, 'route')} a pair", ""])
-    show(_route_report(scenario, plans, method))
+    show(_route_report(network, plans, method))
     if out:
         write_text(out, dump_plan(network, plans[method]))
     if plot:
-        from simpy_rwa.ui.network_plot import plot_network
+        from simpy_rwa.ui.figures.network_map import plot_network
 
         title = f"{scenario.name}: link loads under {method}"
         plot_network(network, link_loads(network, plans[method].routes), title, plot)
     show(f"Wrote {path}" for path in (out, plot) if path)
 
 
-def _route_report(scenario: Scenario, plans: dict[str, Plan], method: str) -> Iterator[Text | str]:
-    network, baseline = scenario.network, plans["sp"]
+def _route_report(network: Network, plans: dict[str, Plan], method: str) -> Iterator[Text | str]:
+    baseline = plans["sp"]
     yield Text(f"{'':8}{'maximum load':<24}{'total load':<24}proof", "bold")
     for name, plan in plans.items():
         pairs = ((plan.max_load, baseline.max_load), (plan.total_load, baseline.total_load))
@@ -183,8 +184,9 @@ def _route_report(scenario: Scenario, plans: dict[str, Plan], method: str) -> It
 
 
 def check(scenario: Scenario, as_json: bool) -> None:
-    network, settings = scenario.network, scenario.settings
-    labels, loads = [algorithm.label for algorithm in scenario.algorithms], settings.traffic.loads
+    case = scenario.cases[0]
+    network, settings = case.network, case.settings
+    labels, loads = [algorithm.label for algorithm in case.algorithms], settings.traffic.loads
     with_traffic = int(np.count_nonzero(network.weights))
     if as_json:
         summary = {
@@ -235,6 +237,6 @@ def new(name: str) -> None:
 
 
 def plot(folder: Path) -> None:
-    from simpy_rwa.ui.plots import plot_results
+    from simpy_rwa.ui.figures.blocking import plot_results
 
     show(f"Wrote {path}" for path in plot_results(folder))

@@ -56,9 +56,7 @@ def pace(status: Status) -> str:
     """Points done, requests a second and time left, as far as they are known."""
     parts = []
     if status.phase == "simulating":
-        parts.append(
-            f"{sum(c.outcome is not None for c in status.cells)}/{len(status.cells)} points"
-        )
+        parts.append(f"{len(status.sweep.answers)}/{len(status.sweep.asked)} points")
     if status.rate:
         parts.append(f"{compact(status.rate)} req/s")
     if status.seconds_left is not None:
@@ -67,7 +65,7 @@ def pace(status: Status) -> str:
 
 
 def engine_hint(status: Status) -> str | None:
-    on_simpy = status.scenario.settings.engine == "simpy" and status.phase == "simulating"
+    on_simpy = status.scenario.cases[0].settings.engine == "simpy" and status.phase == "simulating"
     if on_simpy and (status.seconds_left or 0) > _LONG_RUN:
         return "A long run: --engine compiled gives the same results many times faster."
     return None

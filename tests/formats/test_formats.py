@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from simpy_rwa.study.comparison import Binned
-from simpy_rwa.study.document import Document
-from simpy_rwa.study.scenario import read_document, resolve
-from simpy_rwa.ui.plots import plot_results
+from simpy_rwa.results.comparison import Binned
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.resolving import read_document, resolve
+from simpy_rwa.ui.figures.blocking import plot_results
 from tests.helpers import rows
 
 SAMPLES = sorted(path.parent for path in Path(__file__).parent.glob("*/scenario.yaml"))
@@ -17,12 +17,13 @@ SAMPLES = sorted(path.parent for path in Path(__file__).parent.glob("*/scenario.
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
 def test_a_stored_scenario_route_file_and_run_open_whole(tmp_path, sample):
-    scenario = resolve(*read_document(sample / "scenario.yaml"))
+    scenario = resolve(*read_document(sample / "scenario.yaml")).cases[0]
     stored = json.loads((sample / "routes.json").read_text())
     assert scenario.algorithms[1].routes.plan.total_load == pytest.approx(stored["total_load"])
     record = json.loads((sample / "run" / "run.json").read_text())
     assert (
-        resolve("again", Document(record["scenario"], sample), []).algorithms == scenario.algorithms
+        resolve("again", Document(record["scenario"], sample), []).cases[0].algorithms
+        == scenario.algorithms
     )
 
     folder = shutil.copytree(sample / "run", tmp_path / "run")

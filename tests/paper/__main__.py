@@ -5,8 +5,8 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
-from simpy_rwa.study.comparison import Binned
-from simpy_rwa.study.tables import write_csv
+from simpy_rwa.results.comparison import Binned
+from simpy_rwa.results.csv_file import write_csv
 from tests.helpers import ROOT
 from tests.pages import publish, run_shown, table
 from tests.paper import figures, numbering
@@ -61,7 +61,7 @@ def main():
     ]
     header = ["Fig.", "claim", "`linear` cost", "evidence", "`inverse` cost", "evidence"]
     publish("paper.md", "spread", table(header, rows))
-    write_csv(RESULTS / "findings.csv", list(details[0]), details)
+    write_csv(RESULTS / "findings.csv", details)
     print(f"The figures, and each comparison in findings.csv, are in {RESULTS}")
 
 

@@ -1,8 +1,8 @@
 """The paper's figures, a panel for each scenario."""
 
-from simpy_rwa.study.comparison import Binned
-from simpy_rwa.study.saved import read_record, read_rows
-from simpy_rwa.ui.plots import draw_blocking, figure
+from simpy_rwa.results.comparison import Binned
+from simpy_rwa.results.reading import read_record, read_rows
+from simpy_rwa.ui.figures.blocking import draw_blocking, figure
 from tests.paper.claims import PANELS
 
 SPREADS = ["spread linear", "spread inverse"]

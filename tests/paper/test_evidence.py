@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from simpy_rwa.results.comparison import Binned
+from simpy_rwa.scenario.resolving import read_document, resolve
 from simpy_rwa.simulation.statistics import Bins
-from simpy_rwa.study.comparison import Binned
-from simpy_rwa.study.scenario import read_document, resolve
 from tests.paper.claims import about_spread, among_route_policies
 from tests.paper.evidence import FAILS, HOLDS, UNCLEAR, Lead, Wider, verdict, weigh
 

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 from simpy_rwa.network.builtin import nsfnet, torus
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning import clock, highs, search
 from simpy_rwa.planning.methods import plan_routes
 from simpy_rwa.planning.plan import TOLERANCE
+from simpy_rwa.planning.solver import clock, highs
+from simpy_rwa.planning.solver import gap as search
 from tests.planning.judges import Literal, disjoint_sets, every_plan
 from tests.planning.networks import from_links, from_topohub
 from tests.planning.strategies import (

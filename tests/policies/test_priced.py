@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
 from simpy_rwa.policies.catalog import Rules
-from simpy_rwa.policies.prices import link_loads, shadow_prices
+from simpy_rwa.policies.link_prices import link_loads, shadow_prices
 from simpy_rwa.policies.state import Routes
 from simpy_rwa.simulation.paired import difference
 from simpy_rwa.simulation.run import simulate

@@ -10,8 +10,8 @@ import pytest
 
 from simpy_rwa.errors import RwaError
 from simpy_rwa.files import write_text
-from simpy_rwa.study.cores import local_cores
-from simpy_rwa.study.lock import claimed
+from simpy_rwa.results.lock import claimed
+from simpy_rwa.workers.cores import local_cores
 from tests.helpers import environment, program, write_scenario
 
 

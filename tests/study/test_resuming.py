@@ -9,9 +9,9 @@ import psutil
 import pytest
 
 from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.results import store
 from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.point import Point
-from simpy_rwa.study import store
 from tests.helpers import (
     alive,
     cli,
@@ -94,7 +94,7 @@ def test_everything_that_determines_a_point_is_in_its_key(monkeypatch):
         others.append(replace(base, network=point(**settings).network))
     keys = [store.point_key(each) for each in (base, *others)]
     assert store.point_key(point()) == keys[0]
-    monkeypatch.setattr(store, "__version__", "99")
+    monkeypatch.setattr("simpy_rwa.cache.__version__", "99")
     assert len({*keys, store.point_key(base)}) == len(keys) + 1
 
 

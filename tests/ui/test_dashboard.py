@@ -1,14 +1,16 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from rich.cells import cell_len
 
+from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.point import Progress
 from simpy_rwa.simulation.run import simulate
-from simpy_rwa.study.status import Cell, Status
-from simpy_rwa.ui.dashboard import frame
-from simpy_rwa.ui.table import BlockingTable
+from simpy_rwa.study.status import Status
+from simpy_rwa.ui.dashboard.blocking import BlockingTable
+from simpy_rwa.ui.dashboard.screen import frame
 from tests.helpers import alive, point, rows, scenario, wait_for, write_scenario
 from tests.ui.terminal import ENTER_SCREEN, LEAVE_SCREEN, Terminal
 
@@ -98,18 +100,19 @@ def test_any_sweep_fits_any_screen(size, algorithms, loads):
         traffic={"loads": list(range(100, 100 + loads))},
     )
     outcome = simulate(point())
-    cells = [
-        Cell(a, load, 10, outcome=outcome)
-        for a in made.algorithms
-        for load in made.settings.traffic.loads
-    ]
-    status = Status(made, "simulating", cells=cells)
-    final = "\n".join(line.plain for line in BlockingTable(status, 80).final())
+    loads_ = made.settings.traffic.loads
+    cells = tuple(Cell(made.case, a, load) for a in made.algorithms for load in loads_)
+    sweep = Sweep(made.whole, {}, cells, dict.fromkeys(cells, outcome))
+    final = "\n".join(line.plain for line in BlockingTable(sweep, {}, 80).final())
     assert len(re.findall(r"e-\d( ±| \[)", final)) == algorithms * loads
     assert max(map(cell_len, final.splitlines())) <= 80
 
-    cells[-1].outcome = None
-    cells[-1].progress = Progress(100, 5, 10, outcome.estimate, [(0, 0.5)], [(0, 0.1)])
+    status = Status(made.whole)
+    status.phase, status.sweep = (
+        "simulating",
+        replace(sweep, answers=dict.fromkeys(cells[:-1], outcome)),
+    )
+    status.running[cells[-1]] = Progress(100, 5, 10, outcome.estimate, [(0, 0.5)], [(0, 0.1)])
     lines = frame(status, *size).plain.split("\n")
     assert len(lines) == size[1]
     assert max(map(cell_len, lines)) <= size[0]

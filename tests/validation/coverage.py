@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from simpy_rwa.simulation.capacity import Search
+from simpy_rwa.simulation.load_search import Search
 from simpy_rwa.simulation.paired import difference
 from simpy_rwa.simulation.run import simulate
 from tests.helpers import point

@@ -1,0 +1,1 @@
+"""Finished points as a value: storing, writing, reading back and comparing them."""

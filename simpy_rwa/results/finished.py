@@ -1,0 +1,59 @@
+"""What a run set out to find, and as much of it as is finished."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Generic, Self, TypeVar
+
+from simpy_rwa.scenario.algorithms import Algorithm
+from simpy_rwa.scenario.checked import Case, Plans, Scenario
+from simpy_rwa.simulation.load_search import Capacity
+from simpy_rwa.simulation.point import Outcome
+
+Question = TypeVar("Question")
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One point's place in a sweep."""
+
+    case: Case
+    algorithm: Algorithm
+    load: float
+    key: str = ""  # that it is stored under
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """The load at which an algorithm has some blocking."""
+
+    case: Case
+    algorithm: Algorithm
+    blocking: float
+
+    @cached_property
+    def bound(self) -> float:
+        return self.case.bound.capacity(self.blocking)
+
+
+@dataclass(frozen=True)
+class Finished(Generic[Question, Answer]):
+    scenario: Scenario
+    plans: Plans = field(default_factory=dict)
+    asked: tuple[Question, ...] = ()  # by case, then algorithm, then load
+    answers: Mapping[Question, Answer] = field(default_factory=dict)
+
+    def __iter__(self) -> Iterator[tuple[Question, Answer]]:
+        return ((each, self.answers[each]) for each in self.asked if each in self.answers)
+
+    @property
+    def complete(self) -> bool:
+        return len(self.answers) == len(self.asked)
+
+    def adding(self, question: Question, answer: Answer) -> Self:
+        return replace(self, answers={**self.answers, question: answer})
+
+
+Sweep = Finished[Cell, Outcome]
+Capacities = Finished[Target, Capacity]

@@ -1,0 +1,188 @@
+"""From a scenario's settings to its algorithms: a policy, its routes and a label."""
+
+import re
+import symtable
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from simpy_rwa.cache import digest
+from simpy_rwa.errors import counted, located, quoted, unknown
+from simpy_rwa.files import read_text
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.methods import DISJOINT_METHODS, SOLVED_METHODS, short_pairs
+from simpy_rwa.planning.plan import Plan
+from simpy_rwa.planning.route_file import read_plan
+from simpy_rwa.policies.catalog import OwnPolicy, Rules
+from simpy_rwa.scenario.document import Document, Place
+from simpy_rwa.scenario.schema import OWN_POLICY, AlgorithmSpec, Settings, policy_name
+
+
+@dataclass(frozen=True)
+class RouteSet:
+    """Routes to be planned by a method, or already read from a file."""
+
+    method: str  # or the file's name
+    count: int | None
+    name: str  # unique within the case, and safe as a file name
+    network: Network = field(compare=False)
+    seconds: float | None = None  # the time limit, for the methods that have one
+    plan: Plan | None = field(default=None, compare=False)
+
+    @cached_property
+    def key(self) -> str:
+        """The same for any cases that get the same routes."""
+        return digest(self.network.graph_key, self.method, self.count, self.seconds)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    label: str
+    rules: Rules
+    routes: RouteSet | None
+
+
+def routes_per_pair(settings: Settings, network: Network) -> int:
+    """The paper uses four routes a pair on its torus, and otherwise two."""
+    torus = settings.topology.name is not None and network.topology.name.startswith("torus")
+    return settings.routes_per_pair or (4 if torus else 2)
+
+
+def method_routes(
+    method: str,
+    count: int,
+    seconds: float,
+    network: Network,
+    document: Document,
+    place: Place,
+    notices: list[str],
+) -> RouteSet:
+    """A route set to plan, if the network allows it."""
+    if method == "ksp-km" and np.isnan(network.km).any():
+        link = network.label(network.ends[np.isnan(network.km).argmax()])
+        raise document.error(
+            place,
+            f"ksp-km needs every link's length, and {link} has none. Give lengths, or use ksp.",
+        )
+    if method in DISJOINT_METHODS and (short := short_pairs(network, count)):
+        notices.append(
+            f"{short:,} of {counted(len(network.pairs), 'pair')} have fewer than {count} "
+            "link-disjoint paths, and get as many as exist."
+        )
+    return RouteSet(method, count, method, network, seconds if method in SOLVED_METHODS else None)
+
+
+class _RouteSets:
+    """Makes each distinct route set once."""
+
+    def __init__(
+        self, settings: Settings, network: Network, document: Document, notices: list[str]
+    ):
+        self._context = (network, document, notices)
+        self._usual = routes_per_pair(settings, network)
+        self._seconds = settings.planning_seconds
+        self._made: dict[tuple[str, int | None], RouteSet] = {}
+
+    def get(self, spec: AlgorithmSpec, rules: Rules, place: Place) -> RouteSet | None:
+        network, document, notices = self._context
+        if rules.kind.routes is None:
+            return None
+        if spec.routes and spec.routes.file:
+            if spec.routes_per_pair:
+                raise document.error(
+                    (*place, "routes_per_pair"), "a route file fixes the routes. Remove this key."
+                )
+            key: tuple[str, int | None] = (spec.routes.file, None)
+            if key not in self._made:
+                path = document.path((*place, "routes", "file"), spec.routes.file)
+                name = f"file{sum(count is None for _, count in self._made) + 1}"
+                self._made[key] = RouteSet(
+                    *key, name, network, None, read_plan(network, path, notices)
+                )
+            return self._made[key]
+        method = (spec.routes and spec.routes.method) or rules.kind.routes
+        own_count = None if method in DISJOINT_METHODS else rules.kind.shortest_paths
+        count = spec.routes_per_pair or own_count or self._usual
+        if (method, count) not in self._made:
+            made = method_routes(
+                method, count, self._seconds, network, document, (*place, "routes"), notices
+            )
+            name = method if count == self._usual else f"{method}-{count}"
+            self._made[method, count] = replace(made, name=name)
+        return self._made[method, count]
+
+
+def build_algorithms(
+    settings: Settings, network: Network, document: Document, notices: list[str]
+) -> tuple[Algorithm, ...]:
+    route_sets = _RouteSets(settings, network, document, notices)
+    algorithms = []
+    for i, spec in enumerate(settings.algorithms):
+        rules = _rules(spec, network, document, ("algorithms", i), notices)
+        routes = route_sets.get(spec, rules, ("algorithms", i))
+        algorithms.append(Algorithm(spec.label or _label(spec, rules, routes), rules, routes))
+    seen: Counter[str] = Counter()
+    for i, algorithm in enumerate(algorithms):
+        seen[algorithm.label] += 1
+        if seen[algorithm.label] > 1:
+            raise document.error(
+                ("algorithms", i),
+                f"two algorithms are called {quoted(algorithm.label)}. "
+                "Remove one, or give it another `label`.",
+            )
+    return tuple(algorithms)
+
+
+def _own_policy(
+    policy: Any, document: Document, place: Place, notices: list[str]
+) -> OwnPolicy | None:
+    """Read a user's policy, and check what can be checked without running it."""
+    if callable(policy):
+        return OwnPolicy(policy_name(policy), policy_name(policy), given=policy)
+    if not (named := re.fullmatch(OWN_POLICY, policy)):
+        return None
+    path = document.path(place, named[1])
+    source = read_text(path, notices)
+    try:
+        names = symtable.symtable(source, str(path), "exec").get_symbols()
+    except (SyntaxError, RecursionError, MemoryError) as error:
+        why, line = getattr(error, "msg", "nested too deep"), getattr(error, "lineno", None)
+        raise located(path, line, f"not valid Python ({why}). Correct it.") from None
+    defined = [name.get_name() for name in names if name.is_assigned() or name.is_imported()]
+    if named[2] not in defined and "import *" not in source:
+        raise document.error(place, f"{named[1]}: {unknown('function', named[2], defined)}")
+    return OwnPolicy(policy, named[2], str(path.resolve()), source)
+
+
+def _rules(
+    spec: AlgorithmSpec, network: Network, document: Document, place: Place, notices: list[str]
+) -> Rules:
+    own = _own_policy(spec.policy, document, (*place, "policy"), notices)
+    options = spec.model_dump(include={"assignment", "cost"}, exclude_none=True)
+    rules = Rules(policy_name(spec.policy), own=own, **options)
+    kind, whole_graph = rules.kind, "searches all paths"
+    pointless = {
+        "routes": kind.routes is None and whole_graph,
+        "routes_per_pair": kind.routes is None and whole_graph,
+        "assignment": not kind.route_first and "chooses route and wavelength together",
+        "cost": spec.policy != "spread" and "has no choice of link cost (spread has)",
+    }
+    for key, reason in pointless.items():
+        if reason and getattr(spec, key) is not None:
+            raise document.error((*place, key), f"{rules.policy} {reason}. Remove this key.")
+    if network.converters and not kind.converts:
+        raise document.error(
+            (*place, "policy"),
+            f"{spec.policy} is defined only without converters. "
+            "Use `conversion: none`, or another policy.",
+        )
+    return rules
+
+
+def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
+    where = rules.cost if routes is None else routes.method if routes.plan else routes.name
+    name = rules.own.function if rules.own else rules.policy
+    return " ".join(filter(None, (name, where, spec.assignment)))

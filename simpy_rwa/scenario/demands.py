@@ -1,0 +1,100 @@
+"""From a scenario's settings to its network."""
+
+from simpy_rwa import limits
+from simpy_rwa.errors import listed, quoted
+from simpy_rwa.network.network import Network
+from simpy_rwa.network.readers.traffic import read_traffic
+from simpy_rwa.network.topology import Topology, node_order
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.links import build_topology, check_nodes
+from simpy_rwa.scenario.schema import Settings
+
+Weights = dict[tuple[str, str], float]
+
+
+def build_network(settings: Settings, document: Document, notices: list[str]) -> Network:
+    topology = build_topology(settings, document, notices)
+    converters = topology.nodes if settings.conversion == "full" else ()
+    if isinstance(settings.conversion, list):
+        converters = tuple(settings.conversion)
+        check_nodes(converters, topology.nodes, document, ("conversion",))
+    brought = _brought_weights(topology, settings, document, notices)
+    default_weight = settings.traffic.usual_weight
+    network = Network.build(
+        topology,
+        wavelengths=settings.wavelengths,
+        fibers=settings.fibers,
+        bidirectional=settings.lightpaths == "bidirectional",
+        weights=brought | _written_weights(topology, settings, document),
+        default_weight=default_weight,
+        converters=converters,
+    )
+    if not network.weights.any():
+        raise document.error(("traffic",), "every pair has weight 0. Give some pair traffic.")
+    most = len(network.fibers) * int(network.fibers.max()) * network.wavelengths
+    if most > limits.CHANNELS:
+        raise document.error(
+            ("wavelengths",),
+            f"links × wavelengths × fibers comes to {most:,}, past the limit of "
+            f"{limits.CHANNELS:,}. Use fewer wavelengths or fibers.",
+        )
+    return network
+
+
+def _brought_weights(
+    topology: Topology, settings: Settings, document: Document, notices: list[str]
+) -> Weights:
+    """Those of a traffic file, or the demands that the topology's file carries."""
+    traffic = settings.traffic
+    if traffic.file:
+        source, path = traffic.file, document.path(("traffic", "file"), traffic.file)
+        given = read_traffic(path, sorted(topology.nodes, key=node_order), notices)
+    elif traffic.demands:
+        source, given = topology.name, dict(topology.demands)
+        if not given:
+            raise document.error(
+                ("traffic", "demands"),
+                f"{source} carries no demands. Remove this key, or use `file`.",
+            )
+    else:
+        return {}
+
+    remarks = []
+    if loops := [a for (a, b), weight in given.items() if a == b and weight]:
+        remarks.append(f"ignored traffic from a node to itself ({listed(loops, 3)})")
+    given = {(a, b): weight for (a, b), weight in given.items() if a != b}
+    two_way = any(weight and given.get((b, a)) for (a, b), weight in given.items())
+    if settings.lightpaths == "bidirectional":
+        if two_way:
+            remarks.append("added the two directions of each pair, as lightpaths are bidirectional")
+        given = _both_ways(given)
+    elif not two_way and traffic.demands:
+        remarks.append("its demands name each pair once, so each applies in both directions")
+        given = _both_ways(given)
+    elif not two_way:
+        remarks.append("no pair has traffic in both directions; list both if that is not meant")
+    if remarks:
+        notices.append(f"{source}: {'; '.join(remarks)}.")
+    return given
+
+
+def _both_ways(weights: Weights) -> Weights:
+    sums = {(a, b): weight + weights.get((b, a), 0.0) for (a, b), weight in weights.items()}
+    return sums | {(b, a): weight for (a, b), weight in sums.items()}
+
+
+def _written_weights(topology: Topology, settings: Settings, document: Document) -> Weights:
+    nodes = set(topology.nodes)
+    weights: Weights = {}
+    for i, spec in enumerate(settings.traffic.weights):
+        place, pair = ("traffic", "weights", i), (spec.source, spec.destination)
+        check_nodes(pair, nodes, document, place)
+        a, b = map(quoted, pair)
+        if spec.source == spec.destination:
+            raise document.error(place, f"traffic from {a} to itself. Name two different nodes.")
+        if pair in weights:
+            raise document.error(place, f"the pair {a}, {b} already has a weight. Keep one.")
+        weights[pair] = spec.weight
+        if settings.lightpaths == "bidirectional":
+            weights[spec.destination, spec.source] = spec.weight
+    return weights

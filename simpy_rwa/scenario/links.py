@@ -1,0 +1,173 @@
+"""From a scenario's ``topology`` and ``link_fibers`` to a connected topology."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+import networkx as nx
+
+from simpy_rwa import limits
+from simpy_rwa.errors import counted, listed, quoted, unknown
+from simpy_rwa.network import builtin
+from simpy_rwa.network.readers.formats import read_records, topohub_file
+from simpy_rwa.network.readers.graphs import from_graph
+from simpy_rwa.network.readers.simplify import Reading, simplify
+from simpy_rwa.network.topology import Link, Topology, node_order
+from simpy_rwa.scenario.document import Document, Place
+from simpy_rwa.scenario.schema import LinkSpec, Settings
+
+
+def build_topology(settings: Settings, document: Document, notices: list[str]) -> Topology:
+    spec = settings.topology
+    changes: list[str] = []
+    if spec.name is not None:
+        topology = _named(spec.name, document)
+    elif spec.links is not None:
+        topology = _written_out(spec.links, document)
+    else:
+        topology = _read(settings, document, notices, changes)
+    topology = _connected(topology, spec.components == "largest", document, changes)
+    _check_size(len(topology.nodes), len(topology.links), document)
+    if changes:
+        notices.append(f"{topology.name}: {'; '.join(changes)}.")
+    return _with_link_fibers(topology, settings, document)
+
+
+def _read(
+    settings: Settings, document: Document, notices: list[str], changes: list[str]
+) -> Topology:
+    spec = settings.topology
+    if spec.file:
+        records = read_records(document.path(("topology", "file"), spec.file), notices)
+    elif spec.topohub:
+        try:
+            path = topohub_file(spec.topohub)
+        except LookupError as error:
+            raise document.error(("topology", "topohub"), str(error)) from None
+        records = read_records(path, notices)
+    else:
+        records = from_graph("the graph", spec.graph)
+    parallel = settings.fibers if spec.parallel_edges == "fibers" else None
+    name = spec.file or spec.topohub or "the graph"
+    topology = simplify(name, records, Reading(spec.node_names == "ids", parallel), changes)
+    for link in topology.links:
+        if (link.fibers or 0) > limits.FIBERS:
+            raise document.error(
+                ("topology", "parallel_edges"),
+                f"{link.a}–{link.b} comes to {link.fibers:,} fibers, past the limit of "
+                f"{limits.FIBERS:,}. Use fewer fibers.",
+            )
+    return topology
+
+
+def _connected(
+    topology: Topology, keep_largest: bool, document: Document, changes: list[str]
+) -> Topology:
+    graph = nx.Graph((link.a, link.b) for link in topology.links)
+    graph.add_nodes_from(topology.nodes)
+    parts = [sorted(part, key=node_order) for part in nx.connected_components(graph)]
+    if len(parts) <= 1 or not topology.links:
+        return topology
+    parts.sort(key=lambda part: (-len(part), node_order(part[0])))
+    if not keep_largest:
+        names = listed((f"{counted(len(part), 'node')} ({listed(part, 5)})" for part in parts), 6)
+        raise document.error(
+            ("topology",),
+            f"{topology.name} is disconnected, in {len(parts)} components: {names}. "
+            "Connect them, or set `components: largest` under `topology` to keep the largest.",
+        )
+    kept, dropped = set(parts[0]), [node for part in parts[1:] for node in part]
+    changes.append(
+        f"dropped {counted(len(dropped), 'node')} outside the largest component "
+        f"({listed(dropped, 5)})"
+    )
+    return replace(
+        topology,
+        nodes=tuple(parts[0]),
+        links=tuple(link for link in topology.links if link.a in kept),
+        demands={pair: value for pair, value in topology.demands.items() if kept.issuperset(pair)},
+    )
+
+
+def _named(name: str, document: Document) -> Topology:
+    text = name.lower().replace("×", "x").replace(" ", "")
+    if text == "nsfnet":
+        return builtin.nsfnet()
+    shape = re.fullmatch(r"ring([0-9]{1,9})|torus([0-9]{1,9})x([0-9]{1,9})", text)
+    if not shape and re.search(r"[./]", name):
+        raise document.error(
+            ("topology",),
+            f"{quoted(name)} is no built-in topology. Write {{file: ...}} or {{topohub: ...}}.",
+        )
+    if not shape:
+        raise document.error(
+            ("topology",), unknown("topology", name, ["nsfnet", "torus5x5", "ring8"])
+        )
+    sizes = [int(size) for size in shape.groups() if size]
+    if min(sizes) < (3 if shape[1] else 2):
+        raise document.error(
+            ("topology",), f"{quoted(name)} is too small. Use ring3, torus2x2 or more."
+        )
+    _check_size(sizes[0] * (1 if shape[1] else sizes[1]), 1, document)
+    return builtin.ring(*sizes) if shape[1] else builtin.torus(*sizes)
+
+
+def _written_out(specs: list[LinkSpec], document: Document) -> Topology:
+    links: dict[frozenset[str], Link] = {}
+    for i, spec in enumerate(specs):
+        a, b = spec.between
+        if a == b:
+            raise document.error(
+                ("topology", "links", i), f"a link from {quoted(a)} to itself. Remove it."
+            )
+        if frozenset((a, b)) in links:
+            raise document.error(
+                ("topology", "links", i),
+                f"the link between {quoted(a)} and {quoted(b)} is listed twice. "
+                "List it once, for both directions, and give it `fibers` if it has more.",
+            )
+        links[frozenset((a, b))] = Link(a, b, spec.fibers, spec.km)
+    nodes = dict.fromkeys(node for spec in specs for node in spec.between)
+    return Topology("the network", tuple(nodes), tuple(links.values()))
+
+
+def _check_size(nodes: int, links: int, document: Document) -> None:
+    if not links:
+        raise document.error(("topology",), "the network has no links. Give it at least one.")
+    for count, most, noun in ((nodes, limits.NODES, "nodes"), (links, limits.LINKS, "links")):
+        if count > most:
+            raise document.error(
+                ("topology",),
+                f"{count:,} {noun} is past the limit of {most:,}. Use a smaller network.",
+            )
+
+
+def check_nodes(
+    names: Iterable[str], nodes: Collection[str], document: Document, place: Place
+) -> None:
+    for name in names:
+        if name not in nodes:
+            raise document.error(place, unknown("node", name, sorted(nodes, key=node_order)))
+
+
+def _with_link_fibers(topology: Topology, settings: Settings, document: Document) -> Topology:
+    links = {frozenset((link.a, link.b)): link for link in topology.links}
+    seen = set()
+    for i, spec in enumerate(settings.link_fibers):
+        place, ends = ("link_fibers", i), frozenset(spec.between)
+        check_nodes(spec.between, topology.nodes, document, place)
+        a, b = map(quoted, spec.between)
+        if ends not in links:
+            first = spec.between[0]
+            neighbours = [node for pair in links if first in pair for node in pair - {first}]
+            raise document.error(
+                place, f"no link joins {a} and {b}. Use a neighbour of {a}: {listed(neighbours)}."
+            )
+        if ends in seen:
+            raise document.error(
+                place,
+                f"the link between {a} and {b} is listed twice. One entry sets both directions.",
+            )
+        seen.add(ends)
+        links[ends] = replace(links[ends], fibers=spec.fibers)
+    return replace(topology, links=tuple(links.values()))

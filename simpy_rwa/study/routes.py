@@ -1,0 +1,55 @@
+"""Which routes does each pair get? Plans are made on this machine, and cached for all runs."""
+
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from simpy_rwa import __version__
+from simpy_rwa.cache import cache_folder, code_digest, digest
+from simpy_rwa.errors import RwaError
+from simpy_rwa.planning.plan import Plan, PlanProgress
+from simpy_rwa.results.store import Store
+from simpy_rwa.scenario.algorithms import RouteSet
+from simpy_rwa.scenario.checked import Plans
+from simpy_rwa.study import jobs
+from simpy_rwa.study.session import Session
+from simpy_rwa.study.status import Planning
+from simpy_rwa.workers.tasks import Job, Task
+
+
+def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
+    wanted = {routes.key: Planning(routes, plan=routes.plan) for routes in route_sets}
+    session.status.plans = wanted
+    session.enter("planning")
+    session.do_here([task for x in wanted.values() if not x.plan for task in _tasks(session, x)])
+    for planning in wanted.values():
+        if (found := planning.plan) and found.gap is not None and not found.optimal:
+            session.observer.notice(
+                f"{planning.routes.name} routes are valid but not proved optimal: maximum load "
+                f"{found.max_load:.7g} (at least {found.lower_bound:.7g}), total load "
+                f"{found.total_load:.7g} (at least {found.total_bound:.7g}). "
+                "A larger planning_seconds may prove or improve them."
+            )
+    return {key: planning.plan for key, planning in wanted.items() if planning.plan}
+
+
+def _tasks(session: Session, planning: Planning) -> Iterator[Task]:
+    routes, status = planning.routes, session.status
+    store = Store(cache_folder() / "plans", Plan)
+    code = (__version__, code_digest("planning", "network"))
+    finished = digest(*code, routes.network.graph_key, routes.method, routes.count)
+    unfinished = digest(finished, routes.seconds)  # more time might have done better
+
+    def progress(latest: PlanProgress) -> None:
+        planning.started, planning.progress = planning.started or time.monotonic(), latest
+
+    def done(found: Plan) -> None:
+        planning.plan = found
+        status.share = sum(x.plan is not None for x in status.plans.values()) / len(status.plans)
+        with suppress(RwaError):  # a cache that cannot be written costs only time
+            store.put(finished if found.optimal or found.gap is None else unfinished, found)
+
+    planning.plan = session.recall(store, finished) or session.recall(store, unfinished)
+    if planning.plan is None:
+        job = Job(jobs.plan, (routes.network, routes.method, routes.count, routes.seconds or 0))
+        yield Task(f"planning {routes.name}", job, progress, done)

@@ -1,0 +1,93 @@
+"""Blocking curves on a log axis, drawn in characters."""
+
+import math
+from itertools import pairwise
+
+from rich.text import Text
+
+from simpy_rwa.simulation.statistics import Estimate
+from simpy_rwa.ui.dashboard.blocking import colour, letter
+from simpy_rwa.ui.words import scientific
+
+_AXIS = 6  # columns taken by the labels and the axis
+_DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))  # of a Braille cell, by x and y
+
+
+def curves(
+    estimates: list[dict[float, Estimate | None]], loads: list[float], width: int, height: int
+) -> list[Text]:
+    """Each algorithm's letter marks its points, and ``*`` marks where several meet."""
+    series = [
+        sorted((load, math.log10(e.blocking)) for load, e in row.items() if e and not e.few)
+        for row in estimates
+    ]
+    levels = [level for points in series for _, level in points]
+    if not levels:
+        return [Text("Curves appear with the first estimates.", "dim")]
+    loads = sorted(loads)
+    canvas = _Canvas(width - _AXIS, height - 2, (loads[0], loads[-1]), levels)
+    for row, points in enumerate(series):
+        for start, end in pairwise(points):
+            canvas.line(start, end, colour(row))
+    for row, points in enumerate(series):
+        for point in points:
+            canvas.mark(point, letter(row), colour(row))
+    return canvas.render(loads)
+
+
+class _Canvas:
+    def __init__(self, width: int, height: int, loads: tuple[float, float], levels: list[float]):
+        self._width, self._height, self._loads = width, height, loads
+        # Quarter decades, so that the axis seldom moves as points come in.
+        self._bottom = math.floor(4 * min(levels)) / 4
+        self._top = max(math.ceil(4 * max(levels)) / 4, self._bottom + 0.5)
+        self._cells: dict[tuple[int, int], tuple[str, str]] = {}
+
+    def line(self, start: tuple[float, float], end: tuple[float, float], style: str) -> None:
+        (x0, y0), (x1, y1) = self._dot(*start), self._dot(*end)
+        steps = max(abs(x1 - x0), abs(y1 - y0), 1)
+        for step in range(0, steps + 1, 2):
+            x, y = x0 + round((x1 - x0) * step / steps), y0 + round((y1 - y0) * step / steps)
+            drawn = self._cells.get((x // 2, y // 4), ("\u2800", ""))[0]
+            self._cells[x // 2, y // 4] = chr(ord(drawn) | _DOTS[x % 2][y % 4]), style
+
+    def mark(self, point: tuple[float, float], name: str, style: str) -> None:
+        x, y = self._dot(*point)
+        taken = self._cells.get((x // 2, y // 4), ("\u2800", ""))[0].isascii()
+        self._cells[x // 2, y // 4] = ("*", "bold") if taken else (name, f"bold {style}")
+
+    def render(self, loads: list[float]) -> list[Text]:
+        decades = range(math.floor(self._bottom), math.ceil(self._top) + 1)
+        roomy = self._height >= 9 * (self._top - self._bottom)
+        ticks = [m * 10.0**decade for m in ((5, 2, 1) if roomy else (3, 1)) for decade in decades]
+        labels = {
+            self._dot(loads[0], max(self._bottom, min(self._top, level)))[1] // 4: scientific(
+                tick, 0
+            )
+            for tick in ticks
+            if self._bottom - 0.03 <= (level := math.log10(tick)) <= self._top
+        }
+        lines = []
+        for y in range(self._height):
+            line = Text()
+            line.append(f"{labels.get(y, ''):>{_AXIS - 1}}{'┤' if y in labels else '│'}", "dim")
+            for x in range(self._width):
+                line.append(*self._cells.get((x, y), (" ", None)))
+            lines.append(line)
+        return [*lines, *self._load_axis(loads)]
+
+    def _load_axis(self, loads: list[float]) -> list[Text]:
+        axis, labels = ["─"] * self._width, ""
+        for load in loads:
+            x, text = self._dot(load, self._top)[0] // 2, f"{load:.6g}"
+            axis[x] = "┬"
+            start = min(_AXIS + x - len(text) // 2, _AXIS + self._width - len(text))
+            if start > len(labels):
+                labels = labels.ljust(start) + text
+        return [Text(" " * (_AXIS - 1) + "└" + "".join(axis), "dim"), Text(labels, "dim")]
+
+    def _dot(self, load: float, level: float) -> tuple[int, int]:
+        first, last = self._loads
+        across = (load - first) / (last - first) if last > first else 0.5
+        down = (self._top - level) / (self._top - self._bottom)
+        return round(across * (2 * self._width - 1)), round(down * (4 * self._height - 1))

@@ -1,0 +1,103 @@
+"""The dashboard's smaller parts. Each is a list of lines."""
+
+import time
+from itertools import zip_longest
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from simpy_rwa.errors import printable
+from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.study.status import Planning, Status
+from simpy_rwa.ui.dashboard.blocking import fitted
+from simpy_rwa.ui.words import clock, pace, scientific
+
+
+def bar(share: float, width: int, marks: str = "█░") -> Text:
+    full = round(max(0.0, min(1.0, share)) * width)
+    return Text.assemble((marks[0] * full, "cyan"), (marks[1] * (width - full), "dim"))
+
+
+def rule(title: str, width: int) -> Text:
+    title = printable(title)
+    return Text.assemble(("── ", "dim"), (title, "bold"), (" " + "─" * width, "dim"))
+
+
+def beside(left: list[Text], width: int, right: list[Text]) -> list[Text]:
+    lines = []
+    for first, second in zip_longest(left, right, fillvalue=Text()):
+        first = first.copy()
+        first.truncate(width, pad=True)
+        lines.append(Text.assemble(first, "  ", second))
+    return lines
+
+
+def title_line(scenario: Scenario) -> Text:
+    rest = f"  {scenario.summary()}, {scenario.cases[0].settings.engine}"
+    return Text.assemble((printable(scenario.name), "bold"), rest)
+
+
+def phase_line(status: Status, width: int) -> Text:
+    figures = pace(status) or f"{clock(time.monotonic() - status.started)} elapsed"
+    return Text.assemble(
+        (f"{status.phase:<11}", "bold"),
+        bar(status.fraction, max(8, width - 60)),
+        f" {int(100 * status.fraction):3}%  {figures}",
+    )
+
+
+def plan_text(planning: Planning) -> str:
+    """A plan's loads, or how it and its bound are closing in."""
+    if plan := planning.plan:
+        loads = f"maximum load {plan.max_load:.6g}, total load {plan.total_load:.6g}"
+        return f"{loads}, {plan.proof}" if plan.proof else loads
+    if latest := planning.progress:
+        gap = max(0.0, 1 - latest.bound / latest.value)
+        return f"{latest.objective} {latest.value:.6g}, bound {latest.bound:.6g}, gap {gap:.2%}"
+    return "starting"
+
+
+def plans(status: Status, width: int) -> list[Text]:
+    lines = [rule("Routes", width)]
+    for planning in status.plans.values():
+        line = Text.assemble((f"{planning.routes.name:<7}", "bold"), plan_text(planning))
+        if planning.progress and planning.started and not planning.plan:
+            limit = planning.routes.seconds or 0
+            line.append(f"  {clock(time.monotonic() - planning.started)} of {clock(limit)} ")
+            line.append_text(bar(planning.progress.bound / planning.progress.value, 10))
+        lines.append(line)
+    return lines
+
+
+def hot_spots(status: Status, width: int, height: int) -> list[Text]:
+    """The fullest links and the most blocked pairs of a running point."""
+    if status.in_view is None:
+        return [rule("Running point", width)]
+    asked, latest = status.in_view
+    network, algorithm = asked.case.network, asked.algorithm
+    half = (width - 2) // 2
+    rows = height - 2
+    links = [
+        (network.label(network.ends[i]), x, f"{x:4.0%}") for i, x in latest.fullest_links[:rows]
+    ]
+    worst = latest.worst_pairs[:rows]
+    pairs = [(network.label(network.pairs[i]), x / worst[0][1], scientific(x, 1)) for i, x in worst]
+    return [
+        rule(f"{algorithm.label} at {latest.load:.6g} Erlangs", width),
+        *beside(
+            _ranking("fullest links", links, half), half, _ranking("most blocked", pairs, half)
+        ),
+    ]
+
+
+def _ranking(title: str, entries: list[tuple[str, float, str]], width: int) -> list[Text]:
+    if not entries:
+        return [Text(title, "underline"), Text("none yet", "dim")]
+    figure = max(len(text) for _, _, text in entries)
+    names = min(max(5, *(cell_len(name) for name, _, _ in entries)), width - figure - 1)
+    room = width - names - figure - 2
+    lines = [Text(title, "underline")]
+    for name, share, text in entries:
+        middle = Text.assemble(bar(share, room, "■·"), " ") if room > 2 else ""
+        lines.append(Text.assemble(fitted(name, names), " ", middle, f"{text:>{figure}}"))
+    return lines

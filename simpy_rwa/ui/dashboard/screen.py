@@ -1,0 +1,126 @@
+"""The live dashboard."""
+
+import time
+from typing import Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from simpy_rwa.errors import printable
+from simpy_rwa.simulation.statistics import Estimate
+from simpy_rwa.study.status import Status
+from simpy_rwa.ui.dashboard import panels
+from simpy_rwa.ui.dashboard.blocking import BlockingTable, grid, window
+from simpy_rwa.ui.dashboard.curves import curves
+from simpy_rwa.ui.dashboard.searches import search_lines
+from simpy_rwa.ui.words import engine_hint
+
+_FRAME_SECONDS = 0.25
+_DRAWING_SHARE = 0.02  # of one core, at most: large screens get fewer frames
+_LEAST_PANEL = 7  # lines
+_KEPT_LINES = 200
+
+
+def frame(status: Status, width: int, height: int, message: str = "") -> Text:
+    """The whole screen."""
+    head = [panels.title_line(status.scenario), panels.phase_line(status, width)]
+    room = height - len(head) - 1
+    if status.phase in ("simulating", "searching"):
+        body = _results(status, width, room)
+    else:
+        body = [Text(), *panels.plans(status, width)] if status.plans else []
+        if status.phase == "compiling":
+            body += [
+                Text(),
+                Text("Compiling the policies. Later runs load them from a cache.", "dim"),
+            ]
+    footer = engine_hint(status) or message or "~ running   Ctrl-C stops, and keeps finished points"
+    body = body[:room] + [Text()] * (room - len(body))
+    lines = [*head, *body, Text(printable(footer).replace("\n", " "), "dim")]
+    for line in lines:
+        line.truncate(width, overflow="crop")
+    return Text("\n", no_wrap=True).join(lines)
+
+
+def _results(status: Status, width: int, height: int) -> list[Text]:
+    table_height = height - 1 - (_LEAST_PANEL + 1 if height > 2 * _LEAST_PANEL else 0)
+    estimates: list[dict[float, Estimate | None]]
+    if status.phase == "searching":
+        head, *rows = search_lines(status.capacities, status.searching, width)
+        targets = status.capacities.asked
+        busy = next((i for i, x in enumerate(targets) if x not in status.capacities.answers), 0)
+        shown = window(busy, max(1, table_height - 1), len(rows))
+        lines = [
+            panels.rule("The load at a given blocking", width),
+            head,
+            *(rows[i] for i in shown),
+        ]
+        estimates = [{p.load: p.estimate for p in status.probes(target)} for target in targets]
+        tried = [load for row in estimates for load in row] or [0]
+        loads = [min(tried), max(tried)]
+    else:
+        lines = [panels.rule("Blocking, with 95% intervals", width)]
+        lines += BlockingTable(status.sweep, status.running, width).live(table_height)
+        estimates = [
+            {cell.load: status.estimate(cell) for cell in row} for row in grid(status.sweep)
+        ]
+        loads = list(estimates[0])
+    below = panels.plans(status, width) if status.plans and height > 32 else []
+    room = height - len(lines) - len(below)
+    if room >= _LEAST_PANEL:
+        side = max(34, width * 3 // 8) if width >= 70 else 0
+        left = width - side - 2 if side else width
+        chart = [
+            panels.rule("Blocking against load (* is several)", left),
+            *curves(estimates, loads, left, room - 1),
+        ]
+        chart += [Text()] * (room - len(chart))
+        lines += panels.beside(chart, left, panels.hot_spots(status, side, room)) if side else chart
+    return lines + below
+
+
+class Dashboard:
+    """Draws on the terminal's alternate screen, and prints its messages on leaving it."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._live = Live(
+            console=console,
+            screen=True,
+            auto_refresh=False,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._messages: list[str] = []
+        self._printed = 0
+        self._phase = ""
+        self._due = 0.0
+
+    def __enter__(self) -> Self:
+        self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+        if self._printed > _KEPT_LINES:
+            self.notice("More was printed; pipe the run's output to see it all.")
+        for message in self._messages:
+            self._console.print(Text(printable(message)), soft_wrap=True)
+
+    def update(self, status: Status) -> None:
+        if time.monotonic() < self._due and status.phase == self._phase:
+            return
+        started = time.thread_time()
+        message = self._messages[-1] if self._messages else ""
+        self._live.update(frame(status, *self._console.size, message), refresh=True)
+        pause = max(_FRAME_SECONDS, (time.thread_time() - started) / _DRAWING_SHARE)
+        self._phase, self._due = status.phase, time.monotonic() + min(pause, 1.0)
+
+    def notice(self, text: str) -> None:
+        self._messages.append(text)
+
+    def printed(self, text: str) -> None:
+        self._printed += 1
+        if self._printed <= _KEPT_LINES:
+            self.notice(text)
