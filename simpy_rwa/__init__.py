@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from simpy_rwa.errors import InputError, RwaError
 
 if TYPE_CHECKING:
-    from simpy_rwa.api import Results, Simulation, build_scenario, load_scenario, run
+    from simpy_rwa.api import Results, Simulation, build_scenario, capacity, load_scenario, run
     from simpy_rwa.scenario.checked import Scenario
 
 __version__ = "0.1.0"
@@ -20,6 +20,7 @@ __all__ = [
     "Scenario",
     "Simulation",
     "build_scenario",
+    "capacity",
     "load_scenario",
     "run",
 ]

@@ -3,43 +3,49 @@
 import functools
 import logging
 import tempfile
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import simpy
 
-from simpy_rwa.errors import InputError, unknown
+from simpy_rwa.errors import InputError, listed, unknown
 from simpy_rwa.policies.own.inputs import named
 from simpy_rwa.policies.own.sending import loaded_twice, packed
-from simpy_rwa.results.comparison import Binned
+from simpy_rwa.results.comparison import Binned, binned, changes
+from simpy_rwa.results.csv_file import each_row
 from simpy_rwa.results.finished import Cell
 from simpy_rwa.results.lock import claimed
-from simpy_rwa.results.rows import pair_rows, result_row, result_rows
+from simpy_rwa.results.reading import Row
+from simpy_rwa.results.reopening import open_document
+from simpy_rwa.results.rows import capacity_rows, link_rows, pair_rows, result_row, result_rows
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.checked import Scenario
 from simpy_rwa.scenario.document import Document
-from simpy_rwa.scenario.resolving import read_document, resolve
+from simpy_rwa.scenario.resolving import resolve
+from simpy_rwa.scenario.values import parsed
+from simpy_rwa.scenario.vary import hold_fixed
+from simpy_rwa.study.capacity import BLOCKING, capacities
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep import sweep
 
-Row = dict[str, Any]
 _log = logging.getLogger("simpy_rwa")
 
 
 class Results(list[Row]):
-    """The rows of ``results.csv`` as dicts. ``pairs`` has those of ``pairs.csv``."""
+    """The rows of ``results.csv`` as dicts, with those of ``pairs.csv`` and ``utilisation.csv``."""
 
     pairs: list[Row]
-    _binned: Binned
+    links: list[Row]
+    _cases: list[Binned]
 
     def compare(self, baseline: str | None = None) -> list[Row]:
         """Each algorithm's blocking less the baseline's, on the same requests."""
-        return self._binned.against(baseline)
+        return [change.row() for change in changes(self._cases, baseline)]
 
 
 class _Logging:
@@ -53,14 +59,14 @@ class _Logging:
 
 
 def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read a YAML file or a shipped scenario. ``overrides`` has dotted keys, as ``--set`` has.
+    """Read a YAML file, a shipped scenario or a results folder. ``overrides`` is like ``--set``.
 
     >>> load_scenario("nsfnet_w16_f4", {"fibers": 8, "traffic.loads": [1600, 1700]})
     <Scenario nsfnet_w16_f4: 14 nodes, 21 links, W=16, F=8, unidirectional>
     """
-    stem, document, notices = read_document(name)
+    stem, document, notices = open_document(name)
     for key, value in (overrides or {}).items():
-        document.assign(key, value, "overrides")
+        hold_fixed(document, document.assign(key, value, "overrides"), notices)
     return _announced(resolve(stem, document, notices))
 
 
@@ -94,21 +100,45 @@ def run(
 
     Files are written, and finished points reused, only if ``out`` names a folder.
     """
-    if jobs is not None and jobs < 1:
-        raise InputError(f"jobs is {jobs}. Use 1 or more.")
     if trace and out is None:
         raise InputError("trace=True needs a folder to write to. Give `out` too.")
+    with _session(scenario, out, Options(jobs, scheduler, trace, fresh)) as (session, folder):
+        finished = sweep(session, folder)
+    results = Results(result_rows(finished))
+    results.pairs = list(each_row(pair_rows(finished)))
+    results.links = list(each_row(link_rows(finished)))
+    results._cases = list(binned(finished).values())
+    return results
+
+
+def capacity(
+    scenario: Scenario,
+    blocking: float = 0.001,
+    *,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
+) -> list[Row]:
+    """The rows of ``capacity.csv``: the load that each algorithm carries at some blocking."""
+    target = parsed("blocking", BLOCKING, blocking)
+    searched = resolve(scenario.name, scenario.document, [], search=True)
+    with _session(searched, out, Options(jobs, scheduler, fresh=fresh)) as (session, folder):
+        return list(capacity_rows(capacities(session, target, folder)))
+
+
+@contextmanager
+def _session(
+    scenario: Scenario, out: str | Path | None, options: Options
+) -> Iterator[tuple[Session, Path]]:
+    if options.jobs is not None and options.jobs < 1:
+        raise InputError(f"jobs is {options.jobs}. Use 1 or more.")
     with ExitStack() as stack:
         folder = Path(out or stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(claimed(folder, _log.warning))
-        options = Options(jobs, scheduler, trace, fresh)
         session = stack.enter_context(Session(_for_workers(scenario), options, _Logging()))
-        finished = sweep(session, folder)
+        yield session, folder
     _warn_of_copies(scenario, named(session.inputs, "file"))
-    results = Results(result_rows(finished))
-    results.pairs = list(pair_rows(finished))
-    results._binned = Binned.of(finished)
-    return results
 
 
 def _for_workers(scenario: Scenario) -> Scenario:
@@ -133,25 +163,35 @@ class Simulation:
     """One point as a SimPy model in this process, to which you can add processes of your own.
 
     ``algorithm`` is a label or a place in the scenario's list. ``load`` defaults to the scenario's
-    first. ``env`` is the ``simpy.Environment``, whose time is in holding times, and
+    first, and ``case`` is a place among those that it varies.
+    ``env`` is the ``simpy.Environment``, whose time is in holding times, and
     ``control_plane`` is the resource that holds the channels.
     """
 
-    def __init__(self, scenario: Scenario, algorithm: int | str = 0, load: float | None = None):
+    def __init__(
+        self,
+        scenario: Scenario,
+        algorithm: int | str = 0,
+        load: float | None = None,
+        case: int | None = None,
+    ):
         from simpy_rwa.simulation.run import Model
 
-        case = scenario.cases[0]
-        labels = [each.label for each in case.algorithms]
+        if (case is None and len(scenario.cases) > 1) or (case or 0) not in range(
+            len(scenario.cases)
+        ):
+            cases = listed(f"{i} ({each.label})" for i, each in enumerate(scenario.cases))
+            raise InputError(f"case is {case}. A Simulation takes one of these: {cases}.")
+        own = scenario.cases[case or 0]
+        labels = [each.label for each in own.algorithms]
         if algorithm not in labels and algorithm not in range(len(labels)):
             raise InputError(unknown("algorithm", algorithm, labels))
-        chosen = case.algorithms[
-            labels.index(algorithm) if isinstance(algorithm, str) else algorithm
-        ]
-        self._cell = Cell(case, chosen, case.checked_load(load))
+        place = labels.index(algorithm) if isinstance(algorithm, str) else algorithm
+        self._cell = cell = Cell(own, own.algorithms[place], own.checked_load(load))
         with Session(scenario, Options(), _Logging()) as session:
-            plans = plan(session, [chosen.routes] if chosen.routes else [])
+            plans = plan(session, filter(None, [cell.algorithm.routes]))
         _warn_of_copies(scenario, [])
-        self._model = Model(case.point(chosen, plans, self._cell.load))
+        self._model = Model(own.point(cell.algorithm, plans, cell.load))
         self.env = simpy.Environment()
         self.control_plane, self._traffic = self._model.start(self.env)
 

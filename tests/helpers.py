@@ -7,7 +7,7 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import chdir, redirect_stderr, redirect_stdout
+from contextlib import chdir, nullcontext, redirect_stderr, redirect_stdout
 from pathlib import Path
 from subprocess import CompletedProcess
 from unittest.mock import patch
@@ -68,8 +68,11 @@ def write_scenario(folder, name="s.yaml", **settings):
     return name
 
 
-def cli(folder, *args, status=0):
-    """The command, in this process and with one worker, which spares seconds of imports."""
+def cli(folder, *args, status=0, draw=False):
+    """The command, in this process and with one worker, which spares seconds of imports.
+
+    A run's figures take seconds too, so it draws them only if asked.
+    """
     if args[0] in ("run", "capacity") and "--jobs" not in args:
         args += ("--jobs", 1)
     out, err = io.StringIO(), io.StringIO()
@@ -80,6 +83,7 @@ def cli(folder, *args, status=0):
         patch("sys.argv", ["simpy-rwa", *map(str, args)]),
         patch("signal.signal"),
         patch("logging.disable"),
+        nullcontext() if draw or args[0] == "plot" else patch("simpy_rwa.ui.commands._figures"),
         pytest.raises(SystemExit) as ended,
     ):
         main()

@@ -10,6 +10,11 @@ from simpy_rwa.network.network import Network
 
 NONE = -1  # no channel, route or lightpath
 
+# A link's times. None depends on the order in which the releases between two arrivals are made.
+_HELD = 0  # Σ when its channels were released, less Σ when they were reserved
+_FULL = 1  # how long it was full, before it last filled
+_FILLED, _FREED = 2, 3  # when it last filled, and the first release since
+
 
 class Channels(Shared):
     """The network's channels.
@@ -27,7 +32,8 @@ class Channels(Shared):
     following: NDArray[np.int32] = array(np.int32)
     cells: NDArray[np.int16] = array(np.int16)  # idle, flattened
     wide: NDArray[np.int64] = array(np.int64, 2)  # idle again, kept only once a user looks at it
-    link_of_cell: NDArray[np.int32] = array(np.int32)
+    link_of_cell: NDArray[np.uint32] = array(np.uint32)
+    times: NDArray[np.float64] = array(np.float64, 2)  # of each link; see below
     width: int = integer()
     wavelengths: int = integer()
     fiber_bits: int = integer()
@@ -45,7 +51,8 @@ class Channels(Shared):
         self.idle_total = self.idle.sum(axis=1)
         self.cells = self.idle.reshape(-1)
         self.wide = np.zeros((0, 0), dtype=np.int64)
-        self.link_of_cell = np.repeat(np.arange(links, dtype=np.int32), self.width)
+        self.times = np.zeros((links, 4))
+        self.link_of_cell = np.repeat(np.arange(links, dtype=np.uint32), self.width)
         exists = np.arange(1 << self.fiber_bits) < self.cells[:, None]
         bits = np.packbits(exists, bitorder="little")
         self.free = np.pad(bits, (0, -len(bits) % 8)).view("<i8")
@@ -58,6 +65,13 @@ class Channels(Shared):
         view = self.wide[:, : self.wavelengths]
         view.flags.writeable = False
         return view
+
+    def time_used(self, now: float) -> NDArray[np.float64]:
+        """For each link, up to now: how long its average channel was busy, and it was full."""
+        held, full, filled, freed = self.times.T
+        size = self.fibers.astype(np.int64) * self.wavelengths
+        busy = held + now * (size - self.idle_total)
+        return np.array([busy / size, full + np.minimum(freed, now) - filled])
 
     def describe(self, chain: list[int]) -> tuple[list[int], list[int], list[int]]:
         """The link, the fiber and the wavelength of each of some channels."""
@@ -79,7 +93,7 @@ def _add_idle(channels: Channels, link: int, cell: int, change: int) -> None:
 
 
 @inline
-def reserve(channels: Channels, link: int, wavelength: int, following: int) -> int:
+def reserve(channels: Channels, link: int, wavelength: int, following: int, now: float) -> int:
     """Take the lowest free fiber of an idle wavelength, and chain it before ``following``."""
     cell = link * channels.width + wavelength
     channel: int = cell << channels.fiber_bits
@@ -91,15 +105,23 @@ def reserve(channels: Channels, link: int, wavelength: int, following: int) -> i
     channels.free[channel >> 6] ^= 1 << (channel & 63)
     _add_idle(channels, link, cell, -1)
     channels.following[channel] = following
+    times = channels.times
+    times[link, _HELD] -= now
+    if channels.idle_total[link] == 0:
+        times[link, _FULL] += times[link, _FREED] - times[link, _FILLED]
+        times[link, _FILLED], times[link, _FREED] = now, np.inf
     return channel
 
 
 @inline
-def release(channels: Channels, lightpath: int) -> None:
+def release(channels: Channels, lightpath: int, now: float) -> None:
     """Free every channel of a lightpath."""
     channel = lightpath
     while channel != NONE:
         cell = channel >> channels.fiber_bits
         channels.free[channel >> 6] |= 1 << (channel & 63)
-        _add_idle(channels, channels.link_of_cell[cell], cell, 1)
+        link = channels.link_of_cell[cell]
+        _add_idle(channels, link, cell, 1)
+        channels.times[link, _HELD] += now
+        channels.times[link, _FREED] = min(channels.times[link, _FREED], now)
         channel = channels.following[channel]

@@ -4,6 +4,7 @@ Split the nodes in two. Every lightpath between the sides takes one of the chann
 them, so those pairs lose at least what Erlang B says of their load on that many channels.
 """
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -28,10 +29,23 @@ class CutBound:
     channels: Floats  # across each cut, in each direction
     shares: Floats  # 2 × cuts: of all traffic, what uses each direction's channels
     exact: bool  # no other cut is tighter
+    sides: Sides
+    network: Network
 
     def blocking(self, load: float) -> float:
-        lost = self.shares * erlang_b(load * self.shares, self.channels)
-        return float(lost.sum(axis=0).max())
+        return float(self._lost(load).max())
+
+    def cut(self, load: float) -> list[str]:
+        """The links of the cut that is tightest at a load."""
+        lost, network = self._lost(load), self.network
+        # Where every cut's loss underflows, go by the traffic for each channel.
+        pressure = lost if lost.any() else self.shares.max(axis=0) / self.channels
+        inside = self.sides[pressure.argmax()][network.ends]
+        across = network.ends[inside[:, 0] != inside[:, 1]].tolist()
+        return [f"{network.nodes[a]}–{network.nodes[b]}" for a, b in across if a < b]
+
+    def _lost(self, load: float) -> Floats:
+        return np.asarray((self.shares * erlang_b(load * self.shares, self.channels)).sum(axis=0))
 
     def capacity(self, blocking: float) -> float:
         """The load past which every policy blocks more than ``blocking``; maybe infinity."""
@@ -44,12 +58,15 @@ class CutBound:
         return float(low)
 
 
+@functools.lru_cache(maxsize=64)
 def cut_bound(network: Network, exact: bool | None = None) -> CutBound:
     cuts = _Cuts(network)
     exact = len(network.nodes) <= EXACT_NODES if exact is None else exact
     for sides in cuts.every() if exact else cuts.promising():
         cuts.consider(sides, cuts.measure(sides))
-    return CutBound(cuts.figures[0] * network.wavelengths, cuts.figures[1:], exact)
+    return CutBound(
+        cuts.figures[0] * network.wavelengths, cuts.figures[1:], exact, cuts.sides, network
+    )
 
 
 class _Cuts:

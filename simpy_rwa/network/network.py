@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -111,6 +112,11 @@ class Network:
         graph = csr_array((np.ones(len(head)), head, first))
         return np.asarray(csgraph.shortest_path(graph, unweighted=True))
 
+    @cached_property
+    def pair_hops(self) -> NDArray[np.int64]:
+        """The fewest hops of each pair."""
+        return np.asarray(self.hops_between[*self.pairs.T], dtype=np.int64)
+
     @property
     def channels(self) -> int:
         return int(self.fibers.sum()) * self.wavelengths
@@ -125,6 +131,17 @@ class Network:
         for a, b in self.ends[links].tolist():
             route.append(a + b - route[-1])  # the link's other end
         return [self.nodes[node] for node in route]
+
+    def drawing(self) -> dict[str, Any]:
+        """What a map of it takes, as plain data."""
+        known = self.topology.positions
+        placed = all(name in known for name in self.nodes) and len(set(known.values())) > 1
+        return {
+            "nodes": list(self.nodes),
+            "positions": [list(known[name]) for name in self.nodes] if placed else None,
+            "ends": self.ends.tolist(),
+            "bidirectional": self.bidirectional,
+        }
 
     def label(self, ends: Sequence[int] | NDArray[np.int64]) -> str:
         """A link or pair as people read it."""

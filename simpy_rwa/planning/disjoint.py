@@ -18,14 +18,19 @@ def short_pairs(network: Network, count: int) -> int:
 
 @functools.lru_cache(maxsize=1)
 def disjoint_paths(network: Network) -> NDArray[np.int64]:
+    first, head, _ = network.adjacency
+    return _disjoint_paths(tuple(first), tuple(head))  # cases often differ in capacity alone
+
+
+@functools.lru_cache(maxsize=8)
+def _disjoint_paths(starts: tuple[int, ...], heads: tuple[int, ...]) -> NDArray[np.int64]:
     """The most link-disjoint paths between each two nodes.
 
     Gusfield's equivalent flow tree takes one maximum flow a node, in place of one a pair.
     """
     from scipy.sparse import csgraph, csr_array
 
-    first, head, _ = network.adjacency
-    nodes = len(network.nodes)
+    first, head, nodes = np.array(starts), np.array(heads), len(starts) - 1
     graph = csr_array((np.ones(len(head), np.int32), head.astype(np.int32), first.astype(np.int32)))
     parent = np.zeros(nodes, dtype=np.int64)
     paths = np.full((nodes, nodes), nodes)

@@ -48,6 +48,7 @@ class OwnPolicy:
     function: str
     file: str = ""
     source: str = ""
+    directory: str = ""  # to run it in, where a results folder holds the data that it reads
     given: Any = field(default=None, hash=False)  # a function from Python, in its own process
     pickled: bytes = b""  # the same, on its way to a worker
 

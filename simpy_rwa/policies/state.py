@@ -106,6 +106,7 @@ class State(Shared):
     prices: Prices = part(Prices)  # only for ``priced``
     policy: int = integer()  # address of the compiled policy
     assignment: int = integer()  # likewise
+    cause: int = integer()  # and of the rule that says why a request was blocked
     random: int = integer()  # state of the generator behind ``assignment: random``
     time: float = real()  # of the request
     holding: float = real()

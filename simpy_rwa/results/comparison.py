@@ -1,75 +1,104 @@
 """Every algorithm against a baseline, on the same requests."""
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from pydantic import TypeAdapter
 
 from simpy_rwa.errors import InputError, located, unknown
 from simpy_rwa.results.finished import Sweep
-from simpy_rwa.results.reading import read_record
-from simpy_rwa.simulation.paired import difference
+from simpy_rwa.results.reading import Row, read_record
+from simpy_rwa.results.rows import with_case
+from simpy_rwa.scenario.checked import Case
+from simpy_rwa.simulation.paired import Difference, difference
 from simpy_rwa.simulation.statistics import Bins
 
 
 @dataclass(frozen=True)
+class Change:
+    values: dict[str, int | float | str]  # of the varied keys
+    algorithm: str
+    place: int  # among its case's algorithms
+    baseline: str
+    baseline_place: int
+    load: float
+    found: Difference
+
+    def row(self) -> Row:
+        row = {
+            "algorithm": self.algorithm,
+            "baseline": self.baseline,
+            "load": self.load,
+            "requests": self.found.requests,
+            "baseline_blocking": self.found.baseline,
+            "difference": self.found.value,
+            "ci_low": self.found.low,
+            "ci_high": self.found.high,
+            "verdict": self.found.verdict,
+        }
+        return with_case(row, self.values)
+
+
+@dataclass(frozen=True)
 class Binned:
-    """What ``bins.json`` holds: when, within each point, its requests were blocked."""
+    """What ``bins.json`` holds of one case: when, within each point, its requests were blocked."""
 
     memory: float
     points: dict[str, dict[float, Bins]]  # by label, then load
+    values: dict[str, int | float | str] = field(default_factory=dict)
+    baseline: str | None = None  # the scenario's
 
-    @classmethod
-    def of(cls, sweep: Sweep) -> "Binned":
-        points: dict[str, dict[float, Bins]] = {}
-        for cell, outcome in sweep:
-            points.setdefault(cell.algorithm.label, {})[cell.load] = outcome.bins
-        return cls(
-            min(sweep.scenario.cases[0].holding.memory, 1e300), points
-        )  # JSON has no infinity
-
-    @classmethod
-    def read(cls, folder: Path) -> "Binned":
-        path = folder / "bins.json"
-        if not path.is_file():
-            raise located(folder, None, "holds no bins.json. Name the folder that a run wrote.")
-        try:
-            return TypeAdapter(cls).validate_python(read_record(path))
-        except ValueError:
-            raise located(path, None, "damaged. Run the scenario again to rewrite it.") from None
-
-    def dump(self) -> str:
-        return json.dumps({"format": 1, **asdict(self)}, separators=(",", ":"), ensure_ascii=False)
-
-    def against(self, baseline: str | None) -> list[dict[str, Any]]:
-        """The rows of ``differences.csv``. The default baseline is the first algorithm."""
-        baseline = next(iter(self.points), "") if baseline is None else baseline
-        if baseline not in self.points:
-            raise InputError(unknown("baseline", baseline, self.points))
-        rows = []
-        for label, points in self.points.items():
+    def against(self, baseline: str | None) -> Iterator[Change]:
+        theirs = self.points.get(baseline or "", {})
+        for place, (label, points) in enumerate(self.points.items()):
             for load, bins in points.items():
-                if label != baseline and load in self.points[baseline]:
-                    found = difference(bins, self.points[baseline][load], load, self.memory)
-                    rows.append(
-                        {
-                            "algorithm": label,
-                            "baseline": baseline,
-                            "load": load,
-                            "requests": found.requests,
-                            "baseline_blocking": found.baseline,
-                            "difference": found.value,
-                            "ci_low": found.low,
-                            "ci_high": found.high,
-                            "verdict": found.verdict,
-                        }
-                    )
-        return rows
+                if baseline and label != baseline and load in theirs:
+                    found = difference(bins, theirs[load], load, self.memory)
+                    other = list(self.points).index(baseline)
+                    yield Change(self.values, label, place, baseline, other, load, found)
 
 
-def difference_rows(sweep: Sweep) -> list[dict[str, Any]]:
-    """Against the scenario's baseline, if it has one with finished points."""
-    binned, baseline = Binned.of(sweep), sweep.scenario.cases[0].settings.baseline
-    return binned.against(baseline) if baseline in binned.points else []
+def binned(sweep: Sweep) -> dict[Case, Binned]:
+    cases: dict[Case, Binned] = {}
+    for cell, outcome in sweep:
+        if (case := cell.case) not in cases:
+            memory = min(case.holding.memory, 1e300)  # JSON has no infinity
+            points: dict[str, dict[float, Bins]] = {each.label: {} for each in case.algorithms}
+            cases[case] = Binned(memory, points, dict(case.values), case.settings.baseline)
+        cases[case].points[cell.algorithm.label][cell.load] = outcome.bins
+    return cases
+
+
+def changes(cases: list[Binned], baseline: str | None) -> list[Change]:
+    """In each case that has that baseline. The default is its first algorithm."""
+    labels = dict.fromkeys(label for case in cases for label in case.points)
+    if baseline is not None and baseline not in labels:
+        raise InputError(unknown("baseline", baseline, labels))
+    return [x for case in cases for x in case.against(baseline or next(iter(case.points), None))]
+
+
+def own_changes(cases: list[Binned]) -> list[Change]:
+    """From the scenario's own baseline, if it has one."""
+    return [change for case in cases for change in case.against(case.baseline)]
+
+
+_CASES = TypeAdapter(list[Binned])
+
+
+def dump_bins(cases: list[Binned]) -> str:
+    plain = _CASES.dump_python(cases, mode="json", exclude_defaults=True)
+    record = {"format": 2, "cases": plain} if cases[0].values else {"format": 1, **plain[0]}
+    return json.dumps(record, separators=(",", ":"), ensure_ascii=False)
+
+
+def read_bins(folder: Path) -> list[Binned]:
+    path = folder / "bins.json"
+    if not path.is_file():
+        raise located(folder, None, "holds no bins.json. Name the folder that a run wrote.")
+    record = read_record(path)
+    try:
+        return _CASES.validate_python(record.get("cases", [record]))
+    except ValueError:
+        raise located(path, None, "damaged. Run the scenario again to rewrite it.") from None

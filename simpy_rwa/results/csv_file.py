@@ -1,9 +1,13 @@
 """Writing CSV files, and reading our own back."""
 
-import csv
+import functools
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import repeat
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from simpy_rwa.files import replacing
 
@@ -11,20 +15,36 @@ from simpy_rwa.files import replacing
 _FORMULA = re.compile(r"'*([=@]|[-+](?![0-9.]+$))")
 
 
-def write_csv(path: Path, rows: Iterable[Mapping[str, object]]) -> None:
-    """The first row's keys are the header."""
+def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
+    """The first row's keys are the header. A row that holds arrays stands for many rows."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
         for number, row in enumerate(rows):
             if number == 0:
-                writer.writerow(row)
-            writer.writerow(map(_cell, row.values()))
+                file.write(",".join(map(_cell, row)) + "\n")
+            lines = map(",".join, _expanded(row, functools.cache(_cell)))
+            file.write("\n".join(lines) + "\n")
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+def each_row(rows: Iterable[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
+    """The rows that ``write_csv`` would write."""
+    for row in rows:
+        yield from (dict(zip(row, values, strict=True)) for values in _expanded(row, lambda x: x))
+
+
+def _expanded(row: Mapping[str, Any], convert: Callable[[Any], Any]) -> Iterator[tuple[Any, ...]]:
+    size = max(len(x) if isinstance(x, np.ndarray) else 1 for x in row.values())
+    columns = (
+        map(convert, x.tolist()) if isinstance(x, np.ndarray) else repeat(convert(x), size)
+        for x in row.values()
+    )
+    return zip(*columns, strict=True)
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    text = f"'{value}" if _FORMULA.match(value) else value
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,"\r\n]', text) else text
 
 
 def original_text(cell: str) -> str:

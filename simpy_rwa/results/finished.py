@@ -1,5 +1,6 @@
 """What a run set out to find, and as much of it as is finished."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -36,6 +37,11 @@ class Target:
     def bound(self) -> float:
         return self.case.bound.capacity(self.blocking)
 
+    @property
+    def cut(self) -> list[str]:
+        """The links that set the bound."""
+        return self.case.bound.cut(self.bound) if math.isfinite(self.bound) else []
+
 
 @dataclass(frozen=True)
 class Finished(Generic[Question, Answer]):
@@ -57,3 +63,14 @@ class Finished(Generic[Question, Answer]):
 
 Sweep = Finished[Cell, Outcome]
 Capacities = Finished[Target, Capacity]
+
+
+def featured(sweep: Sweep) -> tuple[Cell, Outcome]:
+    """The point to explain: where the baseline, or else the first algorithm, blocks most."""
+
+    def rank(point: tuple[Cell, Outcome]) -> tuple[bool, bool, float, float]:
+        (cell, outcome), case = point, point[0].case
+        roles = cell.algorithm.label == case.settings.baseline, cell.algorithm is case.algorithms[0]
+        return *roles, outcome.estimate.blocking, cell.load
+
+    return max(sweep, key=rank)

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +12,37 @@ from simpy_rwa.errors import located, quoted
 from simpy_rwa.files import read_text
 from simpy_rwa.results.csv_file import original_text
 
+Row = dict[str, Any]
+ESTIMATE = ("load", "blocking", "ci_low", "ci_high")
 
-def read_rows(folder: Path) -> list[dict[str, Any]]:
+
+def read_rows(folder: Path) -> list[Row]:
     """The rows of ``results.csv``, with what a plot needs as numbers."""
-    path = folder / "results.csv"
-    if not path.is_file():
+    if not (folder / "results.csv").is_file():
         raise located(folder, None, "holds no results.csv. Name the folder that a run wrote.")
-    return _read_table(path, ("algorithm",), ("load", "blocking", "ci_low", "ci_high"))
+    return read_table(folder / "results.csv", ("algorithm",), ESTIMATE)
 
 
-def read_bound(folder: Path) -> list[dict[str, Any]]:
-    """The rows of ``bound.csv``, which an interrupted run does not write."""
-    path = folder / "bound.csv"
-    return _read_table(path, (), ("load", "blocking")) if path.is_file() else []
+def read_table(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> list[Row]:
+    """A table that a run may have written. Each row's ``case`` has the varied keys' values."""
+    if not path.is_file():
+        return []
+    keys = read_record(record_of(path)).get("varied", [])
+    rows = _read_table(path, texts, numbers)
+    for row in rows:
+        values = (row.get(f"vary.{key}", row.get(key)) for key in keys)
+        row["case"] = {key: typed(value) for key, value in zip(keys, values, strict=True)}
+    return rows
+
+
+def record_of(table: Path) -> Path:
+    return table.with_name("capacity.json" if table.stem == "capacity" else "run.json")
+
+
+def typed(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"(0|[1-9][0-9]*)", value):
+        return int(value)
+    return float(value) if _is_amount(value or "") else original_text(value or "")
 
 
 def _read_table(
@@ -59,7 +78,7 @@ def read_record(path: Path) -> dict[str, Any]:
         version = record["format"]
     except (ValueError, LookupError, TypeError, RecursionError):
         raise located(path, None, "damaged. Run the scenario again to rewrite it.") from None
-    if version != 1:
+    if version not in (1, 2):
         raise located(path, None, f"has format {quoted(version)}. Upgrade simpy-rwa to read it.")
     return dict(record)
 

@@ -1,19 +1,27 @@
 """Finished points as the rows of tables. A row's keys are its file's columns, in order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import groupby
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from simpy_rwa.network.network import Network
 from simpy_rwa.results.finished import Capacities, Cell, Sweep
-from simpy_rwa.simulation.point import Outcome
+from simpy_rwa.results.reading import Row
+from simpy_rwa.scenario.checked import Value
+from simpy_rwa.simulation.point import CAUSES, Outcome
 
-Row = dict[str, Any]
+
+def with_case(row: Row, values: Mapping[str, Value]) -> Row:
+    """A column for each varied key, last. One whose name is taken gets ``vary.`` before it."""
+    return row | {f"vary.{key}" if key in row else key: value for key, value in values.items()}
 
 
 def result_row(cell: Cell, outcome: Outcome) -> Row:
     algorithm, estimate = cell.algorithm, outcome.estimate
-    return {
+    row = {
         "algorithm": algorithm.label,
         "policy": algorithm.rules.policy,
         "routes": algorithm.routes.method if algorithm.routes else "",
@@ -27,41 +35,74 @@ def result_row(cell: Cell, outcome: Outcome) -> Row:
         "utilisation": outcome.utilisation,
         "seconds": round(outcome.seconds, 6),
         "caution": " ".join(outcome.cautions),
+        **dict(zip(CAUSES, outcome.causes, strict=True)),
     }
+    return with_case(row, cell.case.values)
 
 
 def result_rows(sweep: Sweep) -> list[Row]:
     return [result_row(cell, outcome) for cell, outcome in sweep]
 
 
+def _rows_of(cell: Cell, **columns: Any) -> Row:
+    row = {"algorithm": cell.algorithm.label, "load": cell.load, **columns}
+    return with_case(row, cell.case.values)
+
+
+def _names(network: Network, ends: NDArray[np.int64]) -> Row:
+    names = np.array(network.nodes, dtype=object)
+    return {"source": names[ends[:, 0]], "destination": names[ends[:, 1]]}
+
+
+def _blocking(groups: NDArray[np.float64], hops: NDArray[np.int64]) -> Row:
+    requests, blocked, low, high = groups
+    measured: Any = (blocked / np.maximum(requests, 1), low, high)
+    blocking, low, high = np.where(requests > 0, measured, None)
+    counts = {"requests": requests.astype(np.int64), "blocked": blocked.astype(np.int64)}
+    return {**counts, "blocking": blocking, "hops": hops, "ci_low": low, "ci_high": high}
+
+
 def pair_rows(sweep: Sweep) -> Iterator[Row]:
-    """Blocking for each pair that has traffic, at each finished point."""
+    """Blocking for each pair that has traffic."""
     for cell, outcome in sweep:
         network = cell.case.network
-        for pair in network.weights.nonzero()[0].tolist():
-            requests, blocked = outcome.pair_requests[pair], outcome.pair_blocked[pair]
-            yield {
-                "algorithm": cell.algorithm.label,
-                "load": cell.load,
-                "source": network.nodes[network.pairs[pair, 0]],
-                "destination": network.nodes[network.pairs[pair, 1]],
-                "requests": requests,
-                "blocked": blocked,
-                "blocking": blocked / requests if requests else None,
-            }
+        some = network.weights > 0
+        figures = _blocking(outcome.pairs.unpack()[:, some], network.pair_hops[some])
+        yield _rows_of(cell, **_names(network, network.pairs[some]), **figures)
+
+
+def distance_rows(sweep: Sweep) -> Iterator[Row]:
+    """Blocking of all the pairs that are equally many hops apart."""
+    for cell, outcome in sweep:
+        groups = outcome.distances.unpack()
+        hops = np.flatnonzero(groups[0])
+        yield _rows_of(cell, **{"hops": hops} | _blocking(groups[:, hops], hops))
+
+
+def link_rows(sweep: Sweep) -> Iterator[Row]:
+    for cell, outcome in sweep:
+        network, (used, full) = cell.case.network, outcome.links.unpack()
+        ends = _names(network, network.ends)
+        yield _rows_of(cell, **ends, fibers=network.fibers, utilisation=used, full=full)
 
 
 def bound_rows(sweep: Sweep) -> Iterator[Row]:
-    """The cut bound at the sweep's loads, and enough between them for a smooth curve."""
-    for case in sweep.scenario.cases:
-        loads = [cell.load for cell in sweep.asked if cell.case is case]
-        for load in sorted({*loads, *np.linspace(min(loads), max(loads), 41).round(9).tolist()}):
-            yield {"load": load, "blocking": case.bound.blocking(load)}
+    """The cut bound at each case's loads, and enough between them for a smooth curve."""
+    for case, cells in groupby(sweep.asked, lambda cell: cell.case):
+        loads, bound = [cell.load for cell in cells], case.bound
+        between = np.linspace(min(loads), max(loads), 41 if len(sweep.scenario.cases) < 50 else 0)
+        for load in sorted({*loads, *between.round(9).tolist()}):
+            row = {
+                "load": load,
+                "blocking": bound.blocking(load),
+                "cut": ", ".join(bound.cut(load)),
+            }
+            yield with_case(row, case.values)
 
 
-def capacity_rows(capacities: Capacities) -> list[Row]:
-    return [
-        {
+def capacity_rows(capacities: Capacities) -> Iterator[Row]:
+    for target, found in capacities:
+        row = {
             "algorithm": target.algorithm.label,
             "load": found.load,
             "ci_low": found.low,
@@ -70,6 +111,6 @@ def capacity_rows(capacities: Capacities) -> list[Row]:
             "share": found.load / target.bound,
             "blocking": target.blocking,
             "caution": " ".join(found.cautions),
+            "cut": ", ".join(target.cut),
         }
-        for target, found in capacities
-    ]
+        yield with_case(row, target.case.values)

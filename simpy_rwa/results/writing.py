@@ -1,24 +1,28 @@
 """The files that a run leaves in its folder."""
 
+import csv
 import json
 import os
-import platform
 import shutil
-from importlib.metadata import version
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from simpy_rwa import __version__
-from simpy_rwa.errors import located
+from simpy_rwa.errors import counted, located
 from simpy_rwa.files import remove, replacing, write_text
 from simpy_rwa.planning.route_file import dump_plan
-from simpy_rwa.results.comparison import Binned, difference_rows
+from simpy_rwa.results import rows
+from simpy_rwa.results.comparison import binned, dump_bins, own_changes
 from simpy_rwa.results.csv_file import write_csv
-from simpy_rwa.results.finished import Capacities, Cell, Sweep
-from simpy_rwa.results.rows import bound_rows, capacity_rows, pair_rows, result_rows
+from simpy_rwa.results.finished import Capacities, Cell, Sweep, featured
+from simpy_rwa.results.reading import Row
+from simpy_rwa.results.record import Notice, write_record
+from simpy_rwa.scenario.algorithms import RouteSet
 
-PLOTS = ("blocking.png", "blocking.svg")
 _QUICK_ROWS = 30_000
+_TABLES = ("pairs", "hops", "utilisation", "differences", "bound")
+_FIGURES = ("blocking", "ratios", "hops", "utilisation")
 
 
 def trace_of(out: Path, cell: Cell) -> Path:
@@ -29,66 +33,105 @@ def trace_of(out: Path, cell: Cell) -> Path:
 def refuse_foreign_files(out: Path) -> None:
     """A folder that no run has written may hold the user's own file under one of our names."""
     if not (out / "run.json").exists() and not (out / "points").exists():
-        for path in [out / "results.csv", *_replaced_files(out)]:
+        for path in [out / "results.csv", out / "run.json", *_replaced_files(out)]:
             if path.exists():
                 raise located(path, None, "would be overwritten. Move it, or choose another --out.")
 
 
-def write_results(out: Path, sweep: Sweep, traced: bool) -> None:
+def write_results(out: Path, sweep: Sweep, traced: bool, notice: Notice) -> None:
     """Write the finished points, and remove whatever described an earlier run."""
-    write_csv(out / "results.csv", result_rows(sweep))
+    identity = ("algorithm", "load", "requests", "blocked", "utilisation")
+    _replace_rows(out / "results.csv", rows.result_rows(sweep), identity, notice)
     for path in _replaced_files(out):
         remove(path)
     # An interrupted run must end at once, so it leaves large tables to the run that completes it.
     pair_count = sum(len(cell.case.network.pairs) for cell in sweep.answers)
     hurried = not sweep.complete and pair_count > _QUICK_ROWS
-    files = []
-    for routes in () if hurried else {x.key: x for x in sweep.scenario.route_sets()}.values():
-        files.append(f"routes/{routes.name}.json")
-        write_text(out / files[-1], dump_plan(routes.network, sweep.plans[routes.key]))
-    for row, (cell, _) in enumerate(sweep if traced else ()):
-        files.append(f"traces/{row}.jsonl")
-        _link(trace_of(out, cell), out / files[-1])
-    write_text(
-        out / "run.json", json.dumps(_record(sweep, files), indent=2, ensure_ascii=False) + "\n"
-    )
-    write_text(out / "bins.json", Binned.of(sweep).dump())
-    if differences := difference_rows(sweep):
-        write_csv(out / "differences.csv", differences)
+    plans = {} if hurried else _route_files(sweep)
+    traces = {f"traces/{row}.jsonl": cell for row, (cell, _) in enumerate(sweep) if traced}
+    loads = list(dict.fromkeys(cell.load for cell in sweep.asked))
+    write_record(out / "run.json", sweep, notice, loads=loads, files=[*plans, *traces])
+    for name, routes in plans.items():
+        write_text(out / name, dump_plan(routes.network, sweep.plans[routes.key]))
+    for name, cell in traces.items():
+        _link(trace_of(out, cell), out / name)
+    cases = list(binned(sweep).values())
+    write_text(out / "bins.json", dump_bins(cases))
+    if changes := own_changes(cases):
+        write_csv(out / "differences.csv", (change.row() for change in changes))
     if not hurried:
-        write_csv(out / "pairs.csv", pair_rows(sweep))
+        write_csv(out / "pairs.csv", rows.pair_rows(sweep))
+        write_csv(out / "hops.csv", rows.distance_rows(sweep))
+        write_csv(out / "utilisation.csv", rows.link_rows(sweep))
+        _write_map(out / "map.json", sweep)
+    if sweep.complete:
+        write_csv(out / "bound.csv", rows.bound_rows(sweep))
 
 
-def write_bound(out: Path, sweep: Sweep) -> None:
-    write_csv(out / "bound.csv", bound_rows(sweep))
+def write_capacities(out: Path, capacities: Capacities, notice: Notice) -> None:
+    identity = ("algorithm", "load", "blocking")
+    _replace_rows(out / "capacity.csv", rows.capacity_rows(capacities), identity, notice)
+    for ending in ("png", "svg"):
+        remove(out / f"capacity.{ending}")
+    write_record(out / "capacity.json", capacities, notice, blocking=capacities.asked[0].blocking)
 
 
-def write_capacities(out: Path, capacities: Capacities) -> None:
-    write_csv(out / "capacity.csv", capacity_rows(capacities))
+def _replace_rows(
+    path: Path, new: Iterable[Row], identity: tuple[str, ...], notice: Notice
+) -> None:
+    """Write a table. If that loses rows, keep the old one beside it, and say so."""
+
+    def held(text: str) -> Counter[tuple[str | None, ...]]:
+        return Counter(tuple(map(row.get, identity)) for row in csv.DictReader(text.split("\n")))
+
+    old = b""
+    with suppress(OSError):
+        old = path.read_bytes()
+    write_csv(path, new)
+    with suppress(csv.Error):
+        if lost := held(old.decode(errors="replace")) - held(path.read_text(encoding="utf-8")):
+            previous = path.with_suffix(".previous.csv")
+            with replacing(previous) as scratch:
+                scratch.write_bytes(old)
+            notice(
+                f"replaced {counted(lost.total(), 'row')} that {path} held; the old table is now "
+                f"{previous.name}. To keep several runs, use `vary`, or give each its own --out."
+            )
 
 
-def _record(sweep: Sweep, files: list[str]) -> dict[str, Any]:
-    scenario, case = sweep.scenario, sweep.scenario.cases[0]
-    libraries = {name: version(name) for name in ("simpy", "numpy", "numba", "scipy")}
+def _route_files(sweep: Sweep) -> dict[str, RouteSet]:
+    """Where cases get different routes, a file has the number of the first case that uses it."""
+    first: dict[str, tuple[int, RouteSet]] = {}
+    for number, case in enumerate(sweep.scenario.cases):
+        for routes in filter(None, (algorithm.routes for algorithm in case.algorithms)):
+            first.setdefault(routes.key, (number, routes))
+    uses = Counter(routes.name for _, routes in first.values())
     return {
-        "format": 1,
-        "name": scenario.name,
-        "summary": scenario.summary(),
-        "complete": sweep.complete,
-        "scenario": scenario.resolved(),
-        "loads": list(dict.fromkeys(cell.load for cell in sweep.asked)),
-        "versions": {"simpy-rwa": __version__, "python": platform.python_version(), **libraries},
-        "seeds": {"seed": case.settings.seed, "generator": "SFC64, keyed by seed and load"},
-        "notices": list(scenario.notices),
-        "files": files,
-        "overrides": case.overrides(),
+        f"routes/{routes.name}{f'.case{number}' if uses[routes.name] > 1 else ''}.json": routes
+        for number, routes in first.values()
     }
+
+
+def _write_map(path: Path, sweep: Sweep) -> None:
+    """All that the picture of the featured point's links takes."""
+    cell, outcome = featured(sweep)
+    network = cell.case.network
+    record = {
+        "format": 1,
+        "case": dict(cell.case.values),
+        "algorithm": cell.algorithm.label,
+        "load": cell.load,
+        "map": network.drawing(),
+        "utilisation": outcome.links.unpack()[0].tolist(),
+    }
+    write_text(path, json.dumps(record, separators=(",", ":"), ensure_ascii=False))
 
 
 def _replaced_files(out: Path) -> list[Path]:
     """What describes the last run. Route files stay: a scenario may be using one."""
     traces = [path for path in out.glob("traces/*.jsonl") if path.stem.isdigit()]
-    names = ("pairs.csv", "run.json", "bins.json", "differences.csv", "bound.csv", *PLOTS)
+    names = ["bins.json", "map.json", *(f"{name}.csv" for name in _TABLES)]
+    names += [f"{name}.{ending}" for name in _FIGURES for ending in ("png", "svg")]
     return [*traces, *(out / name for name in names)]
 
 

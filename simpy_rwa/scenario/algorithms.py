@@ -154,7 +154,13 @@ def _own_policy(
     defined = [name.get_name() for name in names if name.is_assigned() or name.is_imported()]
     if named[2] not in defined and "import *" not in source:
         raise document.error(place, f"{named[1]}: {unknown('function', named[2], defined)}")
-    return OwnPolicy(policy, named[2], str(path.resolve()), source)
+    return OwnPolicy(
+        policy,
+        named[2],
+        str(path.resolve()),
+        source,
+        str(document.copies.get(f"directory:{named[1]}", "")),
+    )
 
 
 def _rules(

@@ -1,7 +1,8 @@
 """A checked scenario: its cases, each with its network and algorithms."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,13 +10,37 @@ from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted
 from simpy_rwa.network.cuts import CutBound, cut_bound
 from simpy_rwa.network.network import Network
+from simpy_rwa.network.topology import Topology
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
-from simpy_rwa.scenario.document import Document
-from simpy_rwa.scenario.schema import Settings
-from simpy_rwa.scenario.values import number
+from simpy_rwa.scenario.document import Document, key_of
+from simpy_rwa.scenario.schema import FROM_PYTHON, Settings, policy_name
+from simpy_rwa.scenario.values import flow, number, parsed
 from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.point import Point
+
+Value = str | float  # of a varied key
+AUTO_LOADS = 6  # that `loads: auto` chooses
+_SYMBOLS = {"wavelengths": "W", "fibers": "F"}
+
+
+def short_name(key: str) -> str:
+    """A varied key as tables and legends call it."""
+    return _SYMBOLS.get(key, re.sub(r"^(traffic|algorithms\.\d+)\.", "", key))
+
+
+def telling(values: Mapping[str, Value]) -> list[str]:
+    """The varied keys that name a case. Its loads are shown anyway."""
+    if "description" in values:
+        return ["description"]
+    return [key for key in values if key != "traffic.loads" or len(values) == 1]
+
+
+def case_label(values: Mapping[str, Value]) -> str:
+    if "description" in values:
+        return flow(values["description"])
+    return ", ".join(f"{short_name(key)}={flow(values[key])}" for key in telling(values))
+
 
 Plans = Mapping[str, Plan]  # by the key of their route set
 
@@ -28,6 +53,22 @@ class Case:
     network: Network
     algorithms: tuple[Algorithm, ...]
     document: Document
+    values: Mapping[str, Value] = field(default_factory=dict)  # of the keys that are varied
+
+    @property
+    def label(self) -> str:
+        return case_label(self.values)
+
+    @property
+    def points(self) -> int:
+        return (len(self.settings.traffic.loads) or AUTO_LOADS) * len(self.algorithms)
+
+    def place_of(self, algorithm: Algorithm) -> int:
+        return [each.label for each in self.algorithms].index(algorithm.label)
+
+    def named(self, text: str) -> str:
+        """Something about this case, told apart from the same about the others."""
+        return f"{self.label}: {text}" if self.values else text
 
     def summary(self) -> str:
         """The network in a line."""
@@ -44,16 +85,6 @@ class Case:
             parts.append(counted(len(network.converters), "converter"))
         return ", ".join(parts)
 
-    def overrides(self) -> str:
-        """How the network was changed from outside its file, which its description cannot know."""
-        values = {
-            "topology": self.network.topology.name,
-            **self.settings.model_dump(include={"wavelengths", "fibers", "lightpaths"}),
-        }
-        changed = self.document.is_overridden
-        stale = [] if changed(("description",)) else [key for key in values if changed((key,))]
-        return ", ".join(f"{key}={values[key]}" for key in stale)
-
     @cached_property
     def bound(self) -> CutBound:
         return cut_bound(self.network)
@@ -68,10 +99,7 @@ class Case:
             raise InputError("load: the scenario has `loads: auto`. Give a load in Erlangs.")
         if load is None:
             return self.settings.traffic.loads[0]
-        try:
-            return float(number(limits.LEAST_LOAD, limits.MOST_LOAD).parse(load))
-        except ValueError as error:
-            raise InputError(f"load: {error}") from None
+        return float(parsed("load", number(limits.LEAST_LOAD, limits.MOST_LOAD), load))
 
     def point(self, algorithm: Algorithm, plans: Plans, load: float) -> Point:
         settings = self.settings
@@ -95,10 +123,7 @@ class Case:
         data["traffic"]["loads"] = self.settings.traffic.loads or "auto"
         data["traffic"]["default_weight"] = self.settings.traffic.usual_weight
         if self.settings.topology.graph is not None:
-            links = self.network.topology.links
-            data["topology"] = {
-                "links": [{"between": [x.a, x.b], "fibers": x.fibers, "km": x.km} for x in links]
-            }
+            data["topology"] = {"links": _links(self.network.topology)}
         if self.settings.topology.name:
             data["topology"] = self.network.topology.name
         for entry, algorithm in zip(data["algorithms"], self.algorithms, strict=True):
@@ -127,11 +152,63 @@ class Scenario:
 
     def summary(self) -> str:
         """The network in a line."""
-        return self.cases[0].summary()
+        if not self.varied:
+            return self.cases[0].summary()
+        first, *others = (case.summary().split(", ") for case in self.cases)
+        common = [part for part in first if all(part in parts for parts in others)]
+        return ", ".join([*common, counted(len(self.cases), "case")])
+
+    @property
+    def varied(self) -> list[str]:
+        return list(self.cases[0].values)
+
+    def only_case(self, doing: str) -> Case:
+        if len(self.cases) > 1:
+            keys = " ".join(f"--set {key}=..." for key in self.varied)
+            raise self.document.error(("vary",), f"{doing} takes one case. Choose it with {keys}")
+        return self.cases[0]
+
+    def title(self) -> str:
+        """Its description, and how the network was changed from outside the file."""
+        case, changed = self.cases[0], self.document.is_overridden
+        values = {
+            "topology": case.network.topology.name,
+            **case.settings.model_dump(include={"wavelengths", "fibers", "lightpaths"}),
+        }
+        stale = [] if changed(("description",)) else [key for key in values if changed((key,))]
+        title = (None if "description" in self.varied else case.settings.description) or self.name
+        changes = ", ".join(f"{key}={values[key]}" for key in stale)
+        return f"{title}, but with {changes}" if changes else title
+
+    def written(self) -> dict[str, Any]:
+        """The settings as they were given, overrides included, as plain data."""
+        given = (case for case in self.cases if case.settings.topology.graph is not None)
+        graphs = {id(case.settings.topology.graph): case.network.topology for case in given}
+        data: dict[str, Any] = _plain(self.document.data, graphs)
+        return data if self.title() == self.name else data | {"description": self.title()}
 
     def route_sets(self) -> Iterator[RouteSet]:
         return (each.routes for case in self.cases for each in case.algorithms if each.routes)
 
     def resolved(self) -> dict[str, Any]:
         """The settings with every default filled in. They are a valid scenario themselves."""
-        return self.cases[0].resolved()
+        return self.written() if self.varied else self.cases[0].resolved()
+
+
+def _plain(value: Any, graphs: Mapping[int, Topology]) -> Any:
+    graph = value.get("graph") if isinstance(value, dict) else value
+    if id(graph) in graphs:
+        return {"links": _links(graphs[id(graph)])}
+    if isinstance(value, dict):
+        return {key_of(key): _plain(item, graphs) for key, item in value.items()}
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Iterable):
+        return [_plain(item, graphs) for item in value]
+    return f"{FROM_PYTHON}{policy_name(value)}" if callable(value) else str(value)
+
+
+def _links(topology: Topology) -> list[dict[str, Any]]:
+    return [{"between": [x.a, x.b], "fibers": x.fibers, "km": x.km} for x in topology.links]

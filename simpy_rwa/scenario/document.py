@@ -7,7 +7,7 @@ wanted, while nodes called ``NO`` or ``010`` keep their names.
 import os
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ import yaml
 
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, located, nearest, quoted
-from simpy_rwa.files import read_text
+from simpy_rwa.files import read_bytes, read_text
 
 Place = tuple[str | int, ...]  # keys and list positions, from the top
 
@@ -25,10 +25,34 @@ def key_of(text: object) -> str:
     return re.sub(r"[-\s]", "_", str(text).strip().lower())
 
 
-def _is_null(key: object, text: str) -> bool:
+def steps_of(key: object) -> list[str]:
+    """The parts of a dotted key."""
+    return [key_of(step) for step in re.sub(r"\[(\d+)\]", r".\1", str(key)).split(".")]
+
+
+def looked_up(data: Any, key: str) -> Any:
+    """The value under a dotted key, or None. A short form stands for the key within it."""
+    for step in steps_of(key):
+        if isinstance(data, list):
+            data = data[int(step)] if step.isdigit() and int(step) < len(data) else None
+        elif isinstance(data, dict):
+            data = data.get(step)
+        elif step not in ("name", "method", "policy", "distribution"):
+            return None
+    return data
+
+
+def _copied(value: Any) -> Any:
+    """Only the containers, since a user's function or graph must stay the same object."""
+    if isinstance(value, dict):
+        return {key: _copied(item) for key, item in value.items()}
+    return [_copied(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def is_null(key: object, text: object) -> bool:
     """``null`` leaves a key unset. Where a node's name goes, it is that name."""
     names_a_node = isinstance(key, int) or key in ("source", "destination")
-    return text in ("null", "Null", "NULL") and not names_a_node
+    return isinstance(text, str) and text in ("null", "Null", "NULL") and not names_a_node
 
 
 @dataclass
@@ -37,6 +61,9 @@ class Document:
     folder: Path  # that paths are relative to
     origins: dict[Place, str] = field(default_factory=dict)  # such as "a.yaml:12"
     source: tuple[Path, str] | None = None  # the file, and its text
+    overridden: list[Place] = field(default_factory=list)  # set by their dotted keys
+    copies: dict[str, Path] = field(default_factory=dict)  # that a results folder holds, by name
+    files: dict[str, tuple[Path, bytes]] = field(default_factory=dict)  # as they were when read
 
     @classmethod
     def read(cls, path: Path, notices: list[str]) -> "Document":
@@ -57,19 +84,38 @@ class Document:
     def error(self, place: Place, message: str) -> InputError:
         """An error that names the file, line and key of ``place``."""
         name = ".".join(map(str, place))
-        return InputError(f"{self._origin(place)}: {name + ': ' if name else ''}{message}")
+        return InputError(f"{self.origin(place)}: {name + ': ' if name else ''}{message}")
 
     def is_overridden(self, place: Place) -> bool:
         """Whether a value was given by its dotted key, and not in the file."""
-        return self._origin(place).startswith(("--", "overrides"))
+        return any(place[: len(key)] == key for key in self.overridden)
+
+    def copy(self) -> "Document":
+        """One whose values can be changed apart. The files that it reads count as ours."""
+        return replace(
+            self, data=_copied(self.data), origins=dict(self.origins), overridden=[*self.overridden]
+        )
+
+    def keep(self, name: str, path: Path) -> Path:
+        """Note a file that the scenario uses, for its results folder."""
+        if name not in self.files and path.is_file():
+            self.files[name] = path.resolve(), read_bytes(path)
+        return path
 
     def path(self, place: Place, name: str) -> Path:
         """The file that a value names. On the command line it may be relative to the shell."""
         given = Path(os.path.expanduser(name.replace("\\", "/")))
-        from_shell = self._origin(place).startswith("--set")
-        for path in (self.folder / given, *([given] if from_shell else [])):
+        places = [self.folder / given]
+        held = [self.copies[name]] if name in self.copies else []
+        from_shell = self.origin(place).startswith("--set")
+        for path in [*places, given, *held] if from_shell else held or places:
             if os.path.exists(path):
-                return path
+                return self.keep(name, path)
+        if self.source is None and self.origins and not self.is_overridden(place):
+            missing = held[0] if held else places[0]
+            raise self.error(
+                place, f"the folder has no copy of {name}. Put that file at {missing}."
+            )
         looked = self.folder / given
         with suppress(OSError, ValueError):
             beside = os.listdir(looked.parent)
@@ -77,7 +123,7 @@ class Document:
                 raise self.error(place, f"there is no file {looked}. Did you mean {quoted(near)}?")
         raise self.error(place, f"there is no file {looked}. Paths are relative to the scenario.")
 
-    def apply(self, setting: str) -> None:
+    def apply(self, setting: str) -> Place:
         """Apply ``--set KEY=VALUE``, where the value is YAML."""
         key, equals, text = setting.partition("=")
         origin = f"--set {quoted(setting)}"
@@ -85,18 +131,24 @@ class Document:
             raise InputError(f"{origin}: expected KEY=VALUE, as in --set traffic.loads=[700,800].")
         holder, place = self._make_room(key, origin)
         value = _Reader(self, origin, numbered=False).read(text, place)
-        holder[place[-1]] = None if _is_null(place[-1], text.strip()) else value
+        holder[place[-1]] = None if is_null(place[-1], text.strip()) else value
+        return place
 
-    def assign(self, key: str, value: object, origin: str) -> None:
+    def assign(self, key: str, value: object, origin: str) -> Place:
         """Replace the value under a dotted key."""
         holder, place = self._make_room(key, origin)
-        holder[place[-1]] = value
+        holder[place[-1]] = _copied(value)
+        return place
 
     def _make_room(self, key: str, origin: str) -> tuple[Any, Place]:
-        steps = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
+        steps = steps_of(key)
+        if steps[0] == "vary":  # whose own keys are dotted
+            listed = steps[1:2] == ["cases"], "".join(steps[1:2]).isdigit()
+            depth = 3 if listed[0] else 2 if listed[1] else 1
+            steps[depth:] = [".".join(steps[depth:])] if steps[depth:] else []
         holder, place = self.data, Place()
         for depth, text in enumerate(steps, 1):
-            step: Any = key_of(text)
+            step: Any = text
             if isinstance(holder, list):
                 if step not in map(str, range(len(holder))):
                     raise InputError(
@@ -116,9 +168,10 @@ class Document:
                 holder = holder[step]
         self.origins = {p: o for p, o in self.origins.items() if p[: len(place)] != place}
         self.origins[place] = origin
+        self.overridden.append(place)
         return holder, place
 
-    def _origin(self, place: Place) -> str:
+    def origin(self, place: Place) -> str:
         known = (place[:size] for size in range(len(place), -1, -1))
         return next((self.origins[p] for p in known if p in self.origins), "scenario")
 
@@ -168,7 +221,7 @@ class _Reader:
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, place)
         if isinstance(node, yaml.SequenceNode):
-            if place == ("traffic", "loads"):
+            if place == ("traffic", "loads") or "traffic.loads" in place:
                 self._refuse_commas_in_numbers(node)
             return [self._convert(item, (*place, i)) for i, item in enumerate(node.value)]
         plain = isinstance(node, yaml.ScalarNode) and not node.style
@@ -192,7 +245,7 @@ class _Reader:
             lines[key] = line
             self._origins[(*place, key)] = self._at(line)
             unset = isinstance(value, yaml.ScalarNode) and not value.style
-            unset = unset and _is_null(key, value.value)
+            unset = unset and is_null(key, value.value)
             mapping[key] = None if unset else self._convert(value, (*place, key))
         merged = mapping.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:

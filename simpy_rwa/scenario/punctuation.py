@@ -48,9 +48,12 @@ def _is_sound(data: Any) -> bool:
     try:
         Settings.model_validate(data)
     except ValidationError as failure:
-        # Some commands need no loads.
-        return all(error["type"] == "missing" and error["loc"][-1] in ("traffic", "loads")
-                   for error in failure.errors())  # fmt: skip
+        # Some commands need no loads, and `vary` may supply any key.
+        optional = ALL_KEYS if isinstance(data, dict) and data.get("vary") else ("traffic", "loads")
+        return all(
+            error["type"] == "missing" and len(error["loc"]) <= 2 and error["loc"][-1] in optional
+            for error in failure.errors()
+        )
     return True
 
 

@@ -1,20 +1,31 @@
 """From a scenario's name to its checked cases."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from simpy_rwa import limits
-from simpy_rwa.errors import InputError, unknown
+from simpy_rwa.errors import InputError, quoted, unknown
 from simpy_rwa.files import read_text
+from simpy_rwa.network.network import Network
 from simpy_rwa.scenario.algorithms import build_algorithms
-from simpy_rwa.scenario.checked import Case, Scenario
+from simpy_rwa.scenario.checked import Case, Scenario, Value
 from simpy_rwa.scenario.demands import build_network
-from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.document import Document, looked_up
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.punctuation import slip
 from simpy_rwa.scenario.schema import Settings
-from simpy_rwa.scenario.shipped import find_scenario
+from simpy_rwa.scenario.shipped import find_scenario, former_panel
+from simpy_rwa.scenario.values import flow
+from simpy_rwa.scenario.vary import choices, chosen, hold_fixed
 
+_LONGEST_VALUE = 80  # characters
+_NOT_THE_NETWORK: Any = {
+    **dict.fromkeys(("description", "routes_per_pair", "planning_seconds", "algorithms"), True),
+    **dict.fromkeys(("baseline", "requests", "precision", "warmup", "seed", "engine"), True),
+    "traffic": {"loads", "holding"},
+}
 _LONG_WARMUP = 50  # holding times
 _USUAL_LOAD = 1000  # stands in for loads that are yet to be found
 
@@ -23,46 +34,93 @@ def read_document(
     name: str | Path, settings: Iterable[str] = ()
 ) -> tuple[str, Document, list[str]]:
     """A scenario file with ``--set`` applied: the arguments of ``resolve``."""
-    path = find_scenario(name)
+    panel = former_panel(name)
+    path = panel[0] if panel else find_scenario(name)
     notices: list[str] = []
     text = read_text(path, notices, limits.SCENARIO_BYTES)
     try:
         document = Document.parse(path, text)
     except InputError as error:
         raise slip(path, text) or error from None
+    if panel:
+        document = replace(chosen(document, choices(document)[panel[1]], notices), overridden=[])
+    override(document, settings, notices)
+    return Path(name).stem if panel else path.stem, document, notices
+
+
+def override(document: Document, settings: Iterable[str], notices: list[str]) -> None:
     for setting in settings:
-        document.apply(setting)
-    return path.stem, document, notices
+        hold_fixed(document, document.apply(setting), notices)
 
 
-def resolve(name: str, document: Document, notices: list[str]) -> Scenario:
-    """Check a document and read the files that it names. No code of the user's is run."""
+def resolve(name: str, document: Document, notices: list[str], *, search: bool = False) -> Scenario:
+    """Check every case, and read the files that they name. No code of the user's is run.
+
+    A ``search`` finds its own loads and lengths, so those keys are not needed, and not varied.
+    """
+    wanted = choices(document, ("traffic.loads", "requests", "engine") if search else ())
+    keys = list(dict.fromkeys(key for choice in wanted for key in choice))
+    networks: dict[str, Network] = {}
+    cases: dict[tuple[object, ...], Case] = {}
+    names: dict[str, dict[str, str]] = {key: {} for key in keys}
+    points = 0
+    for choice in wanted:
+        own = chosen(document, choice, notices)
+        if search and isinstance(own.data.get("traffic") or {}, dict):
+            own.assign("traffic.loads", "auto", "the search")
+            own.assign("engine", "compiled", "the search")
+        try:
+            case = _case(own, networks, notices)
+        except InputError as error:
+            if not choice:
+                raise
+            setting = ", ".join(f"{key}={flow(value)}" for key, (value, _) in choice.items())
+            raise InputError(f"{error} This is in the case {quoted(setting)}.") from None
+        case = replace(case, values=_values(case, names))
+        if cases.setdefault(tuple(case.values.values()), case) is not case:
+            raise document.error(("vary",), f"the case {quoted(case.label)} comes twice. Keep one.")
+        points += len(case.algorithms) if search else case.points
+        if points > limits.POINTS:
+            raise document.error(
+                ("vary",) if keys else ("traffic", "loads"),
+                f"it comes to more than the limit of {limits.POINTS:,} points. Use fewer values.",
+            )
+    return Scenario(name, tuple(cases.values()), tuple(dict.fromkeys(notices)), document)
+
+
+def _case(document: Document, networks: dict[str, Network], notices: list[str]) -> Case:
     try:
         settings = validate(document)
     except InputError as error:
         raise (document.source and slip(*document.source)) or error from None
     _check_sweep(settings, document, notices)
-    network = build_network(settings, document, notices)
+    # Cases share a network, and what is cached for it, unless they differ in some key of it.
+    key = repr(settings.model_dump(exclude=_NOT_THE_NETWORK)) + str(id(settings.topology.graph))
+    network = networks[key] = networks.get(key) or build_network(settings, document, notices)
     algorithms = build_algorithms(settings, network, document, notices)
     labels = [algorithm.label for algorithm in algorithms]
     if settings.baseline not in (None, *labels):
         problem = unknown("algorithm", settings.baseline, labels)
         notices.append(f"{document.error(('baseline',), problem)} No comparison is made.")
-    return Scenario(
-        name,
-        (Case(settings, network, algorithms, document),),
-        tuple(dict.fromkeys(notices)),
-        document,
-    )
+    return Case(settings, network, algorithms, document)
+
+
+def _values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Value]:
+    """What each varied key comes to in a case. A value too long for a table goes by a number."""
+    values: dict[str, Value] = {}
+    resolved = case.resolved() if names else {}
+    for key, long in names.items():
+        value = looked_up(resolved, key)
+        if not isinstance(value, int | float) or isinstance(value, bool):
+            value = flow(value)
+            if len(value) > _LONGEST_VALUE:
+                value = long.setdefault(value, f"number {len(long) + 1}")
+        values[key] = value
+    return values
 
 
 def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> None:
     loads, place = settings.traffic.loads, ("traffic", "loads")
-    points = len(loads) * len(settings.algorithms)
-    if points > limits.POINTS:
-        raise document.error(
-            place, f"{points:,} points is past the limit of {limits.POINTS:,}. Use fewer loads."
-        )
     seen = set()
     for i, load in enumerate(loads):
         if load in seen:

@@ -1,6 +1,5 @@
 """The keys of a scenario: their types, defaults and meaning."""
 
-import math
 import re
 from collections.abc import Sized
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -22,7 +21,16 @@ from simpy_rwa.errors import nearest, quoted
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES
 from simpy_rwa.scenario.document import key_of
-from simpy_rwa.scenario.values import FILE_NAME, TEXT, Parsed, choice, name_of, number, shown
+from simpy_rwa.scenario.values import (
+    FILE_NAME,
+    TEXT,
+    Parsed,
+    choice,
+    name_of,
+    number,
+    shown,
+    stepped,
+)
 
 Text = Annotated[str, TEXT]
 FileName = Annotated[str, FILE_NAME]
@@ -64,7 +72,14 @@ Method = Annotated[str, _named("routes")]
 OWN_POLICY = r"(.+\.py):(\w+)"
 
 
+FROM_PYTHON = "the Python function "  # what a results folder records of one
+
+
 def _policy(value: Any) -> Any:
+    if isinstance(value, str) and value.startswith(FROM_PYTHON):
+        raise ValueError(
+            f"the folder does not hold {value}. Save it in a file, and name that with --set."
+        )
     if callable(value) or (isinstance(value, str) and re.fullmatch(OWN_POLICY, value)):
         return value
     if isinstance(value, str) and re.search(r"\.py|:", value):
@@ -118,6 +133,11 @@ class Section(BaseModel):
             if key not in schema.get("required", ()) and _NULL not in field.get("anyOf", ()):
                 about = {name: field.pop(name) for name in _ANNOTATIONS if name in field}
                 schema["properties"][key] = {"anyOf": [field, _NULL], **about}
+        if "vary" in schema.get("properties", ()) and "required" in schema:  # it may supply them
+            schema["if"], schema["else"] = (
+                {"required": ["vary"]},
+                {"required": schema.pop("required")},
+            )
         if cls.short and "properties" in schema:
             mapping = dict(schema)
             schema.clear()
@@ -191,15 +211,6 @@ class LoadRange(Section):
     to: Load
     step: Load
 
-    def loads(self) -> list[float]:
-        count = math.floor((self.to - self.start) / self.step + 1e-9) + 1
-        if not 1 <= count <= limits.POINTS:
-            raise ValueError(
-                f"from {self.start:g} to {self.to:g} by {self.step:g} makes "
-                f"{max(count, 0):,} loads. Choose them to make from 1 to {limits.POINTS:,}."
-            )
-        return [round(self.start + i * self.step, 9) for i in range(count)]
-
 
 _SEVERAL = r"\d(\s*([-–—:;]|\.{2,3}|…|to)\s*|,?\s+|,\d+,)\d"
 
@@ -207,7 +218,8 @@ _SEVERAL = r"\d(\s*([-–—:;]|\.{2,3}|…|to)\s*|,?\s+|,\d+,)\d"
 def _listed_loads(value: Any) -> Any:
     """``auto`` becomes the empty list."""
     if isinstance(value, dict):
-        return LoadRange.model_validate(value).loads()
+        span = LoadRange.model_validate(value)
+        return stepped(span.start, span.to, span.step, "loads")
     for text in value if isinstance(value, list) else [value]:
         if isinstance(text, str) and re.search(_SEVERAL, text.strip()):
             raise ValueError(
@@ -347,3 +359,5 @@ class Settings(Section):
     seed: Annotated[int, number(0, 2**64, whole=True)] = 1
     engine: Annotated[str, choice("engine", ["simpy", "compiled"])] = "simpy"
     """Both give the same results; compiled is far faster."""
+    vary: dict[str, Any] | list[dict[str, Any]] | None = None
+    """Run it for every combination of values of some dotted keys, or for a list of cases."""

@@ -1,5 +1,6 @@
 """The kinds of value in a scenario, each read from text with a message that says what is wanted."""
 
+import math
 import numbers
 import re
 from collections.abc import Callable, Iterable
@@ -9,7 +10,8 @@ from typing import Any
 from pydantic import BeforeValidator, WithJsonSchema
 from pydantic.annotated_handlers import GetCoreSchemaHandler
 
-from simpy_rwa.errors import quoted, unknown
+from simpy_rwa import limits
+from simpy_rwa.errors import InputError, quoted, unknown
 from simpy_rwa.network.topology import clean_name
 
 _NUMBER = r"[-+]?([0-9][0-9_]*\.?[0-9_]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
@@ -28,10 +30,32 @@ class Parsed:
         return WithJsonSchema(self._schema).__get_pydantic_json_schema__(core, handler)
 
 
+def parsed(name: str, kind: Parsed, value: object) -> Any:
+    """A value that was given outside a scenario, as an option or an argument."""
+    try:
+        return kind.parse(value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
 def shown(value: object) -> str:
     """A value of any shape, for a message."""
     shapes = {type(None): "nothing", dict: "a mapping", list: "a list"}
     return shapes.get(type(value)) or quoted(value)
+
+
+def flow(value: object) -> str:
+    """A value on one line, for a table. What holds just a name or a file goes by that."""
+    if isinstance(value, dict):
+        value = {key: item for key, item in value.items() if flow(item) not in ("", "[]")}
+        if "label" in value or len(value) == 1:
+            return flow(value.get("label", next(iter(value.values()))))
+        return "{" + ", ".join(f"{key}: {flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(flow, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def number(least: float, most: float, *, whole: bool = False) -> Parsed:
@@ -56,6 +80,17 @@ def number(least: float, most: float, *, whole: bool = False) -> Parsed:
     kind = {"type": "integer" if whole else "number", "minimum": least, "maximum": most}
     # Some YAML parsers take 1e6 and 1_000 for text.
     return Parsed(parse, {"anyOf": [kind, {"type": "string", "pattern": f"^{_NUMBER}$"}]})
+
+
+def stepped(start: float, end: float, step: float, noun: str) -> list[float]:
+    """A range that includes its end."""
+    count = math.floor((end - start) / step + 1e-9) + 1 if step else 0
+    if not 1 <= count <= limits.POINTS:
+        raise ValueError(
+            f"from {start:g} to {end:g} by {step:g} makes {max(count, 0):,} {noun}. "
+            f"Choose them to make from 1 to {limits.POINTS:,}."
+        )
+    return [round(start + i * step, 9) for i in range(count)]
 
 
 def name_of(text: str) -> str:

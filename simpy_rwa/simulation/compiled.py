@@ -25,18 +25,18 @@ class Departures(Shared):
 
     before: NDArray[np.int32] = array(np.int32)  # for each arrival, the first of its list
     behind: NDArray[np.int32] = array(np.int32)  # for each lightpath, the next in its list
+    ends: NDArray[np.float64] = array(np.float64)  # of each lightpath
     calendar: NDArray[np.uint32] = array(np.uint32)  # for each day, the arrivals before it
     start: float = real()
     days_per_time: float = real()
     later: NDArray[np.int32] = array(np.int32)  # lightpaths that outlast the block
-    later_ends: NDArray[np.float64] = array(np.float64)
     later_count: int = integer()
 
     def __init__(self, channels: int) -> None:
         super().__init__()
         self.behind = np.zeros(channels, dtype=np.int32)
         self.later = np.zeros(channels, dtype=np.int32)
-        self.later_ends = np.zeros(channels)
+        self.ends = np.zeros(channels)
 
 
 def run_compiled(state: State, blocks: Iterable[Block], check: Callable[[], None]) -> None:
@@ -57,10 +57,9 @@ def _day(departures: Departures, time: float) -> int:
 
 @inline
 def _schedule(departures: Departures, block: Block, lightpath: int, end: float) -> None:
-    times = block.times
+    times, departures.ends[lightpath] = block.times, end
     if end > times[len(times) - 1]:
         departures.later[departures.later_count] = lightpath
-        departures.later_ends[departures.later_count] = end
         departures.later_count += 1
         return
     arrival = np.int64(departures.calendar[_day(departures, end)])
@@ -87,7 +86,8 @@ def _open_calendar(departures: Departures, block: Block) -> None:
 
     waiting, departures.later_count = departures.later_count, 0
     for index in range(waiting):
-        _schedule(departures, block, departures.later[index], departures.later_ends[index])
+        lightpath = departures.later[index]
+        _schedule(departures, block, lightpath, departures.ends[lightpath])
 
 
 @kernel
@@ -96,7 +96,7 @@ def _replay(state: State, block: Block, departures: Departures) -> None:
     for index in range(len(block.times)):
         lightpath = departures.before[index]
         while lightpath != NONE:
-            release(state.channels, lightpath)
+            release(state.channels, lightpath, departures.ends[lightpath])
             lightpath = departures.behind[lightpath]
         lightpath = offer(state, block, index)
         if lightpath != NONE:

@@ -38,7 +38,7 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         self._check = check
         self._network, self._state, self._channels = network, state, state.channels
         self._serve = direct(serving.serve, state, self._block_of_one(0, 1), 0)
-        self._tear_down = direct(serving.tear_down, state.channels, 0)
+        self._tear_down = direct(serving.tear_down, state.channels, 0, 0.0)
         # Channel numbers are reused, so callers get serial numbers, which never are.
         self._held: dict[int | None, int] = {}
         self._serial = 0
@@ -92,7 +92,7 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         return True
 
     def _do_get(self, event: Any) -> bool:
-        self._tear_down(self._channels, self._held.pop(event.lightpath, NONE))
+        self._tear_down(self._channels, self._held.pop(event.lightpath, NONE), self._env.now)
         event.succeed()
         return True
 

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.network.channels import Channels
+from simpy_rwa.packed import Packed
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.simulation.requests import Block, Requests
 from simpy_rwa.simulation.statistics import Bins, Estimate, estimate
+from simpy_rwa.simulation.tally import Tally
 from simpy_rwa.simulation.trace import Trace
 
 _BINS = 512
@@ -32,11 +34,12 @@ class Measurement:
     ) -> None:
         self._point, self._channels, self._requests = point, channels, requests
         self._trace, self._report = trace, report
-        self._served = self._counted = self._hops = self._found_in_use = 0
+        self._served = self._counted = 0
         self._bins = np.zeros(_BINS, dtype=np.int64)
         self._bin_size = 1
-        self._pair_requests = np.zeros(len(point.network.pairs), dtype=np.int64)
-        self._pair_blocked = np.zeros_like(self._pair_requests)
+        self._tally = Tally(point)
+        self._start = self._now = 0.0  # the times of the first counted request, and of the latest
+        self._used_at_start = channels.time_used(0.0)
         self._check_at = min(point.requests, _FIRST_CHECK) if point.precision else point.requests
         self._done = False
         self._seconds = 0.0
@@ -56,7 +59,8 @@ class Measurement:
             before = time.perf_counter()
             counting = self._requests.next_time >= point.warmup
             if counting:
-                block = self._requests.take(min(size, self._check_at - self._counted), traced_hops)
+                left = self._check_at - self._counted if self._counted else 1
+                block = self._requests.take(min(size, left), traced_hops)
             else:
                 block = self._requests.take(size, traced_hops, before=point.warmup)
             yield block
@@ -76,31 +80,43 @@ class Measurement:
     def outcome(self) -> Outcome:
         point, result = self._point, self._estimate()
         carried = self._counted - int(self._bins.sum())
+        groups, pairs = self._tally.groups(), len(point.network.pairs)
         return Outcome(
             estimate=result,
             bins=self._binned(),
             capped=point.precision is not None and not self._precise(result),
             cold=point.holding.missing_after(point.warmup) > _COLD,
-            mean_hops=self._hops / carried if carried else None,
+            mean_hops=self._tally.hops / carried if carried else None,
             # Poisson arrivals see time averages.
-            utilisation=self._found_in_use / self._counted / point.network.channels,
+            utilisation=self._tally.found_in_use / self._counted / point.network.channels,
             seconds=self._seconds,
-            pair_requests=tuple(self._pair_requests.tolist()),
-            pair_blocked=tuple(self._pair_blocked.tolist()),
+            causes=tuple(self._tally.causes.tolist()),
+            pairs=Packed.of(groups[:, :pairs]),
+            distances=Packed.of(groups[:, pairs:]),
+            links=Packed.of(self._link_shares()),
         )
 
+    def _link_shares(self) -> NDArray[np.float64]:
+        if self._now == self._start:  # a single request
+            return np.array([self._in_use(), self._in_use() == 1])
+        used = self._channels.time_used(self._now) - self._used_at_start
+        return (used / (self._now - self._start)).round(9).clip(0, 1)
+
+    def _in_use(self) -> NDArray[np.float64]:
+        network = self._point.network
+        return 1 - self._channels.idle_total / (network.fibers * network.wavelengths)
+
     def _count(self, block: Block) -> None:
-        pairs, hops = block.pairs, block.hops
-        while self._counted + len(pairs) > _BINS * self._bin_size:
+        self._now, count = float(block.times[-1]), len(block.times)
+        if not self._counted:  # this block is that one request
+            self._start, self._used_at_start = self._now, self._channels.time_used(self._now)
+        self._tally.add(block)
+        while self._counted + count > _BINS * self._bin_size:
             self._bins = np.pad(self._bins.reshape(-1, 2).sum(axis=1), (0, _BINS // 2))
             self._bin_size *= 2
-        blocked = np.flatnonzero(hops == 0)
+        blocked = np.flatnonzero(block.hops == 0)
         self._bins += np.bincount((self._counted + blocked) // self._bin_size, minlength=_BINS)
-        self._pair_requests += np.bincount(pairs, minlength=len(self._pair_requests))
-        self._pair_blocked += np.bincount(pairs[blocked], minlength=len(self._pair_blocked))
-        self._hops += int(hops.sum())
-        self._found_in_use += int(block.found_in_use.sum())
-        self._counted += len(pairs)
+        self._counted += count
         if self._counted == self._check_at:
             self._done = self._counted == self._point.requests or self._precise(self._estimate())
             self._check_at = min(self._point.requests, self._check_at * 5 // 4)
@@ -116,18 +132,18 @@ class Measurement:
         return not result.short and result.precision <= (self._point.precision or 0)
 
     def _progress(self) -> Progress:
-        point, channels = self._point, self._channels
+        point = self._point
         so_far = self._estimate() if self._counted else None
         expected = point.most_requests
         if so_far and point.precision and not so_far.few:
             needed = self._counted * max(1.0, so_far.precision / point.precision) ** 2
             expected = min(expected, self._served - self._counted + int(1.1 * needed))
-        full = 1 - channels.idle_total / (point.network.fibers * point.network.wavelengths)
-        blocking = self._pair_blocked / np.maximum(self._pair_requests, 1)
+        full, blocking = self._in_use(), self._tally.pair_blocking()
         expected = max(expected, self._served)
         return Progress(point.load, self._served, expected, so_far, _top(full), _top(blocking))
 
 
 def _top(values: NDArray[np.float64]) -> list[tuple[int, float]]:
-    order = np.argsort(-values, kind="stable")[:_HOT_SPOTS]
-    return [(int(i), float(values[i])) for i in order if values[i] > 0]
+    some = np.flatnonzero(values > 0)
+    order = some[np.argsort(-values[some], kind="stable")[:_HOT_SPOTS]]
+    return [(int(i), float(values[i])) for i in order]

@@ -31,6 +31,17 @@ class Difference:
     short: bool
 
     @property
+    def ratio(self) -> tuple[float, float, float] | None:
+        """To the baseline's blocking, with its interval; None if that says next to nothing."""
+        if not self.baseline or self.low <= -self.baseline:
+            return None
+        return (
+            1 + self.value / self.baseline,
+            1 + self.low / self.baseline,
+            1 + self.high / self.baseline,
+        )
+
+    @property
     def verdict(self) -> str:
         if self.short:
             return "too short"

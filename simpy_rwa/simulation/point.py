@@ -3,10 +3,13 @@
 from dataclasses import dataclass, field
 
 from simpy_rwa.network.network import Network
+from simpy_rwa.packed import Packed
 from simpy_rwa.planning.plan import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.statistics import Bins, Estimate
+
+CAUSES = ("no_channel", "no_wavelength", "refused")  # as policies/causes.py numbers them
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,10 @@ class Outcome:
     mean_hops: float | None  # of the lightpaths set up
     utilisation: float  # the share of all channels in use
     seconds: float
-    pair_requests: tuple[int, ...]
-    pair_blocked: tuple[int, ...]
+    causes: tuple[int, ...]  # the blocked requests, by CAUSES
+    pairs: Packed  # requests, blocked, and the interval's two ends, by pair
+    distances: Packed  # the same by the fewest hops between the two
+    links: Packed  # utilisation, and the share of time with no idle channel, by link
     inputs: dict[str, str] = field(default_factory=dict)  # what a user's policy read
 
     @property

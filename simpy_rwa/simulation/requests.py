@@ -27,6 +27,7 @@ class Block(Shared):
     holdings: NDArray[np.float64] = array(np.float64)
     pairs: NDArray[np.uint32] = array(np.uint32)
     hops: NDArray[np.int32] = array(np.int32)  # of its lightpath; 0 if it was blocked
+    causes: NDArray[np.uint8] = array(np.uint8)  # why, if it was
     found_in_use: NDArray[np.int32] = array(np.int32)  # channels, when it arrived
     channels: NDArray[np.int32] = array(np.int32, 2)  # its lightpath's; no columns unless traced
 
@@ -40,6 +41,7 @@ class Block(Shared):
         super().__init__()
         self.times, self.holdings, self.pairs = times, holdings, pairs
         self.hops = np.zeros(len(times), dtype=np.int32)
+        self.causes = np.zeros(len(times), dtype=np.uint8)
         self.found_in_use = np.zeros(len(times), dtype=np.int32)
         self.channels = np.zeros((len(times), traced_hops), dtype=np.int32)
 

@@ -1,7 +1,8 @@
 """Putting a point together and simulating it."""
 
+import os
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -10,6 +11,7 @@ import simpy
 
 from simpy_rwa.files import replacing
 from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.policies.causes import among_paths, among_routes
 from simpy_rwa.policies.link_prices import set_prices
 from simpy_rwa.policies.own.adapter import Adapter
 from simpy_rwa.policies.own.inputs import watched
@@ -37,6 +39,7 @@ def make_state(point: Point) -> State:
     if not point.rules.own:
         state.policy = address_of(point.rules.policy_kernel())
     state.assignment = address_of(point.rules.assignment_kernel())
+    state.cause = address_of(among_routes if point.rules.kind.routes else among_paths)
     return state
 
 
@@ -78,6 +81,8 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
             file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
         inputs = {}
         if point.rules.own:
+            if os.path.isdir(point.rules.own.directory):
+                stack.enter_context(chdir(point.rules.own.directory))
             # What its top level draws is the same at every load.
             stack.enter_context(seeded(point.seed))
             inputs = stack.enter_context(watched(point.rules.own.file))

@@ -15,8 +15,11 @@ def offer(state: State, block: Block, index: int) -> int:
     hops = call(state.policy, state, block.pairs[index])
     lightpath = NONE
     for step in range(hops - 1, -1, -1):
-        lightpath = reserve(state.channels, state.path[step], state.colours[step], lightpath)
+        link, wavelength = state.path[step], state.colours[step]
+        lightpath = reserve(state.channels, link, wavelength, lightpath, block.times[index])
     block.hops[index] = hops
+    if hops == 0:
+        block.causes[index] = call(state.cause, state, block.pairs[index])
     if block.channels.shape[1]:
         channel = lightpath
         for step in range(hops):
@@ -31,5 +34,5 @@ def serve(state: State, block: Block, index: int) -> int:
 
 
 @kernel
-def tear_down(channels: Channels, lightpath: int) -> None:
-    release(channels, lightpath)
+def tear_down(channels: Channels, lightpath: int, now: float) -> None:
+    release(channels, lightpath, now)

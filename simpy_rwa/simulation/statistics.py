@@ -8,10 +8,12 @@ honest when blocking is rare and its distribution skewed.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+Floats = NDArray[np.float64]
 SOUND_RUN = 100  # holding times: 20 batches of 5
 LEAST_BUSY_BATCHES = 10  # with blocking in fewer, the variance is not known well enough
 
@@ -54,12 +56,11 @@ def batch_count(duration: float) -> int:
     return 10 if duration < SOUND_RUN else int(np.clip(duration // 20, 20, 64))
 
 
-def ratio_variance(counts: NDArray[np.int64], offered: NDArray[np.int64]) -> float:
-    """The variance of Σ counts / Σ offered, from independent batches."""
-    if len(counts) < 2:
-        return 0.0
-    residuals = (counts - counts.sum() / offered.sum() * offered) / offered.sum()
-    return float(np.sum(residuals**2)) * len(counts) / (len(counts) - 1)
+def ratio_variance(counts: NDArray[Any], offered: NDArray[Any]) -> Any:
+    """The variance of Σ counts / Σ offered, from independent batches along the first axis."""
+    total = offered.sum(axis=0)
+    residuals = (counts - counts.sum(axis=0) / total * offered) / total
+    return np.sum(residuals**2, axis=0) * len(counts) / max(len(counts) - 1, 1)
 
 
 def student(degrees: float) -> float:
@@ -71,20 +72,36 @@ def student(degrees: float) -> float:
 
 def estimate(bins: Bins, load: float, memory: float = 1.0) -> Estimate:
     """Estimate blocking. ``memory`` is how many holding times the network remembers its state."""
-    from scipy.special import betaincinv
-
     duration = bins.requests / load / memory
     blocked, offered = bins.batches(batch_count(duration))
+    low, high = group_intervals(blocked[:, None], offered[:, None], np.array([load]))[:, 0].tolist()
     blocking = int(blocked.sum()) / bins.requests
-    few = np.count_nonzero(blocked) < min(LEAST_BUSY_BATCHES, len(blocked))
-    binomial = blocking * (1 - blocking) / bins.requests
-    burst = max(1.0, ratio_variance(blocked, offered) / binomial) if binomial else 1.0
-    if few or not binomial:
-        # Unseen bursts are taken to be as large as on one link that carries the whole load.
-        burst = max(burst, 1 + math.sqrt(load))
+    return Estimate(blocking, low, high, bool(_few(blocked)), duration < SOUND_RUN)
 
-    worth = bins.requests / burst * (student(math.inf) / student(len(blocked) - 1)) ** 2
-    hits = blocking * worth
-    low = 0.0 if few else float(betaincinv(hits, worth - hits + 1, 0.025))
-    high = 1.0 if blocking == 1 else float(betaincinv(hits + 1, worth - hits, 0.975))
-    return Estimate(blocking, low, high, bool(few), duration < SOUND_RUN)
+
+def _few(blocked: NDArray[Any]) -> Any:
+    return np.count_nonzero(blocked, axis=0) < min(LEAST_BUSY_BATCHES, len(blocked))
+
+
+def group_intervals(blocked: NDArray[Any], offered: NDArray[Any], loads: Floats) -> Floats:
+    """The two ends of each group's interval, from its counts by batch and its load."""
+    requests = offered.sum(axis=0)
+    blocking = blocked.sum(axis=0) / np.maximum(requests, 1)
+    burst, few = np.ones(len(loads)), _few(blocked)
+    mixed = (blocking > 0) & (blocking < 1)
+    binomial = (blocking * (1 - blocking))[mixed] / requests[mixed]
+    burst[mixed] = np.maximum(1, ratio_variance(blocked[:, mixed], offered[:, mixed]) / binomial)
+    # Unseen bursts are taken to be as large as on one link that carries the whole load.
+    burst = np.where(few | ~mixed, np.maximum(burst, 1 + np.sqrt(loads)), burst)
+    return binomial_interval(blocking, requests / burst, len(blocked) - 1, few)
+
+
+def binomial_interval(share: Any, trials: Any, degrees: float, open_below: Any = False) -> Floats:
+    """The exact interval, widened since the number of ``trials`` is itself estimated."""
+    from scipy.special import betaincinv
+
+    worth = trials * (student(math.inf) / student(degrees)) ** 2
+    hits = share * worth
+    low = np.where(open_below, 0.0, betaincinv(hits, worth - hits + 1, 0.025))
+    high = np.where(worth > hits, betaincinv(hits + 1, worth - hits, 0.975), 1.0)
+    return np.array([low, high])

@@ -9,7 +9,7 @@ from simpy_rwa.policies.own.inputs import one_version
 from simpy_rwa.results.finished import Capacities, Target
 from simpy_rwa.results.store import Store, point_key
 from simpy_rwa.results.writing import write_capacities
-from simpy_rwa.scenario.checked import Case, Plans
+from simpy_rwa.scenario.checked import AUTO_LOADS, Case, Plans
 from simpy_rwa.scenario.values import number
 from simpy_rwa.simulation.load_search import Capacity, SearchProgress
 from simpy_rwa.simulation.point import Point
@@ -20,7 +20,6 @@ from simpy_rwa.workers.tasks import Job, Task
 
 BLOCKING = number(1e-7, 0.5)
 _AUTO_RANGE = (1e-4, 5e-2)
-_AUTO_STEPS = 5
 
 
 def capacities(session: Session, blocking: float, out: Path) -> Capacities:
@@ -34,7 +33,7 @@ def capacities(session: Session, blocking: float, out: Path) -> Capacities:
         work.compute()
     finally:
         if work.finished.answers:
-            write_capacities(out, work.finished)
+            write_capacities(out, work.finished, session.observer.notice)
     return work.finished
 
 
@@ -51,9 +50,9 @@ def loads_of(session: Session, plans: Plans, out: Path) -> dict[Case, list[float
         work.compute()
         for case, two in ends.items():
             low, high = (work.finished.answers[target].load for target in two)
-            loads[case] = round_steps(low, high, _AUTO_STEPS)
+            loads[case] = round_steps(low, high, AUTO_LOADS - 1)
             chosen = ", ".join(f"{load:.10g}" for load in loads[case])
-            session.observer.notice(f"loads: auto chose [{chosen}].")
+            session.observer.notice(case.named(f"loads: auto chose [{chosen}]."))
     return loads
 
 
@@ -109,4 +108,6 @@ class _Work:
         start = guess if math.isfinite(guess) else float(point.network.channels)
         slope = max(1.0, math.log(bound.blocking(start * 1.0001) / bound.blocking(start)) * 10_000)
         job = Job(jobs.search, (point, target.blocking, start, slope, self._precise))
-        return Task(f"the search for {target.algorithm.label}", job, progress, done)
+        return Task(
+            target.case.named(f"the search for {target.algorithm.label}"), job, progress, done
+        )

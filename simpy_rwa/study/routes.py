@@ -3,11 +3,16 @@
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 from simpy_rwa import __version__
 from simpy_rwa.cache import cache_folder, code_digest, digest
 from simpy_rwa.errors import RwaError
+from simpy_rwa.network.network import Network
 from simpy_rwa.planning.plan import Plan, PlanProgress
+from simpy_rwa.planning.route_file import read_plan
+from simpy_rwa.results.reading import read_record
 from simpy_rwa.results.store import Store
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.checked import Plans
@@ -33,6 +38,15 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
     return {key: planning.plan for key, planning in wanted.items() if planning.plan}
 
 
+def _held_plan(network: Network, path: Path) -> Plan:
+    """A plan that a results folder holds, with what was proved of it."""
+    record = read_record(path)
+    claims = {
+        key: record[key] for key in ("lower_bound", "total_bound", "optimal") if key in record
+    }
+    return replace(read_plan(network, path, []), **claims)
+
+
 def _tasks(session: Session, planning: Planning) -> Iterator[Task]:
     routes, status = planning.routes, session.status
     store = Store(cache_folder() / "plans", Plan)
@@ -49,6 +63,9 @@ def _tasks(session: Session, planning: Planning) -> Iterator[Task]:
         with suppress(RwaError):  # a cache that cannot be written costs only time
             store.put(finished if found.optimal or found.gap is None else unfinished, found)
 
+    if held := session.scenario.document.copies.get(f"plan:{routes.key}"):
+        planning.plan = _held_plan(routes.network, held)
+        return
     planning.plan = session.recall(store, finished) or session.recall(store, unfinished)
     if planning.plan is None:
         job = Job(jobs.plan, (routes.network, routes.method, routes.count, routes.seconds or 0))

@@ -79,7 +79,7 @@ class Session:
             self.status.share = max(self.status.share, share)
 
         self.enter("compiling")
-        kinds = list({point.rules: point for point in points}.values())
+        kinds = list({(point.rules, point.engine): point for point in points}.values())
         each = [Job(jobs.compile_kernels, (kinds,)) for _ in range(min(tasks, self._local.size))]
         self.do_here([Task("compiling", job, progress, lambda _: None) for job in each])
 

@@ -7,7 +7,7 @@ from simpy_rwa.errors import RwaError, counted
 from simpy_rwa.policies.own.inputs import named, one_version
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.store import Store, point_key, still_holds
-from simpy_rwa.results.writing import refuse_foreign_files, trace_of, write_bound, write_results
+from simpy_rwa.results.writing import refuse_foreign_files, trace_of, write_results
 from simpy_rwa.scenario.checked import Plans
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
@@ -28,8 +28,8 @@ def sweep(session: Session, out: Path) -> Sweep:
             with suppress(RwaError):  # the first failure is the one to report
                 work.write()
         raise
+    session.enter("writing")
     work.write()
-    write_bound(out, work.finished)
     return work.finished
 
 
@@ -58,7 +58,9 @@ class _Work:
         self._session.simulate("simulating", list(map(self._task, missing)), points)
 
     def write(self) -> None:
-        write_results(self._out, self.finished, self._session.options.trace)
+        write_results(
+            self._out, self.finished, self._session.options.trace, self._session.observer.notice
+        )
 
     def _stored(self) -> dict[Cell, Outcome]:
         session, stored, remarks = self._session, {}, []
@@ -100,7 +102,9 @@ class _Work:
             status.sweep = self.finished = self.finished.adding(cell, outcome)
 
         job = Job(jobs.simulate, (point, trace if session.options.trace else None))
-        return Task(f"{cell.algorithm.label} at load {cell.load:g}", job, progress, done)
+        return Task(
+            cell.case.named(f"{cell.algorithm.label} at load {cell.load:g}"), job, progress, done
+        )
 
 
 _REUSED = (

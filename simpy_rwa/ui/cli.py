@@ -22,12 +22,14 @@ def _option(name: str, metavar: str | None, text: str, **more: Any) -> Any:
     return typer.Option(name, metavar=metavar, help=text, show_default=False, **more)
 
 
-Name = Annotated[str, typer.Argument(help="A YAML file, or the name of a shipped scenario.")]
+Name = Annotated[str, typer.Argument(help="A YAML file, a shipped scenario, or a results folder.")]
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `run` wrote.")]
 Sets = Annotated[
     list[str] | None, _option("--set", "KEY=VALUE", "Override a key, as in --set fibers=8.")
 ]
-Out = Annotated[Path | None, _option("--out", "DIR", "Default: results/<scenario>.")]
+Out = Annotated[
+    Path | None, _option("--out", "DIR", "Default: results/<scenario>, or the folder itself.")
+]
 Engine = Annotated[
     str | None, _option("--engine", "simpy|compiled", "Same results; compiled is far faster.")
 ]
@@ -66,13 +68,15 @@ def run(
     from simpy_rwa.study.session import Options
     from simpy_rwa.ui import commands
 
-    commands.run(commands.load(scenario, sets, engine), out, Options(jobs, scheduler, trace, fresh))
+    loaded = commands.load(scenario, sets, engine)
+    out = commands.folder_for(scenario, loaded, out)
+    commands.run(loaded, out, Options(jobs, scheduler, trace, fresh))
 
 
 @app.command()
 def capacity(
     scenario: Name,
-    blocking: Annotated[str, _option("--blocking", "SHARE", "Default: 0.001.")] = "0.001",
+    blocking: Annotated[str | None, _option("--blocking", "SHARE", "Default: 0.001.")] = None,
     out: Out = None,
     sets: Sets = None,
     jobs: Jobs = None,
@@ -83,8 +87,9 @@ def capacity(
     from simpy_rwa.study.session import Options
     from simpy_rwa.ui import commands
 
-    loaded = commands.load(scenario, sets, "compiled", without_loads=True)
-    commands.capacity(loaded, blocking, out, Options(jobs, scheduler, fresh=fresh))
+    loaded = commands.load(scenario, sets, search=True)
+    out = commands.folder_for(scenario, loaded, out)
+    commands.capacity(scenario, loaded, blocking, out, Options(jobs, scheduler, fresh=fresh))
 
 
 @app.command()
@@ -147,8 +152,16 @@ def new(name: Annotated[str, typer.Argument(help="Writes NAME.yaml.")]) -> None:
 
 
 @app.command()
-def plot(folder: Folder) -> None:
-    """Draw a results folder's plots again."""
+def plot(
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="Results folders; several are overlaid.")
+    ],
+    x: Annotated[
+        str | None, _option("--x", "KEY", "A varied key, or load, for the x axis.")
+    ] = None,
+    out: Annotated[Path | None, _option("--out", "FILE", "Draw one PNG, SVG or PDF here.")] = None,
+) -> None:
+    """Draw a results folder's plots again, or several folders in one."""
     from simpy_rwa.ui import commands
 
-    commands.plot(folder)
+    commands.plot(folders, x, out)

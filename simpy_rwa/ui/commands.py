@@ -18,50 +18,48 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.planning.plan import Plan, link_loads
 from simpy_rwa.planning.route_file import dump_plan
-from simpy_rwa.results.comparison import Binned, difference_rows
+from simpy_rwa.results.comparison import changes, read_bins
 from simpy_rwa.results.csv_file import write_csv
 from simpy_rwa.results.lock import claimed
+from simpy_rwa.results.reading import read_record
+from simpy_rwa.results.reopening import RECORDS, open_document, record_in
 from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
 from simpy_rwa.scenario.checked import Scenario
-from simpy_rwa.scenario.document import Document
-from simpy_rwa.scenario.resolving import read_document, resolve
+from simpy_rwa.scenario.document import Document, steps_of
+from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.shipped import SCHEMA, shipped
-from simpy_rwa.scenario.values import Parsed, choice
+from simpy_rwa.scenario.values import choice, parsed
+from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.study.capacity import BLOCKING, capacities
 from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep import sweep
-from simpy_rwa.ui.dashboard.blocking import BlockingTable
-from simpy_rwa.ui.dashboard.changes import difference_lines
+from simpy_rwa.ui.dashboard.changes import change_lines
+from simpy_rwa.ui.dashboard.closing import closing_lines
 from simpy_rwa.ui.dashboard.panels import title_line
 from simpy_rwa.ui.dashboard.searches import final_lines
+from simpy_rwa.ui.facts import fact_lines, facts
 from simpy_rwa.ui.terminal import note, results_console, show, tell, watching
-from simpy_rwa.ui.words import clock, load_text
+from simpy_rwa.ui.words import CAUTIONS, clock
 
 _TEMPLATE = "nsfnet_w16_f4"
 
 
 def load(
-    name: str, sets: list[str] | None, engine: str | None = None, *, without_loads: bool = False
+    name: str, sets: list[str] | None, engine: str | None = None, *, search: bool = False
 ) -> Scenario:
-    name, document, notices = read_document(name, sets or ())
+    name, document, notices = open_document(name, sets or (), RECORDS[search])
     if engine is not None:
-        document.assign("engine", engine, "--engine")
-    if without_loads:
-        document.data["traffic"] = document.data.get("traffic") or {}
-        if isinstance(document.data["traffic"], dict):
-            document.data["traffic"]["loads"] = "auto"
-    scenario = resolve(name, document, notices)
+        hold_fixed(document, document.assign("engine", engine, "--engine"), notices)
+    scenario = resolve(name, document, notices, search=search)
     tell(scenario.notices)
     return scenario
 
 
-def _option(flag: str, kind: Parsed, text: str) -> Any:
-    try:
-        return kind.parse(text)
-    except ValueError as error:
-        raise InputError(f"{flag}: {error}") from None
+def folder_for(name: str, scenario: Scenario, out: Path | None) -> Path:
+    """A folder that is run again takes its own results."""
+    return out or (Path(name) if record_in(name) else Path("results", scenario.name))
 
 
 @contextmanager
@@ -84,40 +82,36 @@ def _watched(
             show(summary(session.status))
 
 
-def run(scenario: Scenario, out: Path | None, options: Options) -> None:
-    out = out or Path("results", scenario.name)
-    # matplotlib takes a while to import, and meanwhile this process only waits for its workers.
-    threading.Thread(
-        target=importlib.import_module, args=["simpy_rwa.ui.figures.blocking"], daemon=True
-    ).start()
-    with claimed(out, note):
-        with _watched(scenario, options, out, _sweep_summary) as session:
-            sweep(session, out)
-        from simpy_rwa.ui.figures.blocking import plot_results
+def _figures() -> Any:
+    return importlib.import_module("simpy_rwa.ui.figures.folder")
 
-        plot_results(out)
+
+def run(scenario: Scenario, out: Path, options: Options) -> None:
+    # matplotlib takes a while to import, and meanwhile this process only waits for its workers.
+    threading.Thread(target=_figures, daemon=True).start()
+    with claimed(out, note), _watched(scenario, options, out, _sweep_summary) as session:
+        sweep(session, out)
+        session.enter("drawing")
+        _figures().plot_run(out)
     took = clock(time.monotonic() - session.status.started)
     show([f"Done in {took}: results.csv and blocking.png are in {out}"])
 
 
 def _sweep_summary(status: Status) -> Iterator[Text | str]:
     if status.sweep.answers:
-        width = results_console().width
-        yield title_line(status.scenario)
-        yield "Blocking, with 95% intervals"
-        yield from BlockingTable(status.sweep, {}, width).final()
-        yield from difference_lines(difference_rows(status.sweep), width)
+        yield from closing_lines(status.sweep, results_console().width)
 
 
-def capacity(scenario: Scenario, blocking: str, out: Path | None, options: Options) -> None:
-    target = _option("--blocking", BLOCKING, blocking)
-    out = out or Path("results", scenario.name)
-    with (
-        claimed(out, note),
-        _watched(scenario, options, out, _capacity_summary) as session,
-    ):
+def capacity(
+    name: str, scenario: Scenario, blocking: str | None, out: Path, options: Options
+) -> None:
+    held = read_record(path).get("blocking") if (path := record_in(name, RECORDS[1])) else None
+    target = parsed("--blocking", BLOCKING, blocking or held or "0.001")
+    with claimed(out, note), _watched(scenario, options, out, _capacity_summary) as session:
         capacities(session, target, out)
-    show([f"Done in {clock(time.monotonic() - session.status.started)}: capacity.csv is in {out}"])
+        _figures().plot_capacity([out], None)
+    took = clock(time.monotonic() - session.status.started)
+    show([f"Done in {took}: capacity.csv and capacity.png are in {out}"])
 
 
 def _capacity_summary(status: Status) -> Iterator[Text | str]:
@@ -127,23 +121,29 @@ def _capacity_summary(status: Status) -> Iterator[Text | str]:
 
 
 def compare(folder: Path, baseline: str | None, out: Path | None) -> None:
-    rows = Binned.read(folder).against(baseline)
-    if not rows:
+    found = changes(read_bins(folder), baseline)
+    if not found:
         raise located(folder, None, "has no two algorithms at one load. Run a scenario that has.")
-    show(difference_lines(rows, results_console().width))
+    show(change_lines(found, results_console().width))
+    if any(change.found.short for change in found):
+        show([Text(CAUTIONS["short"], "yellow")])
     if out:
-        write_csv(out, rows)
+        write_csv(out, (change.row() for change in found))
+
+
+def _picture(flag: str, path: Path | None) -> None:
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(
+            f"{flag}: {quoted(path)} is no picture's name. End it in .png, .svg or .pdf."
+        )
 
 
 def routes(
     scenario: Scenario, method: str, out: Path | None, plot: Path | None, fresh: bool
 ) -> None:
-    method = _option("--method", choice("route set", METHODS), method)
-    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(
-            f"--plot: {quoted(plot)} is no picture's name. End it in .png, .svg or .pdf."
-        )
-    case, notices = scenario.cases[0], list[str]()
+    method = parsed("--method", choice("route set", METHODS), method)
+    _picture("--plot", plot)
+    case, notices = scenario.only_case("`routes`"), list[str]()
     network, seconds = case.network, case.settings.planning_seconds
     count = routes_per_pair(case.settings, network)
     wanted = [
@@ -162,7 +162,8 @@ def routes(
         from simpy_rwa.ui.figures.network_map import plot_network
 
         title = f"{scenario.name}: link loads under {method}"
-        plot_network(network, link_loads(network, plans[method].routes), title, plot)
+        loads = link_loads(network, plans[method].routes)
+        plot_network(network.drawing(), loads, title, "Link load (Σ weight / fibers)", [plot])
     show(f"Wrote {path}" for path in (out, plot) if path)
 
 
@@ -184,35 +185,10 @@ def _route_report(network: Network, plans: dict[str, Plan], method: str) -> Iter
 
 
 def check(scenario: Scenario, as_json: bool) -> None:
-    case = scenario.cases[0]
-    network, settings = case.network, case.settings
-    labels, loads = [algorithm.label for algorithm in case.algorithms], settings.traffic.loads
-    with_traffic = int(np.count_nonzero(network.weights))
     if as_json:
-        summary = {
-            "name": scenario.name,
-            "nodes": len(network.nodes),
-            "links": len(network.topology.links),
-            "pairs": len(network.pairs),
-            "pairs_with_traffic": with_traffic,
-            "wavelengths": network.wavelengths,
-            "channels": network.channels,
-            "algorithms": labels,
-            "loads": loads or "auto",
-            "notices": scenario.notices,
-        }
-        print(json.dumps(summary, indent=2))
-        return
-    show(
-        [
-            f"{scenario.name} is valid: {scenario.summary()}",
-            f"pairs       {len(network.pairs):,}, of which {with_traffic:,} have traffic",
-            f"channels    {network.channels:,}",
-            f"algorithms  {', '.join(labels)}",
-            f"loads       {', '.join(map(load_text, loads)) or 'auto'}",
-            f"requests    {settings.requests:,} a point, on the {settings.engine} engine",
-        ]
-    )
+        print(json.dumps(facts(scenario), indent=2))
+    else:
+        show(fact_lines(scenario))
 
 
 def list_scenarios() -> None:
@@ -236,7 +212,12 @@ def new(name: str) -> None:
     show([f"Wrote {path}. Edit it, then: simpy-rwa run {path}"])
 
 
-def plot(folder: Path) -> None:
-    from simpy_rwa.ui.figures.blocking import plot_results
-
-    show(f"Wrote {path}" for path in plot_results(folder))
+def plot(folders: list[Path], x: str | None, out: Path | None) -> None:
+    _picture("--out", out)
+    x = x and ".".join(steps_of(x))
+    x = "load" if x in ("loads", "traffic.loads") else x
+    if len(folders) > 1 or out:
+        paths = _figures().plot_overlay(folders, x, [out] if out else None)
+    else:
+        paths = _figures().plot_folder(folders[0], x)
+    show(f"Wrote {path}" for path in paths)

@@ -2,6 +2,7 @@
 
 import math
 
+from simpy_rwa.results.finished import Cell
 from simpy_rwa.simulation.statistics import SOUND_RUN, Estimate
 from simpy_rwa.study.status import Status
 
@@ -38,6 +39,10 @@ def load_text(load: float) -> str:
     return f"{load:.10g}"
 
 
+def point_name(cell: Cell) -> str:
+    return cell.case.named(f"{cell.algorithm.label} at {load_text(cell.load)} Erlangs")
+
+
 def compact(number: float) -> str:
     """``48.2k``, ``7.1M``."""
     for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
@@ -65,7 +70,7 @@ def pace(status: Status) -> str:
 
 
 def engine_hint(status: Status) -> str | None:
-    on_simpy = status.scenario.cases[0].settings.engine == "simpy" and status.phase == "simulating"
+    on_simpy = any(cell.case.settings.engine == "simpy" for cell in status.running)
     if on_simpy and (status.seconds_left or 0) > _LONG_RUN:
         return "A long run: --engine compiled gives the same results many times faster."
     return None

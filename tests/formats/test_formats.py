@@ -6,30 +6,59 @@ from pathlib import Path
 
 import pytest
 
-from simpy_rwa.results.comparison import Binned
+from simpy_rwa.results.comparison import changes, read_bins
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.resolving import read_document, resolve
-from simpy_rwa.ui.figures.blocking import plot_results
-from tests.helpers import rows
+from simpy_rwa.ui.figures.folder import plot_folder
+from tests.helpers import cli, rows
 
 SAMPLES = sorted(path.parent for path in Path(__file__).parent.glob("*/scenario.yaml"))
+each_sample = pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
 
 
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+@each_sample
 def test_a_stored_scenario_route_file_and_run_open_whole(tmp_path, sample):
-    scenario = resolve(*read_document(sample / "scenario.yaml")).cases[0]
+    case = resolve(*read_document(sample / "scenario.yaml")).cases[0]
     stored = json.loads((sample / "routes.json").read_text())
-    assert scenario.algorithms[1].routes.plan.total_load == pytest.approx(stored["total_load"])
+    assert case.algorithms[1].routes.plan.total_load == pytest.approx(stored["total_load"])
     record = json.loads((sample / "run" / "run.json").read_text())
-    assert (
-        resolve("again", Document(record["scenario"], sample), []).cases[0].algorithms
-        == scenario.algorithms
-    )
+    again = resolve("again", Document(record["scenario"], sample), [])
+    assert again.cases[0].algorithms == case.algorithms
 
     folder = shutil.copytree(sample / "run", tmp_path / "run")
-    picture = plot_results(folder)[1].read_text()
-    assert all(algorithm.label in picture for algorithm in scenario.algorithms)
-    expected = [float(row["difference"]) for row in rows(folder / "differences.csv")]
-    assert [row["difference"] for row in Binned.read(folder).against("first")] == pytest.approx(
-        expected
-    )
+    picture = plot_folder(folder)[1].read_text()
+    assert all(algorithm.label in picture for algorithm in case.algorithms)
+    found = [change.row() for change in changes(read_bins(folder), "first")]
+    for column in ("difference", "ci_low", "ci_high"):
+        expected = [float(row[column]) for row in rows(folder / "differences.csv")]
+        assert [row[column] for row in found] == pytest.approx(expected)
+
+
+@each_sample
+def test_a_stored_scenario_and_its_folder_give_the_same_rows_again(tmp_path, sample):
+    folder = shutil.copytree(sample / "run", tmp_path / "run")
+    if not (folder / "routes").exists():  # the first sample keeps its route file beside the run
+        assert "no copy of routes.json" in cli(tmp_path, "run", "run", status=2).stderr
+        (folder / "routes").mkdir()
+        shutil.copy(sample / "routes.json", folder / "routes/file1.json")
+        cli(tmp_path, "routes", sample / "scenario.yaml", "--out", folder / "routes/f2.json")
+    cli(tmp_path, "run", "run")
+    cli(tmp_path, "run", sample / "scenario.yaml", "--out", "anew")
+    for old in (sample / "run").glob("*.csv"):
+        for new in (rows(folder / old.name), rows(tmp_path / "anew" / old.name)):
+            for was, now in zip(rows(old), new, strict=True):
+                assert list(now)[: len(was)] == list(was)
+                assert _numbers({key: now[key] for key in was}) == pytest.approx(_numbers(was))
+    # What was a default follows an override.
+    changed = ("--set", "algorithms.2.policy=llr", "--set", "algorithms.2.routes=sp")
+    assert "llr sp" in cli(tmp_path, "check", sample / "run", *changed, *_routes(sample)).stdout
+
+
+def _routes(sample):
+    return "--set", f"algorithms.1.routes.file={sample / 'routes.json'}"
+
+
+def _numbers(row):
+    return {
+        k: float(x) if x[:1] in set("-0123456789") and "–" not in x else x for k, x in row.items()
+    }

@@ -5,7 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
-from simpy_rwa.results.comparison import Binned
+from simpy_rwa.results.comparison import read_bins
 from simpy_rwa.results.csv_file import write_csv
 from tests.helpers import ROOT
 from tests.pages import publish, run_shown, table
@@ -31,23 +31,23 @@ def judged(claim, data, details):
 
 
 def main():
-    names = [name for panel in PANELS.values() for name in panel]
     (RESULTS / "points").mkdir(parents=True, exist_ok=True)
-    for name in names:
+    data, details = {}, []
+    for number, names in PANELS.items():
         # Figures have points in common, so they share one store.
-        (RESULTS / name).mkdir(exist_ok=True)
+        (out := RESULTS / f"fig{number}").mkdir(exist_ok=True)
         with suppress(OSError):
-            (RESULTS / name / "points").symlink_to("../points")
-        run_shown("run", f"paper/{name}", "--out", RESULTS / name)
+            (out / "points").symlink_to("../points")
+        run_shown("run", f"paper/fig{number}", "--out", out)
+        data |= zip(names, read_bins(out), strict=True)
     header = ["policy", "routes", "blocking against `f2`", "`f2` ahead in"]
     publish("paper.md", "numbering", table(header, list(numbering.ratios(RESULTS))))
 
     for number in PANELS:
         paths = [RESULTS / f"fig{number}.{ending}" for ending in ("svg", "pdf", "png")]
         in_docs = [ROOT / "docs" / "paper" / f"fig{number}.svg"] if "--docs" in sys.argv else []
-        figures.draw(number, RESULTS, paths + in_docs)
+        figures.draw(number, RESULTS / f"fig{number}", paths + in_docs)
 
-    data, details = {name: Binned.read(RESULTS / name) for name in names}, []
     rows = [[c.figure, c.text, *judged(c, data, details)] for c in among_route_policies()]
     publish("paper.md", "policies", table(["Fig.", "claim", "verdict", "evidence"], rows))
     rows = [

@@ -3,19 +3,12 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
+from simpy_rwa.scenario import shipped
 from tests.paper.evidence import Lead, Wider
 
 PROPOSED = ("mcr", "lsnlr", "fwl")
 ON_SP = [f"{policy} sp" for policy in PROPOSED]
-PANELS = {
-    3: ["fig3_w4_f4", "fig3_w16_f4", "fig3_w4_f32", "fig3_w48_f4", "fig3_w48_f48"],
-    4: ["fig4_w16_f4"],
-    5: ["fig5_w16_f4", "fig5_one_heavy", "fig5_two_heavy", "fig5_w48_f48"],
-    6: ["fig6_w8_f8", "fig6_w8_f32", "fig6_w8_f64", "fig6_w64_f8", "fig6_w48_f48"],
-    7: ["fig7_w48_f4", "fig7_w64_f8"],
-    8: ["fig8_w16", "fig8_w48"],
-    9: ["fig9_w8_f8", "fig9_w32_f8", "fig9_w8_f32", "fig9_w48_f48"],
-}
+PANELS = {n: [f"fig{n}_{name}" for name in names] for n, names in shipped.PANELS.items()}
 
 
 @dataclass

@@ -62,6 +62,6 @@ def test_every_claim_is_about_long_runs_of_shipped_algorithms():
         name: resolve(*read_document(f"paper/{name}")) for name in {x.scenario for x in leads}
     }
     for lead in leads:
-        scenario = scenarios[lead.scenario]
+        (scenario,) = scenarios[lead.scenario].cases
         assert {lead.first, lead.second} <= {algorithm.label for algorithm in scenario.algorithms}
         assert scenario.settings.requests >= max(10**6, 100 * max(scenario.settings.traffic.loads))

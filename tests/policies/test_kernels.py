@@ -41,7 +41,7 @@ def ask(network, state, pair):
     lightpath = serving.serve(state, block, 0)
     if lightpath < 0:
         return None
-    serving.tear_down(state.channels, lightpath)
+    serving.tear_down(state.channels, lightpath, 0.0)
     links, _, wavelengths = state.channels.describe(block.channels[0, : block.hops[0]].tolist())
     return links, wavelengths
 

@@ -158,14 +158,14 @@ def test_the_outcome_is_what_the_trace_shows(tmp_path):
     assert all(request["counted"] == (request["time"] >= 2) for request in trace)
     counted = [request for request in trace if request["counted"]]
     carried = [request for request in counted if request["route"]]
-    assert len(counted) == outcome.bins.requests == sum(outcome.pair_requests) == 20_001
+    assert len(counted) == outcome.bins.requests == outcome.pairs.unpack()[0].sum() == 20_001
     lost = [request["route"] is None for request in counted]
     size = outcome.bins.size
     assert list(outcome.bins.blocked) == [sum(lost[i : i + size]) for i in range(0, 20_001, size)]
     assert outcome.estimate.blocking == np.mean(lost)
     assert outcome.mean_hops == pytest.approx(np.mean([len(r["route"]) - 1 for r in carried]))
     first = [r["route"] is None for r in counted if (r["source"], r["destination"]) == ("1", "2")]
-    assert (outcome.pair_requests[0], outcome.pair_blocked[0]) == (len(first), sum(first))
+    assert tuple(outcome.pairs.unpack()[:2, 0]) == (len(first), sum(first))
     # Little's law.
     channel_time = sum(r["holding"] * (len(r["route"]) - 1) for r in carried)
     capacity = (counted[-1]["time"] - 2) * a_point.network.channels

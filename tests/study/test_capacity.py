@@ -43,7 +43,7 @@ def test_a_blocking_that_no_load_gives_is_explained():
 
 def test_auto_loads_span_the_promised_range(tmp_path):
     name = write_scenario(tmp_path, **ONE_LINK, wavelengths=10, fibers=4, traffic={"loads": "auto"})
-    assert "loads: auto chose" in cli(tmp_path, "run", name, "--out", "o").stderr
+    assert "loads: auto chose" in cli(tmp_path, "run", name, "--out", "o", draw=True).stderr
     loads = [float(row["load"]) for row in rows(tmp_path / "o" / "results.csv")]
     assert len(loads) == 6
     assert 0.3e-4 < erlang_b(loads[0], 40) < 3e-4

@@ -72,7 +72,7 @@ def test_users_text_stays_text(tmp_path):
         algorithms=[{"policy": "mcr", "label": label} for label in labels],
         requests=500,
     )
-    done = cli(tmp_path, "run", name, "--out", "o")
+    done = cli(tmp_path, "run", name, "--out", "o", draw=True)
     assert all(label in done.stdout for label in labels[:4])
     assert "\x1b" not in done.stdout + done.stderr
     assert rows(tmp_path / "o" / "results.csv")[4]["algorithm"] == "'=A1"
@@ -153,7 +153,7 @@ def test_the_title_follows_the_network_and_limits_are_no_estimates(tmp_path):
     path = tmp_path / "mine.yaml"
     path.write_text(path.read_text().replace("wavelengths: 16", "wavelengths: 32"))
     small = ("--set", "requests=50", "--set", "algorithms=[fwl]", "--engine", "compiled")
-    cli(tmp_path, "run", "mine", *small, "--set", "fibers=5", "--out", "o")
+    cli(tmp_path, "run", "mine", *small, "--set", "fibers=5", "--out", "o", draw=True)
     picture = ElementTree.parse(tmp_path / "o/blocking.svg").getroot()
     words = " ".join(picture.itertext())
     assert "W=32" in words

@@ -5,13 +5,15 @@ from dataclasses import replace
 import pytest
 from rich.cells import cell_len
 
+import simpy_rwa
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.point import Progress
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
+from simpy_rwa.ui.dashboard.closing import closing_lines
 from simpy_rwa.ui.dashboard.screen import frame
-from tests.helpers import alive, point, rows, scenario, wait_for, write_scenario
+from tests.helpers import SMALL, alive, point, rows, scenario, wait_for, write_scenario
 from tests.ui.terminal import ENTER_SCREEN, LEAVE_SCREEN, Terminal
 
 # The first load is quickly precise enough; the second would take many minutes.
@@ -117,3 +119,20 @@ def test_any_sweep_fits_any_screen(size, algorithms, loads):
     assert len(lines) == size[1]
     assert max(map(cell_len, lines)) <= size[0]
     assert size[1] < 10 or any("~" in line for line in lines[:-1])
+
+
+def test_a_grid_of_a_thousand_points_stays_readable():
+    vary = {"wavelengths": range(1, 26), "fibers": range(1, 6), "conversion": ["none", "full"]}
+    made = simpy_rwa.build_scenario(**SMALL | {"algorithms": ["fwl", "llr"], "vary": vary})
+    cells = tuple(Cell(x, a, load) for x in made.cases for a in x.algorithms for load in (70, 90))
+    outcome, status = simulate(point()), Status(made)
+    status.phase, status.sweep = (
+        "simulating",
+        Sweep(made, {}, cells, dict.fromkeys(cells[:500], outcome)),
+    )
+    status.running[cells[500]] = Progress(70, 5, 10, outcome.estimate, [(0, 0.5)], [(0, 0.1)])
+    screen = frame(status, 80, 24).plain
+    assert "500/1000 points" in screen
+    assert re.search(r"\nW +F +conversion +Erlangs +70 +90", screen)
+    assert re.search(r"\n13 +3 +full +A fwl sp +~\d", screen)
+    assert len(list(closing_lines(status.sweep, 80))) < 12

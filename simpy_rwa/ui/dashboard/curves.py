@@ -6,7 +6,7 @@ from itertools import pairwise
 from rich.text import Text
 
 from simpy_rwa.simulation.statistics import Estimate
-from simpy_rwa.ui.dashboard.blocking import colour, letter
+from simpy_rwa.ui.dashboard.labels import colour, letter
 from simpy_rwa.ui.words import scientific
 
 _AXIS = 6  # columns taken by the labels and the axis

@@ -9,7 +9,8 @@ from rich.text import Text
 from simpy_rwa.errors import printable
 from simpy_rwa.scenario.checked import Scenario
 from simpy_rwa.study.status import Planning, Status
-from simpy_rwa.ui.dashboard.blocking import fitted
+from simpy_rwa.ui.dashboard.blocking import window
+from simpy_rwa.ui.dashboard.labels import fitted
 from simpy_rwa.ui.words import clock, pace, scientific
 
 
@@ -33,7 +34,8 @@ def beside(left: list[Text], width: int, right: list[Text]) -> list[Text]:
 
 
 def title_line(scenario: Scenario) -> Text:
-    rest = f"  {scenario.summary()}, {scenario.cases[0].settings.engine}"
+    engines = " and ".join(dict.fromkeys(case.settings.engine for case in scenario.cases))
+    rest = f"  {scenario.summary()}, {engines}"
     return Text.assemble((printable(scenario.name), "bold"), rest)
 
 
@@ -57,9 +59,12 @@ def plan_text(planning: Planning) -> str:
     return "starting"
 
 
-def plans(status: Status, width: int) -> list[Text]:
+def plans(status: Status, width: int, most: int) -> list[Text]:
+    """Up to ``most`` of them, around the first that is not finished."""
+    every = list(status.plans.values())
+    busy = next((i for i, planning in enumerate(every) if not planning.plan), 0)
     lines = [rule("Routes", width)]
-    for planning in status.plans.values():
+    for planning in (every[i] for i in window(busy, most, len(every))):
         line = Text.assemble((f"{planning.routes.name:<7}", "bold"), plan_text(planning))
         if planning.progress and planning.started and not planning.plan:
             limit = planning.routes.seconds or 0

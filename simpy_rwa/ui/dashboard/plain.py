@@ -7,7 +7,7 @@ from typing import Self
 from simpy_rwa.errors import printable
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard.panels import plan_text
-from simpy_rwa.ui.words import blocking_text, engine_hint, load_text, pace
+from simpy_rwa.ui.words import blocking_text, engine_hint, pace, point_name
 
 _QUIET_SECONDS = 5
 
@@ -35,12 +35,12 @@ class PlainProgress:
         for cell, outcome in status.sweep.answers.items():
             if cell in status.expected and self._first(cell):
                 result = blocking_text(outcome.estimate, wide=True)
-                where = f"{cell.algorithm.label} at {load_text(cell.load)} Erlangs"
-                self.notice(f"{where}: {result}  {pace(status)}")
+                self.notice(f"{point_name(cell)}: {result}  {pace(status)}")
         for target, capacity in status.capacities.answers.items():
             if self._first(target):
                 found = f"{capacity.load:.5g} Erlangs"
-                self.notice(f"{target.algorithm.label} blocks {target.blocking:g} at {found}")
+                name = target.case.named(target.algorithm.label)
+                self.notice(f"{name} blocks {target.blocking:g} at {found}")
         if (hint := engine_hint(status)) and self._first(hint):
             self.notice(hint)
         if time.monotonic() - self._last > _QUIET_SECONDS:

@@ -11,7 +11,7 @@ from simpy_rwa.errors import printable
 from simpy_rwa.simulation.statistics import Estimate
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard import panels
-from simpy_rwa.ui.dashboard.blocking import BlockingTable, grid, window
+from simpy_rwa.ui.dashboard.blocking import BlockingTable, window
 from simpy_rwa.ui.dashboard.curves import curves
 from simpy_rwa.ui.dashboard.searches import search_lines
 from simpy_rwa.ui.words import engine_hint
@@ -26,10 +26,10 @@ def frame(status: Status, width: int, height: int, message: str = "") -> Text:
     """The whole screen."""
     head = [panels.title_line(status.scenario), panels.phase_line(status, width)]
     room = height - len(head) - 1
-    if status.phase in ("simulating", "searching"):
+    if status.phase in ("simulating", "searching", "writing", "drawing"):
         body = _results(status, width, room)
     else:
-        body = [Text(), *panels.plans(status, width)] if status.plans else []
+        body = [Text(), *panels.plans(status, width, max(1, room - 4))] if status.plans else []
         if status.phase == "compiling":
             body += [
                 Text(),
@@ -56,17 +56,20 @@ def _results(status: Status, width: int, height: int) -> list[Text]:
             head,
             *(rows[i] for i in shown),
         ]
+        targets = tuple(target for target in targets if target.case is targets[busy].case)
         estimates = [{p.load: p.estimate for p in status.probes(target)} for target in targets]
         tried = [load for row in estimates for load in row] or [0]
         loads = [min(tried), max(tried)]
     else:
         lines = [panels.rule("Blocking, with 95% intervals", width)]
-        lines += BlockingTable(status.sweep, status.running, width).live(table_height)
-        estimates = [
-            {cell.load: status.estimate(cell) for cell in row} for row in grid(status.sweep)
-        ]
+        table = BlockingTable(status.sweep, status.running, width)
+        case = table.rows[table.focus()[0]][0].case
+        own = [row for row in table.rows if row[0].case is case]
+        # With one load there are no curves to make room for.
+        lines += table.live(table_height if len(own[0]) > 1 or not case.values else height - 1)
+        estimates = [{cell.load: status.estimate(cell) for cell in row} for row in own]
         loads = list(estimates[0])
-    below = panels.plans(status, width) if status.plans and height > 32 else []
+    below = panels.plans(status, width, 4) if 0 < len(status.plans) <= 4 and height > 32 else []
     room = height - len(lines) - len(below)
     if room >= _LEAST_PANEL:
         side = max(34, width * 3 // 8) if width >= 70 else 0

@@ -3,36 +3,45 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from rich.cells import cell_len
 from rich.text import Text
 
+from simpy_rwa.errors import listed, printable
 from simpy_rwa.results.finished import Capacities, Target
 from simpy_rwa.simulation.load_search import Capacity, SearchProgress
-from simpy_rwa.ui.dashboard.blocking import colour, fitted, letter
+from simpy_rwa.ui.dashboard.labels import Labels
 from simpy_rwa.ui.words import CAUTIONS, blocking_text, scientific
+
+_MOST_BOUNDS = 3
 
 
 def search_lines(
     capacities: Capacities, searching: Mapping[Target, SearchProgress], width: int
 ) -> list[Text]:
     targets = capacities.asked
-    label = min(max(cell_len(x.algorithm.label) for x in targets) + 2, max(12, width - 56))
-    lines = [
-        Text(f"{'':{label}}{'blocking':>10}{'Erlangs':>11}  {'95% interval':<22}of bound", "bold")
-    ]
-    for row, target in enumerate(targets):
-        name = fitted(f"{letter(row)} {target.algorithm.label}", label, colour(row))
+    names = [target.algorithm.label for target in targets]
+    labels = Labels([x.values for x in capacities.scenario.cases], names, max(12, width - 50))
+    heads = f"{'blocking':>9}{'Erlangs':>11}  {'95% interval':<20}of bound"
+    lines = [Text.assemble(labels.head(), (heads, "bold"))]
+    for target in targets:
+        case, algorithm = target.case, target.algorithm
+        name = labels.row(case.values, algorithm.label, case.place_of(algorithm))
         state = _state(target, capacities.answers.get(target), searching.get(target))
-        lines.append(Text.assemble(name, f"{scientific(target.blocking, 1):>10}", state))
+        lines.append(Text.assemble(name, f"{scientific(target.blocking, 1):>9}", state))
     return lines
 
 
 def final_lines(capacities: Capacities, width: int) -> Iterator[Text]:
     yield from search_lines(capacities, {}, width)
-    target = capacities.asked[0]
-    if math.isfinite(bound := target.bound):
-        cuts = "of all cuts" if target.case.bound.exact else "that a search of the cuts found"
-        yield Text(f"No policy can carry more than {bound:.5g} Erlangs: the tightest bound {cuts}.")
+    bounds: dict[tuple[float, str, bool], Target] = {}
+    for target in (target for target in capacities.asked if math.isfinite(target.bound)):
+        figure = float(f"{target.bound:.5g}")
+        bounds.setdefault((figure, listed(target.cut, 6), target.case.bound.exact), target)
+    for (bound, cut, exact), target in list(bounds.items())[:_MOST_BOUNDS]:
+        which = "the tightest cut" if exact else "the tightest cut found"
+        text = f"No policy can carry more than {bound:g} Erlangs across {which}: {cut}."
+        yield Text(printable(target.case.named(text) if len(bounds) > 1 else text))
+    if len(bounds) > _MOST_BOUNDS:
+        yield Text("capacity.csv has each case's bound and its cut.")
     found = {name for _, capacity in capacities for name in capacity.cautions}
     yield from (Text(text, "yellow") for name, text in CAUTIONS.items() if name in found)
 
@@ -45,7 +54,7 @@ def _state(
         interval = f"{found.low:.{digits}f} to {found.high:.{digits}f}" + "!" * bool(found.cautions)
         share = f"{found.load / target.bound:8.1%}" if math.isfinite(target.bound) else ""
         return (
-            f"{found.load:>11.{digits}f}  {interval if found.low < found.high else '':<22}{share}",
+            f"{found.load:>11.{digits}f}  {interval if found.low < found.high else '':<20}{share}",
             "",
         )
     if progress:

@@ -1,6 +1,7 @@
-"""The network, with its links coloured by the load that a plan puts on them."""
+"""The network, with its links coloured by some figure of theirs."""
 
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -8,44 +9,49 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from simpy_rwa.network.network import Network
-from simpy_rwa.ui.figures.blocking import figure
+from simpy_rwa.ui.figures.canvas import figure
+
+_MOST_NAMED = 120  # nodes; past this their names would hide the links
 
 
-def plot_network(network: Network, loads: NDArray[np.float64], title: str, path: Path) -> None:
-    places = _places(network)
-    starts, ends = places[network.ends[:, 0]], places[network.ends[:, 1]]
-    if not network.bidirectional:
+def plot_network(
+    drawing: dict[str, Any],
+    figures: ArrayLike,
+    title: str,
+    meaning: str,
+    paths: list[Path],
+    most: float | None = None,
+) -> None:
+    """``drawing`` is a network's, and ``figures`` has one for each of its links."""
+    names, links, values = drawing["nodes"], np.array(drawing["ends"]), np.asarray(figures)
+    places = _places(drawing)
+    starts, ends = places[links[:, 0]], places[links[:, 1]]
+    if not drawing["bidirectional"]:
         ends = (starts + ends) / 2
         title += "\nEach half of a link shows the direction that leaves the node at its end"
-    # Darker and wider as load rises, so that it reads in greyscale.
+    # Darker and wider as the figure rises, so that it reads in greyscale.
     shades = ListedColormap(colormaps["inferno_r"](np.linspace(0.08, 0.9, 256)))
-    scale = ScalarMappable(Normalize(0, loads.max()), shades)
-    small = len(network.nodes) > 30
-    with figure([path], (9, 6.5) if small else (7, 5)) as canvas:
+    scale = ScalarMappable(Normalize(0, most := most or values.max()), shades)
+    small = len(names) > 30
+    with figure(paths, (9, 6.5) if small else (7, 5)) as canvas:
         axes = canvas.add_subplot()
         lines = list(np.stack([starts, ends], axis=1))
-        widths = 0.8 + 4 * loads / loads.max()
-        axes.add_collection(LineCollection(lines, colors=scale.to_rgba(loads), linewidths=widths))
-        box = {
-            "boxstyle": "round,pad=0.25",
-            "facecolor": "white",
-            "edgecolor": "0.4",
-            "linewidth": 0.5,
-        }
-        for name, (x, y) in zip(network.nodes, places, strict=True):
+        widths = (0.8 + 4 * values / most) / (1 if len(names) <= _MOST_NAMED else 2)
+        axes.add_collection(LineCollection(lines, colors=scale.to_rgba(values), linewidths=widths))
+        box = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": "0.4", "linewidth": 0.5}
+        for name, (x, y) in zip(names, places, strict=True) if len(names) <= _MOST_NAMED else ():
             axes.text(x, y, name, ha="center", va="center", fontsize=5 if small else 8, bbox=box)
         axes.autoscale()
         axes.set_axis_off()
         axes.set_title(title, fontsize=9)
-        canvas.colorbar(scale, ax=axes, label="Link load (Σ weight / fibers)", shrink=0.8)
+        canvas.colorbar(scale, ax=axes, label=meaning, shrink=0.8)
 
 
-def _places(network: Network) -> NDArray[np.float64]:
-    known = network.topology.positions
-    if all(name in known for name in network.nodes) and len(set(known.values())) > 1:
-        return np.array([known[name] for name in network.nodes])
-    layout = nx.kamada_kawai_layout(nx.Graph(network.ends.tolist()))
-    return np.array([layout[node] for node in range(len(network.nodes))])
+def _places(drawing: dict[str, Any]) -> NDArray[np.float64]:
+    if drawing["positions"]:
+        return np.array(drawing["positions"])
+    graph = nx.Graph(drawing["ends"])
+    layout = nx.kamada_kawai_layout(graph) if len(graph) <= 200 else nx.spectral_layout(graph)
+    return np.array([layout[node] for node in range(len(graph))])

@@ -1,11 +1,10 @@
 # yaml-language-server: $schema=../scenario.schema.json
 # The loads are ours; docs/paper.md says how they were chosen.
-description: "Fig. 6: NSFNET, W=8, F=64"
+description: "Fig. 7"
 topology: nsfnet
-wavelengths: 8
-fibers: 64
 traffic:
-  loads: [7160, 7330, 7500, 7670, 7840]
+  weights:
+    - {source: 1, destination: 2, weight: 10}
 routes_per_pair: 2
 algorithms:
   - {policy: fwl, routes: f2}
@@ -19,3 +18,13 @@ algorithms:
   - {policy: llr, routes: f1}
 requests: 4_000_000
 engine: compiled
+vary:
+  - description: "Fig. 7: NSFNET, W=48, F=4, 1→2 heavy"
+    wavelengths: 48
+    fibers: 4
+    traffic.loads: [2640, 2731, 2822, 2913, 3004]
+  - description: "Fig. 7: NSFNET, W=64, F=8, 1→2 heavy"
+    wavelengths: 64
+    fibers: 8
+    traffic.loads: [7500, 7710, 7920, 8130, 8340]
+    requests: 5_000_000

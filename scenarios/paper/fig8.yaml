@@ -1,8 +1,7 @@
 # yaml-language-server: $schema=../scenario.schema.json
 # The loads are ours; docs/paper.md says how they were chosen.
-description: "Fig. 8: NSFNET, W=16, F=4, 6, 8"
+description: "Fig. 8"
 topology: nsfnet
-wavelengths: 16
 # The paper's fiber counts are lost. Ours are 4, 6 and 8 in turn, in the order of the links.
 fibers: 4
 link_fibers:
@@ -20,8 +19,6 @@ link_fibers:
   - {between: [11, 12], fibers: 8}
   - {between: [12, 14], fibers: 6}
   - {between: [13, 14], fibers: 8}
-traffic:
-  loads: [1260, 1316, 1372, 1428, 1484]
 routes_per_pair: 2
 algorithms:
   - {policy: fwl, routes: f2}
@@ -35,3 +32,10 @@ algorithms:
   - {policy: llr, routes: f1}
 requests: 4_000_000
 engine: compiled
+vary:
+  - description: "Fig. 8: NSFNET, W=16, F=4, 6, 8"
+    wavelengths: 16
+    traffic.loads: [1260, 1316, 1372, 1428, 1484]
+  - description: "Fig. 8: NSFNET, W=48, F=4, 6, 8"
+    wavelengths: 48
+    traffic.loads: [4190, 4320, 4450, 4580, 4710]

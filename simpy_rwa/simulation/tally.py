@@ -1,0 +1,82 @@
+"""Which requests were blocked and why: counts by pair, by distance and by cause."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.jit.compile import kernel
+from simpy_rwa.jit.shared import Shared, array, integer
+from simpy_rwa.simulation.point import CAUSES, Point
+from simpy_rwa.simulation.requests import Block
+from simpy_rwa.simulation.statistics import SOUND_RUN, group_intervals
+
+_BATCHES = 32
+
+
+class Tally(Shared):
+    """A group is a pair, or all pairs that are some number of hops apart; the pairs come first."""
+
+    offered: NDArray[np.int32] = array(np.int32, 2)  # by batch and group
+    blocked: NDArray[np.int32] = array(np.int32, 2)
+    by_distance: NDArray[np.uint32] = array(np.uint32)  # each pair's other group
+    causes: NDArray[np.int64] = array(np.int64)
+    hops: int = integer()  # of all the lightpaths set up
+    found_in_use: int = integer()  # channels, summed over the arrivals
+
+    def __init__(self, point: Point) -> None:
+        super().__init__()
+        network = point.network
+        self.by_distance = (len(network.pairs) + network.pair_hops).astype(np.uint32)
+        shares = network.weights / network.weights.sum()
+        self._loads = point.load * np.append(shares, np.bincount(network.pair_hops, shares))
+        self.offered = np.zeros((_BATCHES, len(self._loads)), dtype=np.int32)
+        self.blocked = np.zeros((_BATCHES, len(self._loads)), dtype=np.int32)
+        self.causes = np.zeros(len(CAUSES), dtype=np.int64)
+        least = min(point.requests, SOUND_RUN * point.load if point.precision else math.inf)
+        self._size, self._counted = math.ceil(least / _BATCHES), 0
+
+    def add(self, block: Block) -> None:
+        start = 0
+        while start < len(block.times):
+            if self._counted == _BATCHES * self._size:
+                for counts in (self.offered, self.blocked):
+                    counts[: _BATCHES // 2] = counts[::2] + counts[1::2]
+                    counts[_BATCHES // 2 :] = 0
+                self._size *= 2
+            batch, used = divmod(self._counted, self._size)
+            end = min(len(block.times), start + self._size - used)
+            _count(self, block, batch, start, end)
+            self._counted, start = self._counted + end - start, end
+
+    def pair_blocking(self) -> NDArray[np.float64]:
+        pairs = slice(len(self.by_distance))
+        offered, blocked = (counts[:, pairs].sum(axis=0, dtype=np.int32) for counts in self._used())
+        return np.asarray(blocked / np.maximum(offered, 1))
+
+    def groups(self) -> NDArray[np.float64]:
+        """For each group: its requests, those blocked, and the ends of its blocking's interval."""
+        offered, blocked = self._used()
+        totals = (counts.sum(axis=0, dtype=np.int32) for counts in (offered, blocked))
+        return np.array([*totals, *group_intervals(blocked, offered, self._loads)])
+
+    def _used(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        batches = -(-self._counted // self._size)
+        return self.offered[:batches], self.blocked[:batches]
+
+
+@kernel
+def _count(tally: Tally, block: Block, batch: int, start: int, end: int) -> None:
+    hops = found_in_use = 0
+    for index in range(start, end):
+        pair = block.pairs[index]
+        tally.offered[batch, pair] += 1
+        tally.offered[batch, tally.by_distance[pair]] += 1
+        hops += block.hops[index]
+        found_in_use += block.found_in_use[index]
+        if block.hops[index] == 0:
+            tally.blocked[batch, pair] += 1
+            tally.blocked[batch, tally.by_distance[pair]] += 1
+            tally.causes[block.causes[index]] += 1
+    tally.hops += hops
+    tally.found_in_use += found_in_use

@@ -1,0 +1,60 @@
+"""A figure that looks the same on every machine, and is saved whole."""
+
+import textwrap
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.text import Annotation
+
+from simpy_rwa.files import replacing
+
+_SETTINGS: Any = {
+    # Whatever the user's matplotlibrc says. Reading the backend would choose one.
+    **{key: matplotlib.rcParamsDefault[key] for key in matplotlib.rcParams if key != "backend"},
+    "text.parse_math": False,  # users' $ signs stay text
+    "axes.formatter.useoffset": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "simpy-rwa",
+    "font.size": 9,
+}
+
+
+@contextmanager
+def figure(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]:
+    """A figure that is saved to each of ``paths`` at the end."""
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        canvas = Figure(figsize=size, layout="constrained")
+        yield canvas
+        for path in paths:
+            kind = path.suffix[1:].lower()
+            with replacing(path) as scratch:
+                undated = {"Date": None} if kind == "svg" else None
+                canvas.savefig(scratch, format=kind, dpi=200, metadata=undated)
+            canvas.set_layout_engine("none")  # once is enough, and it is slow
+
+
+def both_kinds(folder: Path, name: str) -> list[Path]:
+    return [folder / f"{name}.png", folder / f"{name}.svg"]
+
+
+def caption(canvas: Figure, title: str, details: str) -> None:
+    """The title, and the small print under it."""
+    inches = canvas.get_figwidth()
+    heading = textwrap.fill(title, int(11 * inches))
+    small = "\n".join(textwrap.fill(line, int(16 * inches)) for line in details.split("\n"))
+    # The title's blank lines keep room for the small print.
+    room = canvas.suptitle(heading + "\n" * (small.count("\n") + 1), fontsize=11)
+    look: Any = {"ha": "center", "va": "bottom", "fontsize": 8, "color": "0.3"}
+    canvas.add_artist(Annotation(small, (0.5, 0), xycoords=room, **look))
+
+
+def legend(canvas: Figure, entries: Mapping[str, Any]) -> None:
+    names = [textwrap.fill(label, 26) for label in entries]
+    place: Any = {"loc": "outside right center", "ncols": 1 + len(names) // 20}
+    canvas.legend(entries.values(), names, frameon=False, handlelength=3, **place)

@@ -1,0 +1,131 @@
+"""Results with intervals, as curves in as many panels as they take."""
+
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+
+from simpy_rwa.errors import listed
+from simpy_rwa.ui.figures import marks
+from simpy_rwa.ui.figures.arrangement import Arrangement, Dimension, Place, arrange
+from simpy_rwa.ui.figures.canvas import caption, figure, legend
+
+_MOST_PANELS = 20
+
+
+class Value(NamedTuple):
+    place: Place
+    y: float
+    low: float
+    high: float
+
+
+class Bound(NamedTuple):
+    place: Place  # with no algorithm
+    y: float
+    cut: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    values: list[Value]
+    y_title: str
+    bounds: Sequence[Bound] = ()
+    logarithmic: bool = True
+
+
+def save(chart: Chart, paths: list[Path], title: str, details: str, x: str | None = None) -> None:
+    plan = arrange([value.place for value in chart.values], x)
+    panels: dict[str, list[Value]] = defaultdict(list)
+    for value in chart.values:
+        panels[", ".join(each.label(value.place) for each in plan.panels)].append(value)
+    if len(panels) > _MOST_PANELS:
+        details += f"\nThe first {_MOST_PANELS} of {len(panels)} panels"
+    if plan.fixed.keys:
+        fixed = (Dimension((key,), ()).label(chart.values[0].place) for key in plan.fixed.keys)
+        details = f"{', '.join(fixed)}; {details}"
+    count = min(len(panels), _MOST_PANELS)
+    columns = count if count <= 3 else math.ceil(math.sqrt(count))
+    lines = -(-count // columns)
+    size = (7, 4.4) if count == 1 else (2 + 3.1 * columns, 1 + 2.7 * lines)
+    with figure(paths, size) as canvas:
+        entries: dict[str, Any] = {}
+        for i, (name, values) in enumerate(list(panels.items())[:count]):
+            axes = canvas.add_subplot(lines, columns, i + 1)
+            entries |= draw(axes, chart, plan, values)
+            axes.set_title(textwrap.fill(name, 44), fontsize=9)
+            if i % columns:
+                axes.set_ylabel("")
+        legend(canvas, entries)
+        caption(canvas, title, details)
+
+
+def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> dict[str, Any]:
+    """Draw one panel, and return its entries for the legend."""
+    curves: dict[tuple[int, ...], list[Value]] = defaultdict(list)
+    for value in values:
+        curves[tuple(each.values.index(each.of(value.place)) for each in plan.curves)].append(value)
+    entries = {}
+    for numbers, own in sorted(curves.items()):
+        points = [marks.Mark(plan.x.position(x.place), x.y, x.low, x.high) for x in own]
+        sizes = [len(each.values) for each in plan.curves]
+        variant = sum(n * math.prod(sizes[i + 1 :]) for i, n in enumerate(numbers) if i)
+        drawn = marks.draw_curve(axes, points, sum(numbers[:1]), variant if numbers[1:] else None)
+        if not plan.x.is_numeric:  # nothing lies between two names
+            drawn.lines[0].set_linestyle("none")
+        if label := ", ".join(each.label(own[0].place) for each in plan.curves):
+            entries[label] = drawn
+    if any(value.low == 0 for value in values):
+        entries[marks.LIMIT] = marks.draw_limits(axes, [])
+    if chart.logarithmic:
+        axes.set_yscale("log")
+    entries |= _bound(axes, chart, plan, values)
+    if chart.logarithmic:
+        marks.label_powers(axes)
+    _x_axis(axes, plan.x)
+    axes.set_ylabel(chart.y_title)
+    axes.grid(True, which="major", linewidth=0.5, color="0.8")
+    return entries
+
+
+def _bound(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> dict[str, Any]:
+    """The cut bound, where one curve of it holds for the whole panel."""
+    if not chart.bounds:
+        return {}
+    free = ("load",) if plan.x.keys == ("load",) else ()  # it is known between the loads too
+    keys = [key for key in chart.bounds[0].place if key not in free]
+    shown = {tuple(value.place[key] for key in keys) for value in values}
+    own = [bound for bound in chart.bounds if tuple(bound.place[key] for key in keys) in shown]
+    if "algorithm" in plan.x.keys:
+        points = {(plan.x.position(value.place), bound.y) for value in values for bound in own}
+    else:
+        points = {(plan.x.position(bound.place), float(f"{bound.y:.9g}")) for bound in own}
+    if not points or len(dict(points)) < len(points):
+        return {}
+    cuts = list(dict.fromkeys(bound.cut for bound in own if bound.cut))
+    name = f" (links {listed(cuts[0].split(', '), 6)})" if len(cuts) == 1 else ""
+    name = f" ({len(cuts)} cuts, named in the tables)" if len(cuts) > 1 else name
+    return {f"cut bound{name}": marks.draw_bound(axes, list(points))}
+
+
+def _x_axis(axes: Axes, x: Dimension) -> None:
+    axes.set_xlabel(x.title)
+    places = [x.position(dict(zip(x.keys, value, strict=True))) for value in x.values]
+    if x.keys == ("load",) or (x.is_numeric and len(places) > 12):
+        axes.locator_params(axis="x", nbins=6, integer=all(isinstance(p, int) for p in places))
+        return
+    steps = [b - a for a, b in pairwise(sorted(places))]
+    if min(places) > 0 and steps and max(steps) >= 4 * min(steps):
+        axes.set_xscale("log", base=2)
+    ticks = [x.tick(value) for value in x.values]
+    slanted: Any = {"rotation": 30, "ha": "right"} if len("  ".join(ticks)) > 44 else {}
+    axes.set_xticks(places, [textwrap.shorten(tick, 40) for tick in ticks], **slanted)
+    axes.set_xticks([], minor=True)
+    if not x.is_numeric:
+        axes.set_xlim(-0.5, len(places) - 0.5)

@@ -1,0 +1,178 @@
+"""The pictures of a results folder, drawn from its files alone."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from simpy_rwa.errors import InputError, located
+from simpy_rwa.results.comparison import Change
+from simpy_rwa.results.reading import ESTIMATE, Row, read_record, read_rows, read_table, typed
+from simpy_rwa.scenario.checked import case_label
+from simpy_rwa.scenario.document import looked_up
+from simpy_rwa.scenario.values import flow
+from simpy_rwa.ui.figures.canvas import both_kinds
+from simpy_rwa.ui.figures.chart import Bound, Chart, Value, save
+from simpy_rwa.ui.figures.network_map import plot_network
+
+_BLOCKING = "Blocking probability"
+
+
+def plot_folder(folder: Path, x: str | None = None) -> list[Path]:
+    """All of them. ``x`` is the key along the axis of blocking and of capacity."""
+    searched = (folder / "capacity.csv").is_file()
+    paths = plot_capacity([folder], None if x == "load" else x) if searched else []
+    return (
+        paths
+        if searched and not (folder / "results.csv").is_file()
+        else plot_run(folder, x) + paths
+    )
+
+
+def plot_run(folder: Path, x: str | None = None) -> list[Path]:
+    return plot_blocking([folder], x) + list(_explanations(folder))
+
+
+def plot_overlay(folders: list[Path], x: str | None, paths: list[Path] | None) -> list[Path]:
+    """Several folders in one picture: their blocking, or else their capacity."""
+    swept = any((folder / "results.csv").is_file() for folder in folders)
+    plot = plot_blocking if swept else plot_capacity
+    return plot(folders, x, paths or both_kinds(folders[0], "overlay"))
+
+
+def blocking_chart(rows: list[Row], bounds: list[Row]) -> Chart:
+    return Chart(
+        [Value(_place(row), row["blocking"], row["ci_low"], row["ci_high"]) for row in rows],
+        _BLOCKING,
+        [Bound(x["case"] | {"load": x["load"]}, x["blocking"], x.get("cut", "")) for x in bounds],
+    )
+
+
+def ratio_chart(changes: list[Change]) -> Chart:
+    """Blocking as a multiple of the baseline's, for curves that lie too close to tell apart."""
+    values: dict[tuple[Any, ...], tuple[int, Value]] = {}
+    for change in changes:
+        if ratio := change.found.ratio:
+            for place, name, figures in (
+                (change.place, change.algorithm, ratio),
+                (change.baseline_place, change.baseline, (1, 1, 1)),
+            ):
+                at = {**change.values, "algorithm": name, "load": change.load}
+                values[tuple(at.values())] = place, Value(at, *figures)
+    ordered = [value for _, value in sorted(values.values(), key=lambda item: item[0])]
+    names = {change.baseline for change in changes}
+    of = min(names) if len(names) == 1 else "the baseline"
+    return Chart(ordered, f"Blocking, as a multiple of that of {of}", logarithmic=False)
+
+
+def plot_blocking(
+    folders: list[Path], x: str | None, paths: list[Path] | None = None
+) -> list[Path]:
+    records = [read_record(folder / "run.json") for folder in folders]
+    rows = _joined(folders, records, x, list(map(read_rows, folders)))
+    bounds = [read_table(folder / "bound.csv", (), ("load", "blocking")) for folder in folders]
+    chart = blocking_chart(rows, _joined(folders, records, x, bounds))
+    paths = paths or both_kinds(folders[0], "blocking")
+    save(chart, paths, *_words(folders, records, rows), x)
+    return paths
+
+
+def plot_capacity(
+    folders: list[Path], x: str | None, paths: list[Path] | None = None
+) -> list[Path]:
+    records = [read_record(folder / "capacity.json") for folder in folders]
+    tables = [read_table(each / "capacity.csv", ("algorithm",), ESTIMATE) for each in folders]
+    for folder in (folder for folder, table in zip(folders, tables, strict=True) if not table):
+        raise located(folder, None, "holds no results.csv or capacity.csv. Name a run's folder.")
+    rows = _joined(folders, records, x, tables)
+    if len({row["blocking"] for row in rows}) > 1:
+        raise InputError("the folders' capacities are at different blocking. Plot them apart.")
+    places = [row["case"] | {"algorithm": row["algorithm"]} for row in rows]
+    chart = Chart(
+        [
+            Value(at, x["load"], x["ci_low"], x["ci_high"])
+            for at, x in zip(places, rows, strict=True)
+        ],
+        f"Erlangs offered at a blocking of {rows[0]['blocking']:g}",
+        [
+            Bound(x["case"], float(x["bound"]), x.get("cut", ""))
+            for x in rows
+            if x["bound"] != "inf"
+        ],
+        logarithmic=False,
+    )
+    paths = paths or both_kinds(folders[0], "capacity")
+    save(chart, paths, *_words(folders, records, rows), x)
+    return paths
+
+
+def _explanations(folder: Path) -> Iterator[Path]:
+    """Where the featured point's traffic is, and how blocking rises with distance there."""
+    if not (point := read_record(folder / "map.json")):
+        return
+    title, details = _words([folder], [read_record(folder / "run.json")], [])
+    try:
+        where = ", ".join(filter(None, (case_label(point["case"]), f"{point['load']:g} Erlangs")))
+        heading = f"{title}\n{point['algorithm']}, {where}"
+        yield from (paths := both_kinds(folder, "utilisation"))
+        plot_network(point["map"], point["utilisation"], heading, "Utilisation", paths, most=1)
+    except (LookupError, TypeError, ValueError):
+        raise located(folder / "map.json", None, "damaged. Run the scenario again.") from None
+    rows = read_table(folder / "hops.csv", ("algorithm",), (*ESTIMATE, "hops"))
+    featured = case_label(point["case"]), flow(point["load"])
+    values = [
+        Value({"algorithm": x["algorithm"], "hops": int(x["hops"])}, *(x[k] for k in ESTIMATE[1:]))
+        for x in rows
+        if (case_label(x["case"]), flow(x["load"])) == featured
+    ]
+    if values:
+        yield from (paths := both_kinds(folder, "hops"))
+        save(Chart(values, _BLOCKING), paths, title, f"{where}; {details}")
+
+
+def _place(row: Row) -> dict[str, Any]:
+    return {**row["case"], "algorithm": row["algorithm"], "load": row["load"]}
+
+
+def _joined(
+    folders: list[Path], records: list[dict[str, Any]], x: str | None, tables: list[list[Row]]
+) -> list[Row]:
+    """The folders' rows, each with a value for every key that any varies, or that ``x`` names."""
+    if len(folders) == 1:
+        return tables[0]
+    keys = [key for record in records for key in record.get("varied", [])]
+    keys += [x] if x not in (None, "load", "algorithm", "folder") else []
+    names = [folder.resolve().name for folder in folders]
+    names = names if len(set(names)) == len(names) else list(map(str, folders))
+    settings = [{key: _setting(record, key) for key in keys} for record in records]
+    if (
+        x in keys
+        and not any(x in r.get("varied", []) for r in records)
+        and not any(s[x] for s in settings)
+    ):
+        raise InputError(f"--x: no folder sets {x}. Name a key that their scenarios differ in.")
+    # Folders that the key tells apart are points of one curve.
+    told_apart = x in keys and len({s[x] for s in settings}) == len(folders)
+    return [
+        row | {"case": own | row["case"] | ({} if told_apart else {"folder": name})}
+        for name, own, table in zip(names, settings, tables, strict=True)
+        for row in table
+    ]
+
+
+def _setting(record: dict[str, Any], key: str) -> Any:
+    value = looked_up(record.get("scenario"), key)
+    return value if isinstance(value, int | float) else typed(flow(value))
+
+
+def _words(folders: list[Path], records: list[dict[str, Any]], rows: list[Row]) -> tuple[str, str]:
+    """The title, and the small print: what all the folders have in common."""
+    titles = [
+        x.get("title") or x.get("scenario", {}).get("description") or x.get("name", folder.name)
+        for folder, x in zip(folders, records, strict=True)
+    ]
+    first, *others = (record.get("summary", "").split(", ") for record in records)
+    common = [x for x in first if all(x in parts for parts in others) and not x.endswith("cases")]
+    details = "; ".join(filter(None, (", ".join(common), "bars are 95% intervals")))
+    if any({"short", "cold"} & set((row.get("caution") or "").split()) for row in rows):
+        details += "\nSome runs are too short to trust: see the table's caution column"
+    return "; ".join(dict.fromkeys(map(str, titles))), details
