@@ -2,7 +2,7 @@
 description: More wavelengths, or more fibers?
 topology: nsfnet
 traffic: {loads: [810]}
-algorithms: [fwl, llr]
+algorithms: [mcr, alternate]   # converters lead mcr onto longer routes, so it can block more
 requests: 4_000_000
 engine: compiled
 vary:

@@ -31,7 +31,7 @@ def follow(page, folder):
     assert commands
 
 
-@pytest.mark.parametrize("page", ["your-network.md", "python.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "your-network.md", "python.md"])
 def test_guide(tmp_path, page):
     follow(page, tmp_path)
 

@@ -77,7 +77,7 @@ def _drop_defaults(entry: dict[str, Any], usual: int) -> None:
     routes, count = entry.get("routes"), entry.get("routes_per_pair", usual)
     where = entry.get("cost") or flow(routes) + (f"-{count}" if count != usual else "")
     label, priced = f"{entry['policy'].rpartition(':')[2]} {where}", entry["policy"] == "priced"
-    defaults = {
+    defaults: dict[str, Any] = {
         "routes": "ksp" if priced else "sp",
         "routes_per_pair": 16 if priced and routes in ("ksp", "ksp-km") else usual,
         "assignment": "least-loaded",

@@ -16,8 +16,8 @@ from simpy_rwa.ui.words import blocking_text, point_name
 
 _MOST_LINES = 60  # of a varied scenario's tables
 _CAUSE_WORDS = {
-    "no_channel": "met a full link: more fibers would help",
-    "no_wavelength": "had no common wavelength: converters would help",
+    "no_channel": "met a full link; fibers may help",
+    "no_wavelength": "had no common wavelength; converters may help",
     "refused": "were refused by the policy",
 }
 
@@ -54,9 +54,8 @@ def _why(cell: Cell, outcome: Outcome) -> Iterator[Text]:
         yield Text(printable(f"{point_name(cell)} blocked nothing. {where}."))
         return
     count, cause = max(zip(outcome.causes, CAUSES, strict=True))
-    yield Text(
-        printable(f"{point_name(cell)}: {count / blocked:.0%} of blocked {_CAUSE_WORDS[cause]}.")
-    )
+    share = f"{count / blocked:.0%} of blocked"
+    yield Text(printable(f"{point_name(cell)}: {share} {_CAUSE_WORDS[cause]}."))
     requests, lost, low, _ = outcome.pairs.unpack()
     # A pair that lost one request of two is not known to be the worst.
     shares = np.where(low > 0, lost / np.maximum(requests, 1), 0)

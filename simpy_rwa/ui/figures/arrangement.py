@@ -43,7 +43,7 @@ class Dimension:
         return _TITLES.get(self.keys) or ", ".join(map(short_name, self.keys))
 
     def tick(self, value: tuple[Any, ...]) -> str:
-        return (" × " if "×" in self.title else ", ").join(flow(x) or "not set" for x in value)
+        return ("×" if "×" in self.title else ", ").join(flow(x) or "not set" for x in value)
 
     def label(self, place: Place) -> str:
         for key in ("description", "algorithm", "folder"):

@@ -88,7 +88,7 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
     entries |= _bound(axes, chart, plan, values)
     if chart.logarithmic:
         marks.label_powers(axes)
-    _x_axis(axes, plan.x)
+    _x_axis(axes, plan.x, 36 if plan.panels else 52)
     axes.set_ylabel(chart.y_title)
     axes.grid(True, which="major", linewidth=0.5, color="0.8")
     return entries
@@ -111,20 +111,22 @@ def _bound(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> 
     cuts = list(dict.fromkeys(bound.cut for bound in own if bound.cut))
     name = f" (links {listed(cuts[0].split(', '), 6)})" if len(cuts) == 1 else ""
     name = f" ({len(cuts)} cuts, named in the tables)" if len(cuts) > 1 else name
+    if chart.logarithmic and max(y for _, y in points) < axes.get_ylim()[0] / 10:
+        return {}  # it would squeeze the curves, or not be seen
     return {f"cut bound{name}": marks.draw_bound(axes, list(points))}
 
 
-def _x_axis(axes: Axes, x: Dimension) -> None:
+def _x_axis(axes: Axes, x: Dimension, characters: int) -> None:
     axes.set_xlabel(x.title)
     places = [x.position(dict(zip(x.keys, value, strict=True))) for value in x.values]
     if x.keys == ("load",) or (x.is_numeric and len(places) > 12):
         axes.locator_params(axis="x", nbins=6, integer=all(isinstance(p, int) for p in places))
         return
     steps = [b - a for a, b in pairwise(sorted(places))]
-    if min(places) > 0 and steps and max(steps) >= 4 * min(steps):
+    if min(places) > 0 and steps and max(steps) >= 2 * min(steps) and x.keys != ("hops",):
         axes.set_xscale("log", base=2)
     ticks = [x.tick(value) for value in x.values]
-    slanted: Any = {"rotation": 30, "ha": "right"} if len("  ".join(ticks)) > 44 else {}
+    slanted: Any = {"rotation": 30, "ha": "right"} if len("  ".join(ticks)) > characters else {}
     axes.set_xticks(places, [textwrap.shorten(tick, 40) for tick in ticks], **slanted)
     axes.set_xticks([], minor=True)
     if not x.is_numeric:

@@ -51,7 +51,9 @@ def draw_limits(axes: Axes, marks: Sequence[Mark], colour: str = "0.3", i: int =
     arrow = Outline([*strokes, (0.22, tip + 0.35)], [1, 2, 1, 2, 1, 2, 2])  # 1 moves, 2 draws
     places = [mark.x for mark in marks], [mark.high for mark in marks]
     look: Any = {"marker": arrow, "ms": -22 * tip, "mfc": "none", "mew": 0.9, "clip_on": False}
-    return axes.plot(*places, linestyle="none", color=colour, gid="upper-limit", **look)[0]
+    return axes.plot(
+        *places, linestyle="none", color=colour, gid="upper-limit", in_layout=False, **look
+    )[0]
 
 
 def draw_bound(axes: Axes, points: Sequence[tuple[float, float]]) -> Any:
@@ -62,7 +64,7 @@ def draw_bound(axes: Axes, points: Sequence[tuple[float, float]]) -> Any:
     look: Any = {"color": "0.55", "lw": 2.5, "marker": "_" if len(points) == 1 else "", "ms": 20}
     (line,) = axes.plot(places, values, zorder=1.8, **look)
     if axes.get_yscale() == "log":
-        axes.set_ylim(max(low / 3, min(low, min(values) / 1.2)), high)
+        axes.set_ylim(max(min(low / 3, max(values) / 1.3), min(low, min(values) / 1.3)), high)
     return line
 
 
