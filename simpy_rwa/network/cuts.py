@@ -15,6 +15,7 @@ from simpy_rwa.network.erlang import erlang_b
 from simpy_rwa.network.network import Network
 
 EXACT_NODES = 20  # up to here every cut is tried
+TIGHTEST = 15
 _SEEDS = 50
 _POLISHING_ROUNDS = 30
 
@@ -31,6 +32,7 @@ class CutBound:
     exact: bool  # no other cut is tighter
     sides: Sides
     network: Network
+    tightest: Sides  # the sides that have the least room to send their traffic out
 
     def blocking(self, load: float) -> float:
         return float(self._lost(load).max())
@@ -65,7 +67,12 @@ def cut_bound(network: Network, exact: bool | None = None) -> CutBound:
     for sides in cuts.every() if exact else cuts.promising():
         cuts.consider(sides, cuts.measure(sides))
     return CutBound(
-        cuts.figures[0] * network.wavelengths, cuts.figures[1:], exact, cuts.sides, network
+        cuts.figures[0] * network.wavelengths,
+        cuts.figures[1:],
+        exact,
+        cuts.sides,
+        network,
+        cuts.tightest,
     )
 
 
@@ -82,15 +89,31 @@ class _Cuts:
         self._matrices = np.stack([fibers, *both])
         self.sides: Sides = np.zeros((0, size), dtype=bool)
         self.figures: Floats = np.zeros((3, 0))
+        self._wavelengths, self._two_way = network.wavelengths, network.bidirectional
+        self.tightest, self._room = self.sides, np.zeros(0)
 
     def measure(self, sides: Sides) -> Floats:
         figures: Floats = ((sides.astype(float) @ self._matrices) * ~sides).sum(axis=2)
         return figures
 
     def consider(self, sides: Sides, figures: Floats) -> None:
+        self._rank(sides, figures)
         sides, figures = np.vstack([self.sides, sides]), np.hstack([self.figures, figures])
         kept = _unbeaten(figures)
         self.sides, self.figures = sides[kept], figures[:, kept]
+
+    def _rank(self, sides: Sides, figures: Floats) -> None:
+        """By the load at which a cut's traffic comes within 2.5 deviations of its channels."""
+        fill = (np.sqrt(figures[0] * self._wavelengths + 1.25**2) - 1.25) ** 2
+        usable = (figures[0] > 0.5) & (figures[1:] > 1e-12)
+        room = np.append(self._room, (fill / np.maximum(figures[1:], 1e-12))[usable])
+        sides = np.vstack([self.tightest, sides[usable[0]], ~sides[usable[1]]])
+        kept: dict[bytes, int] = {}
+        for i in np.argsort(room.astype(np.float32), kind="stable")[: 8 * TIGHTEST]:
+            # Both sides of a bidirectional cut are the same cut.
+            kept.setdefault((sides[i] ^ (self._two_way and sides[i, 0])).tobytes(), i)
+        best = list(kept.values())[:TIGHTEST]
+        self.tightest, self._room = sides[best], room[best]
 
     def every(self) -> Iterator[Sides]:
         count = 1 << (self._size - 1)

@@ -11,6 +11,7 @@ from simpy_rwa.errors import InputError, counted
 from simpy_rwa.network.cuts import CutBound, cut_bound
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Topology
+from simpy_rwa.packed import Packed
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
 from simpy_rwa.scenario.document import Document, key_of
@@ -114,6 +115,7 @@ class Case:
             precision=settings.precision,
             holding=self.holding,
             engine=settings.engine,
+            cuts=Packed.of(self.bound.tightest) if settings.variance_reduction else None,
         )
 
     def resolved(self) -> dict[str, Any]:

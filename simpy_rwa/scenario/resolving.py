@@ -24,6 +24,7 @@ _LONGEST_VALUE = 80  # characters
 _NOT_THE_NETWORK: Any = {
     **dict.fromkeys(("description", "routes_per_pair", "planning_seconds", "algorithms"), True),
     **dict.fromkeys(("baseline", "requests", "precision", "warmup", "seed", "engine"), True),
+    "variance_reduction": True,
     "traffic": {"loads", "holding"},
 }
 _LONG_WARMUP = 50  # holding times

@@ -23,6 +23,7 @@ from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES
 from simpy_rwa.scenario.document import key_of
 from simpy_rwa.scenario.values import (
     FILE_NAME,
+    SWITCH,
     TEXT,
     Parsed,
     choice,
@@ -359,5 +360,7 @@ class Settings(Section):
     seed: Annotated[int, number(0, 2**64, whole=True)] = 1
     engine: Annotated[str, choice("engine", ["simpy", "compiled"])] = "simpy"
     """Both give the same results; compiled is far faster."""
+    variance_reduction: Annotated[bool, SWITCH] = False
+    """Sharpen `blocking` and its interval with control variates; the counts stay the same."""
     vary: dict[str, Any] | list[dict[str, Any]] | None = None
     """Run it for every combination of values of some dotted keys, or for a list of cases."""

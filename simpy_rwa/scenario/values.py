@@ -125,5 +125,12 @@ def _file_name(value: object) -> str:
     return str(value).strip()
 
 
+def _switch(value: object) -> bool:
+    if (word := str(value).strip().lower()) not in ("true", "yes", "on", "false", "no", "off"):
+        raise ValueError(f"expected true or false, found {shown(value)}. Write one of the two.")
+    return word in ("true", "yes", "on")
+
+
+SWITCH = Parsed(_switch, {"type": "boolean"})
 TEXT = Parsed(_text, {"type": ["string", "number", "boolean"]})
 FILE_NAME = Parsed(_file_name, {"type": "string"})

@@ -2,16 +2,19 @@
 
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.packed import Packed
+from simpy_rwa.simulation.control_variates import best_estimate
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.simulation.requests import Block, Requests
-from simpy_rwa.simulation.statistics import Bins, Estimate, estimate
-from simpy_rwa.simulation.tally import Tally
+from simpy_rwa.simulation.shadows import Shadows
+from simpy_rwa.simulation.statistics import Bins, Estimate
+from simpy_rwa.simulation.tally import Tally, merge_halves
 from simpy_rwa.simulation.trace import Trace
 
 _BINS = 512
@@ -38,6 +41,10 @@ class Measurement:
         self._bins = np.zeros(_BINS, dtype=np.int64)
         self._bin_size = 1
         self._tally = Tally(point)
+        self._cold = point.holding.missing_after(point.warmup) > _COLD
+        # A shadow's blocking is known only once it has filled.
+        cuts = None if self._cold else point.cuts
+        self._shadows = cuts and Shadows(point.network, cuts.unpack(), point.load, _BINS)
         self._start = self._now = 0.0  # the times of the first counted request, and of the latest
         self._used_at_start = channels.time_used(0.0)
         self._check_at = min(point.requests, _FIRST_CHECK) if point.precision else point.requests
@@ -69,6 +76,8 @@ class Measurement:
                 self._trace.write(block, counting)
             if counting:
                 self._count(block)
+            elif self._shadows:
+                self._shadows.serve(block, 0, 0)
             now = time.perf_counter()
             self._seconds = now - started
             if now - before < _REPORT_SECONDS / 2:
@@ -85,7 +94,8 @@ class Measurement:
             estimate=result,
             bins=self._binned(),
             capped=point.precision is not None and not self._precise(result),
-            cold=point.holding.missing_after(point.warmup) > _COLD,
+            cold=self._cold,
+            unsharpened=point.cuts is not None and not result.sharp,
             mean_hops=self._tally.hops / carried if carried else None,
             # Poisson arrivals see time averages.
             utilisation=self._tally.found_in_use / self._counted / point.network.channels,
@@ -112,8 +122,12 @@ class Measurement:
             self._start, self._used_at_start = self._now, self._channels.time_used(self._now)
         self._tally.add(block)
         while self._counted + count > _BINS * self._bin_size:
-            self._bins = np.pad(self._bins.reshape(-1, 2).sum(axis=1), (0, _BINS // 2))
+            merge_halves(self._bins)
+            if self._shadows:
+                merge_halves(self._shadows.lost)
             self._bin_size *= 2
+        if self._shadows:
+            self._shadows.serve(block, self._counted, self._bin_size)
         blocked = np.flatnonzero(block.hops == 0)
         self._bins += np.bincount((self._counted + blocked) // self._bin_size, minlength=_BINS)
         self._counted += count
@@ -122,11 +136,14 @@ class Measurement:
             self._check_at = min(self._point.requests, self._check_at * 5 // 4)
 
     def _binned(self) -> Bins:
-        used = self._bins[: -(-self._counted // self._bin_size)]
-        return Bins(self._bin_size, self._counted, tuple(used.tolist()))
+        used = -(-self._counted // self._bin_size)
+        bins = Bins(self._bin_size, self._counted, tuple(self._bins[:used].tolist()))
+        if shadows := self._shadows:
+            return replace(bins, shadows=Packed.of(shadows.lost[:used]), means=shadows.means)
+        return bins
 
     def _estimate(self) -> Estimate:
-        return estimate(self._binned(), self._point.load, self._point.holding.memory)
+        return best_estimate(self._binned(), self._point.load, self._point.holding.memory)
 
     def _precise(self, result: Estimate) -> bool:
         return not result.short and result.precision <= (self._point.precision or 0)

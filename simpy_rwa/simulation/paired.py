@@ -6,9 +6,13 @@ intervals suggest. It is measured batch by batch, over the requests that both co
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from simpy_rwa.packed import Packed
+from simpy_rwa.simulation.control_variates import fit, jackknife
 from simpy_rwa.simulation.statistics import (
     LEAST_BUSY_BATCHES,
     Bins,
@@ -56,9 +60,13 @@ def aligned(one: Bins, other: Bins) -> tuple[Bins, Bins]:
     count = min(one.requests, other.requests) // size
 
     def cut(bins: Bins) -> Bins:
-        merged = np.array(bins.blocked[: count * size // bins.size], dtype=np.int64)
-        sums = merged.reshape(count, size // bins.size).sum(axis=1)
-        return Bins(size, count * size, tuple(sums.tolist()))
+        def merged(counts: NDArray[Any]) -> NDArray[Any]:
+            kept = counts[: count * size // bins.size]
+            return np.asarray(kept.reshape(count, size // bins.size, *kept.shape[1:]).sum(axis=1))
+
+        shadows = bins.shadows and Packed.of(merged(bins.shadows.unpack()))
+        blocked = tuple(merged(np.array(bins.blocked)).tolist())
+        return Bins(size, count * size, blocked, shadows, bins.means)
 
     return cut(one), cut(other)
 
@@ -69,6 +77,7 @@ def difference(bins: Bins, baseline: Bins, load: float, memory: float = 1.0) -> 
         pair = bins, baseline
     one, other = (estimate(each, load, memory) for each in pair)
     value, requests = one.blocking - other.blocking, min(each.requests for each in pair)
+    reference = other.blocking
     # Where pairing cannot help, the two intervals still give a cautious one.
     low, high = one.low - other.high, one.high - other.low
     if pair[0].requests == pair[1].requests:
@@ -76,5 +85,9 @@ def difference(bins: Bins, baseline: Bins, load: float, memory: float = 1.0) -> 
         (first, offered), (second, _) = (each.batches(count) for each in pair)
         if np.count_nonzero(first - second) >= LEAST_BUSY_BATCHES:
             half = student(len(offered) - 1) * math.sqrt(ratio_variance(first - second, offered))
+            fits = [fit(each, load, memory) for each in pair]
+            if (ours := fits[0]) and (theirs := fits[1]):
+                value, reference = ours.blocking - theirs.blocking, theirs.blocking
+                half = student(ours.degrees) * math.sqrt(jackknife(ours.shifts - theirs.shifts))
             low, high = value - half, value + half
-    return Difference(requests, other.blocking, value, low, high, one.short or other.short)
+    return Difference(requests, reference, value, low, high, one.short or other.short)

@@ -26,6 +26,7 @@ class Point:
     precision: float | None = None
     holding: Holding = field(default_factory=Holding)
     engine: str = "simpy"
+    cuts: Packed | None = None  # the sides of those to shadow, for variance reduction
 
     @property
     def most_requests(self) -> int:
@@ -41,6 +42,7 @@ class Outcome:
     bins: Bins
     capped: bool  # ``requests`` ran out before ``precision`` was reached
     cold: bool  # the warm-up was too short to fill the network
+    unsharpened: bool  # variance reduction was asked for, and could not help
     mean_hops: float | None  # of the lightpaths set up
     utilisation: float  # the share of all channels in use
     seconds: float
@@ -58,6 +60,7 @@ class Outcome:
             "short": self.estimate.short,
             "cold": self.cold,
             "capped": self.capped,
+            "plain": self.unsharpened,
         }
         return [name for name, applies in found.items() if applies]
 

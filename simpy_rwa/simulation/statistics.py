@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simpy_rwa.packed import Packed
+
 Floats = NDArray[np.float64]
 SOUND_RUN = 100  # holding times: 20 batches of 5
 LEAST_BUSY_BATCHES = 10  # with blocking in fewer, the variance is not known well enough
@@ -25,12 +27,16 @@ class Bins:
     size: int
     requests: int
     blocked: tuple[int, ...]
+    shadows: Packed | None = None  # what each shadow system lost, by bin
+    means: tuple[float, ...] = ()  # what each is known to lose, for each request
 
     def batches(self, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The blocked and offered requests in up to ``count`` nearly equal batches."""
-        edges = np.unique(np.linspace(0, len(self.blocked), count + 1).astype(np.int64))
-        offered = np.diff(np.minimum(edges * self.size, self.requests))
-        return np.add.reduceat(np.array(self.blocked), edges[:-1]), offered
+        offered = np.diff(np.minimum(self.edges(count) * self.size, self.requests))
+        return np.add.reduceat(np.array(self.blocked), self.edges(count)[:-1]), offered
+
+    def edges(self, count: int) -> NDArray[np.int64]:
+        return np.unique(np.linspace(0, len(self.blocked), count + 1).astype(np.int64))
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class Estimate:
     high: float
     few: bool  # too few were blocked to say more than that blocking is below ``high``
     short: bool  # the run was too short for the interval to be trusted
+    sharp: bool = False  # by control variates, and not the plain share of blocked requests
 
     @property
     def precision(self) -> float:

@@ -1,6 +1,7 @@
 """Which requests were blocked and why: counts by pair, by distance and by cause."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,12 @@ from simpy_rwa.simulation.requests import Block
 from simpy_rwa.simulation.statistics import SOUND_RUN, group_intervals
 
 _BATCHES = 32
+
+
+def merge_halves(counts: NDArray[Any]) -> None:
+    """Make batches twice as long, in place, which frees the second half of them."""
+    counts[: len(counts) // 2] = counts[::2] + counts[1::2]
+    counts[len(counts) // 2 :] = 0
 
 
 class Tally(Shared):
@@ -40,9 +47,8 @@ class Tally(Shared):
         start = 0
         while start < len(block.times):
             if self._counted == _BATCHES * self._size:
-                for counts in (self.offered, self.blocked):
-                    counts[: _BATCHES // 2] = counts[::2] + counts[1::2]
-                    counts[_BATCHES // 2 :] = 0
+                merge_halves(self.offered)
+                merge_halves(self.blocked)
                 self._size *= 2
             batch, used = divmod(self._counted, self._size)
             end = min(len(block.times), start + self._size - used)

@@ -12,6 +12,7 @@ CAUTIONS = {
     "short": f"! too short for a sound interval: count {SOUND_RUN} × load requests or more.",
     "cold": "! the warm-up was too short to fill the network; raise `warmup`.",
     "erratic": "! blocking rises too abruptly near this load for a sound interval.",
+    "plain": "Variance reduction could not help at some points; theirs is the plain estimate.",
     "capped": "+ `requests` ran out before `precision` was reached.",
 }
 _LONG_RUN = 120  # seconds

@@ -81,6 +81,7 @@ def test_everything_that_determines_a_point_is_in_its_key(monkeypatch):
         "precision": 0.1,
         "holding": Holding("lognormal"),
         "engine": "simpy",
+        "cuts": point(variance_reduction=True).cuts,
         "network": point(wavelengths=5).network,
     }
     assert set(changes) == {field.name for field in fields(Point)}
