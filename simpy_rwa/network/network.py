@@ -1,7 +1,7 @@
 """A topology with its capacity and traffic, numbered for planners and kernels."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -77,6 +77,10 @@ class Network:
             converters=frozenset(number[name] for name in converters),
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the tables that are cached, which take longer to send than to make."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     @cached_property
     def graph_key(self) -> str:
         """A digest of all that routes depend on."""
@@ -91,6 +95,13 @@ class Network:
     def link_between(self) -> dict[tuple[int, int], int]:
         """The link that a step from one node to the next uses."""
         return self._numbered(self.ends)
+
+    @cached_property
+    def link_matrix(self) -> NDArray[np.int32]:
+        """``link_between`` as an array, with -1 for no link."""
+        matrix = np.full((len(self.nodes), len(self.nodes)), -1, dtype=np.int32)
+        matrix[*np.transpose(list(self.link_between))] = list(self.link_between.values())
+        return matrix
 
     @cached_property
     def pair_between(self) -> dict[tuple[int, int], int]:

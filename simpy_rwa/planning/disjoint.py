@@ -1,6 +1,7 @@
 """How many link-disjoint paths each pair has."""
 
 import functools
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,12 +45,10 @@ def _disjoint_paths(starts: tuple[int, ...], heads: tuple[int, ...]) -> NDArray[
     return paths
 
 
-def is_full_set(network: Network, source: int, destination: int, found: int, count: int) -> bool:
-    """Whether ``found`` disjoint routes are the ``count`` asked for, or all that exist."""
-    first = network.adjacency[0]
-    return bool(
-        found == count
-        or found == first[source + 1] - first[source]
-        or found == first[destination + 1] - first[destination]
-        or found == disjoint_paths(network)[source, destination]
+def full_sets(network: Network, found: NDArray[Any], count: int) -> NDArray[np.bool_]:
+    """For each pair: whether its ``found`` disjoint routes are the ``count`` asked for, or all."""
+    degrees = np.diff(network.adjacency[0])[network.pairs]
+    full = (found == count) | (found == degrees.min(axis=1))
+    return np.asarray(
+        full if full.all() else full | (found == disjoint_paths(network)[*network.pairs.T])
     )

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.plan import Route, by_hops
+from simpy_rwa.planning.plan import by_hops
+from simpy_rwa.planning.route_table import Route
 
 # Costs are whole numbers, or so large that a difference below this is rounding.
 TIE = 0.5

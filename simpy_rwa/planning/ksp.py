@@ -13,12 +13,12 @@ from itertools import islice
 import networkx as nx
 
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.plan import Route, RouteTable
+from simpy_rwa.planning.route_table import Listing, Route
 
 Lengths = list[dict[int, int]]  # from each node to each neighbour
 
 
-def ksp_routes(network: Network, count: int, by_km: bool) -> RouteTable:
+def ksp_routes(network: Network, count: int, by_km: bool) -> Listing:
     """The first ``count`` paths by km if asked, then by hops, then by node sequence."""
     lengths = link_lengths(network, by_km)
     steps: Lengths = [{} for _ in network.nodes]

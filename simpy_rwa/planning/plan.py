@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.network.network import Network
-
-Route = tuple[int, ...]  # nodes, from the pair's source to its destination
-RouteTable = tuple[tuple[Route, ...], ...]  # for each of Network.pairs, its routes in order
+from simpy_rwa.planning.route_table import Flat, Listing, Route, RouteTable
 
 # Loads that are not multiples of a common step are proved to this share of their value.
 TOLERANCE = 1e-6
@@ -52,20 +50,18 @@ class PlanProgress:
     bound: float
 
 
-def link_loads(network: Network, routes: RouteTable) -> NDArray[np.float64]:
+def link_loads(network: Network, routes: Flat) -> NDArray[np.float64]:
     """For each link, Σ weight(pair) / F(link) over the routes that cross it."""
-    traffic = [0.0] * len(network.fibers)
-    for weight, paths in zip(network.weights.tolist(), routes, strict=True):
-        for path in paths:
-            for link in network.links_of(path):
-                traffic[link] += weight
-    return np.asarray(np.divide(traffic, network.fibers))
+    weights = routes.of_hops(network.weights)
+    traffic = np.bincount(routes.links(network), weights, minlength=len(network.fibers))
+    return np.asarray(traffic / network.fibers)
 
 
-def measured(network: Network, routes: RouteTable) -> Plan:
+def measured(network: Network, routes: Listing | Flat) -> Plan:
     """The plan of ``routes``, with its loads and no claim about its quality."""
-    loads = link_loads(network, routes)
-    return Plan(routes, float(loads.max()), math.fsum(loads))
+    table = RouteTable.of(routes)
+    loads = link_loads(network, routes if isinstance(routes, Flat) else table.flat())
+    return Plan(table, float(loads.max()), math.fsum(loads))
 
 
 def by_hops(routes: Iterable[Route]) -> tuple[Route, ...]:

@@ -5,12 +5,15 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted, listed, located, quoted, unknown
 from simpy_rwa.files import read_text
 from simpy_rwa.json_text import parse_json, shown_json
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.plan import Plan, Route, RouteTable, measured
+from simpy_rwa.planning.plan import Plan, measured
+from simpy_rwa.planning.route_table import Listing, Route, starts_of
 from simpy_rwa.planning.verify import route_fault
 
 FORMAT = 1
@@ -20,7 +23,7 @@ _ENTRY = '{"source": "1", "destination": "4", "paths": [["1", "2", "4"]]}'
 
 def dump_plan(network: Network, plan: Plan) -> str:
     """The text of a route file, one pair a line."""
-    names = network.nodes
+    names = [json.dumps(name, ensure_ascii=False) for name in network.nodes]
     summary = {
         "format": FORMAT,
         "max_load": plan.max_load,
@@ -30,17 +33,17 @@ def dump_plan(network: Network, plan: Plan) -> str:
         "gap": plan.gap,
         "optimal": plan.optimal,
     }
-    entries = (
-        {
-            "source": names[source],
-            "destination": names[destination],
-            "paths": [[names[node] for node in route] for route in routes],
-        }
-        for (source, destination), routes in zip(network.pairs.tolist(), plan.routes, strict=True)
-        if routes
-    )
-    lines = ",\n".join(json.dumps(entry, ensure_ascii=False) for entry in entries)
-    return f'{json.dumps(summary)[:-1]}, "routes": [\n{lines}\n]}}\n'
+    counts, sizes, nodes = plan.routes.flat()
+    # A large plan has millions of nodes, so each is one of these ready-made pieces of text.
+    kinds = ("{},", "{}],[", "{}]]}},\n", '{{"source":{},', '"destination":{},"paths":[[')
+    pieces = np.array([kind.format(name) for kind in kinds for name in names], dtype=object)
+    ends, codes = starts_of(sizes), nodes.astype(np.int32)
+    bounds = np.unique(ends[starts_of(counts)])  # between the pairs that have routes
+    codes[ends[1:] - 1] += len(names)
+    codes[bounds[1:] - 1] += len(names)
+    heads = network.pairs[counts > 0] + np.array([3, 4]) * len(names)
+    lines = "".join(pieces[np.insert(codes, np.repeat(bounds[:-1], 2), heads.ravel())].tolist())
+    return f'{json.dumps(summary)[:-1]}, "routes": [\n{lines[:-2]}\n]}}\n'
 
 
 def read_plan(network: Network, path: Path, notices: list[str]) -> Plan:
@@ -78,7 +81,7 @@ def _check_format(value: Any) -> None:
         raise InputError(f"format: {shown_json(value)} is no format number. Write {FORMAT}.")
 
 
-def _table(network: Network, entries: list[Any]) -> RouteTable:
+def _table(network: Network, entries: list[Any]) -> Listing:
     table: list[tuple[Route, ...]] = [()] * len(network.pairs)
     places: dict[tuple[int, int], str] = {}
     for index, entry in enumerate(entries):

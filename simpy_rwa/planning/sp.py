@@ -1,80 +1,83 @@
 """``sp``: take a minimum-hop path, remove its links, repeat.
 
-All sources of one destination are searched at once, each as one bit of an integer.
+``_greedy`` is plain Python, and numba compiles it for networks that are worth the wait.
 """
 
-from collections import defaultdict
+from typing import Any
+
+import numpy as np
 
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.disjoint import is_full_set
+from simpy_rwa.planning.disjoint import full_sets
 from simpy_rwa.planning.flow import Graph, fewest_hops
-from simpy_rwa.planning.plan import Route, RouteTable
+from simpy_rwa.planning.route_table import Flat, RouteTable, starts_of
 
-Level = dict[int, int]  # for each node, the sources that find it at one distance
+_FEW_NODES = 30
 
 
-def sp_routes(network: Network, count: int) -> RouteTable:
+def sp_routes(network: Network, count: int) -> Flat:
     """Greedy disjoint routes; where greed blocks a route that exists, the fewest hops in all."""
-    graph = Graph.of(network).as_lists()
-    pairs = network.pairs.tolist()
-    sources = defaultdict(list)
-    for source, destination in pairs:
-        sources[destination].append(source)
-    greedy = {end: _greedy(graph, starts, end, count) for end, starts in sources.items()}
-    table = []
-    for source, destination in pairs:
-        routes = tuple(greedy[destination][source])
-        if not is_full_set(network, source, destination, len(routes), count):
-            routes = fewest_hops(graph, source, destination, count)
-        table.append(routes)
-    return tuple(table)
+    graph, greedy = Graph.of(network), _greedy
+    if len(network.nodes) > _FEW_NODES:
+        from simpy_rwa.jit.compile import compiled
+
+        greedy = compiled(_greedy)
+    routes = Flat(*greedy(graph, network.pairs, count))
+    trapped = np.flatnonzero(~full_sets(network, routes.counts, count))
+    lists = graph.as_lists()
+    better = (fewest_hops(lists, a, b, count) for a, b in network.pairs[trapped].tolist())
+    return _replaced(routes, trapped, RouteTable.of(better).flat()) if len(trapped) else routes
 
 
-def _greedy(graph: Graph, sources: list[int], end: int, count: int) -> dict[int, list[Route]]:
-    routes: dict[int, list[Route]] = {source: [] for source in sources}
-    free = [-1] * len(graph.head)  # for each arc, the sources that have not used its link
-    for _ in range(count):
-        levels = _levels(graph, free, sum(1 << source for source in sources), end)
-        hops = {
-            node: distance
-            for distance, level in enumerate(levels)
-            for node, bits in level.items()
-            if bits >> node & 1
-        }
-        sources = list(hops)
-        for source in sources:
-            routes[source].append(_take(graph, free, levels[: hops[source]], source))
-    return routes
+def _greedy(graph: Graph, pairs: Any, count: int) -> tuple[Any, Any, Any]:
+    first, head, opposite, queue = graph.first, graph.head, graph.opposite, graph.queue
+    size = len(queue)
+    counts, sizes = np.zeros(len(pairs), np.int16), np.zeros(len(pairs) * count, np.int16)
+    nodes, routes, written = np.zeros(len(pairs) + size, np.int16), 0, 0
+    # Hops to each destination in the whole graph, and in a last row, without a pair's own links.
+    hops = np.full((size + 1, size), -1, np.int16)
+    user = np.full(len(head), -1)  # the last pair to take each arc's link
+    for pair in range(len(pairs)):
+        source, end = pairs[pair, 0], pairs[pair, 1]
+        for found in range(count):
+            left = hops[size if found else end]
+            if found or left[end] < 0:
+                left[:] = -1
+                left[end], queue[0], front, back = 0, end, 0, 1
+                while front < back and not (found and left[source] >= 0):
+                    node = queue[front]
+                    front += 1
+                    for arc in range(first[node], first[node + 1]):
+                        if left[head[arc]] < 0 and user[arc] != pair:
+                            left[head[arc]], queue[back] = left[node] + 1, head[arc]
+                            back += 1
+            if left[source] < 0:
+                break
+            if written + size > len(nodes):
+                nodes = np.concatenate((nodes, nodes))
+            # Walk down by the lowest nodes, and remove the links walked.
+            node = nodes[written] = source
+            for step in range(1, left[source] + 1):
+                arc = first[node]
+                while left[head[arc]] != left[node] - 1 or user[arc] == pair:
+                    arc += 1
+                user[arc] = user[opposite[arc]] = pair
+                node = nodes[written + step] = head[arc]
+            counts[pair], sizes[routes] = found + 1, left[source] + 1
+            routes, written = routes + 1, written + int(left[source]) + 1
+    return counts, sizes[:routes], nodes[:written]
 
 
-def _levels(graph: Graph, free: list[int], searching: int, end: int) -> list[Level]:
-    """Breadth-first search back from ``end``, for each source until it is reached."""
-    first, head = graph.first, graph.head
-    unseen = [-1] * len(graph.queue)
-    unseen[end] = 0
-    levels = [{end: searching}]
-    while levels[-1]:
-        level: Level = {}
-        for node, bits in levels[-1].items():
-            if bits := bits & searching:
-                for arc in range(first[node], first[node + 1]):
-                    onto = head[arc]
-                    if new := bits & free[arc] & unseen[onto]:
-                        unseen[onto] ^= new
-                        level[onto] = level.get(onto, 0) | new
-        for node, bits in level.items():
-            searching ^= bits & (1 << node)
-        levels.append(level)
-    return levels
+def _replaced(routes: Flat, pairs: Any, others: Flat) -> Flat:
+    """``routes``, but with ``others`` for those pairs."""
+    counts, sizes, nodes = (np.concatenate(both) for both in zip(routes, others, strict=True))
+    order = np.arange(len(routes.counts))
+    order[pairs] = len(order) + np.arange(len(pairs))
+    kept = _runs(counts, order)
+    return Flat(counts[order], sizes[kept], nodes[_runs(sizes, kept)])
 
 
-def _take(graph: Graph, free: list[int], nearer: list[Level], source: int) -> Route:
-    """Walk down the levels by the lowest nodes, and remove the links walked."""
-    bit, route = 1 << source, [source]
-    for level in reversed(nearer):
-        arc = graph.first[route[-1]]
-        while not level.get(graph.head[arc], 0) & bit & free[arc]:
-            arc += 1
-        free[arc] = free[graph.opposite[arc]] = free[arc] ^ bit
-        route.append(graph.head[arc])
-    return tuple(route)
+def _runs(sizes: Any, order: Any) -> Any:
+    """The places of the items of some runs, with the runs in ``order``."""
+    shifts = starts_of(sizes)[order] - starts_of(sizes[order])[:-1]
+    return np.repeat(shifts, sizes[order]) + np.arange(sizes[order].sum())

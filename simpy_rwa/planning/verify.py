@@ -1,13 +1,19 @@
 """Checks that every plan passes before it is used, whatever produced it."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from simpy_rwa.errors import RwaError, counted, quoted
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.disjoint import is_full_set
-from simpy_rwa.planning.plan import TOLERANCE, Plan, Route, by_hops, measured
+from simpy_rwa.planning.disjoint import full_sets
+from simpy_rwa.planning.plan import TOLERANCE, Plan, by_hops, link_loads
+from simpy_rwa.planning.route_table import Flat, Route, starts_of
 
 _ROUNDING = 1e-8
 
@@ -16,15 +22,13 @@ def verify_plan(network: Network, plan: Plan, count: int, disjoint: bool = True)
     """Raise RwaError unless ``plan`` gives each pair its routes and states their loads truly."""
     if len(plan.routes) != len(network.pairs):
         raise _invalid(f"it has {counted(len(plan.routes), 'pair')}, not {len(network.pairs)}")
-    for pair, routes in zip(network.pairs.tolist(), plan.routes, strict=True):
-        fault = _set_fault(network, pair, routes, count)
-        if not fault and disjoint:
-            fault = _disjoint_fault(network, pair, routes, count)
-        if fault:
-            raise _invalid(f"for {network.label(pair)}, {fault}")
-    actual = measured(network, plan.routes)
-    _check_load("maximum", plan.max_load, actual.max_load, plan.lower_bound, plan.optimal)
-    _check_load("total", plan.total_load, actual.total_load, plan.total_bound, plan.optimal)
+    routes = plan.routes.flat()
+    if len(faulty := np.flatnonzero(_faults(network, routes, count, disjoint))):
+        pair, own = network.pairs[faulty[0]].tolist(), plan.routes[faulty[0]]
+        raise _invalid(f"for {network.label(pair)}, {_in_words(network, pair, own, count)}")
+    loads = link_loads(network, routes)
+    _check_load("maximum", plan.max_load, float(loads.max()), plan.lower_bound, plan.optimal)
+    _check_load("total", plan.total_load, math.fsum(loads), plan.total_bound, plan.optimal)
 
 
 def route_fault(network: Network, pair: Sequence[int], route: Route) -> str | None:
@@ -44,28 +48,56 @@ def route_fault(network: Network, pair: Sequence[int], route: Route) -> str | No
     return None
 
 
-def _set_fault(network: Network, pair: list[int], routes: Sequence[Route], most: int) -> str | None:
-    if not 1 <= len(routes) <= most:
-        return f"it has {counted(len(routes), 'route')} in place of {most}"
+def _faults(network: Network, routes: Flat, count: int, disjoint: bool) -> NDArray[np.bool_]:
+    """Which pairs' routes are not as they must be."""
+    size, (counts, sizes, nodes) = len(network.nodes), routes
+    owner, starts = np.repeat(np.arange(len(counts)), counts), starts_of(sizes)
+    faulty = (counts < 1) | (counts > count)
+    route_of = np.repeat(np.arange(len(sizes)), sizes)
+    faulty[owner[sizes < 2]] = faulty[owner[route_of[(nodes < 0) | (nodes >= size)]]] = True
+    if faulty.any():
+        return faulty
+    ends = np.column_stack([nodes[starts[:-1]], nodes[starts[1:] - 1]])
+    faulty[owner[(ends != network.pairs[owner]).any(axis=1)]] = True
+    faulty[owner[_repeats(route_of, nodes, size)]] = True
+    hop_owner, (tails, heads) = np.repeat(owner, sizes - 1), routes.steps()
+    faulty[hop_owner[routes.links(network) < 0]] = True
+    if disjoint:
+        links = np.minimum(tails, heads) * np.int32(size) + np.maximum(tails, heads)
+        faulty[_repeats(hop_owner, links, size**2)] = True
+        # Disjoint routes differ in their second node.
+        order = sizes * np.int32(size) + nodes[starts[:-1] + 1]
+        faulty[owner[1:][(np.diff(owner) == 0) & (np.diff(order) < 0)]] = True
+        return np.asarray(faulty | ~full_sets(network, counts, count))
+    text = nodes.tobytes()
+    paths = [text[a:b] for a, b in pairwise((nodes.itemsize * starts).tolist())]
+    uses = Counter(paths)
+    faulty[owner[[uses[path] > 1 for path in paths]]] = True
+    return faulty
+
+
+def _repeats(groups: NDArray[Any], values: NDArray[Any], most: int) -> NDArray[Any]:
+    """The groups in which some value comes twice."""
+    keys = groups * most
+    keys += values
+    keys.sort()
+    return np.asarray(keys[1:][keys[1:] == keys[:-1]] // most)
+
+
+def _in_words(network: Network, pair: list[int], routes: tuple[Route, ...], count: int) -> str:
+    if not 1 <= len(routes) <= count:
+        return f"it has {counted(len(routes), 'route')} in place of {count}"
     if len(set(routes)) < len(routes):
         return "a route is listed twice"
     for route in routes:
         if fault := route_fault(network, pair, route):
             return f"a route {fault}"
-    return None
-
-
-def _disjoint_fault(
-    network: Network, pair: list[int], routes: tuple[Route, ...], count: int
-) -> str | None:
-    links = [(a, b) if a < b else (b, a) for route in routes for a, b in pairwise(route)]
+    links = [frozenset(step) for route in routes for step in pairwise(route)]
     if len(set(links)) < len(links):
         return "two routes share a link"
     if routes != by_hops(routes):
         return "the routes are not listed by hops"
-    if not is_full_set(network, pair[0], pair[1], len(routes), count):
-        return f"it has {counted(len(routes), 'route')} though more exist"
-    return None
+    return f"it has {counted(len(routes), 'route')} though more exist"
 
 
 def _check_load(kind: str, stated: float, load: float, bound: float | None, proved: bool) -> None:

@@ -6,7 +6,6 @@ assignment is a kernel ``assignment(state, segment) -> wavelength``.
 """
 
 from collections.abc import Callable
-from itertools import accumulate
 
 import numpy as np
 from numba import types
@@ -16,7 +15,7 @@ from simpy_rwa.jit.compile import callback
 from simpy_rwa.jit.shared import Shared, array, integer, part, real
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.plan import RouteTable
+from simpy_rwa.planning.route_table import RouteTable, starts_of
 
 # Two metrics this close, relatively, are a tie. Rounding moves a sum of a thousand terms by less.
 TIE = 2.0**-40
@@ -38,20 +37,15 @@ class Routes(Shared):
 
     def __init__(self, network: Network, table: RouteTable) -> None:
         super().__init__()
-        paths = [path for routes in table for path in routes]
-        links: list[int] = []
-        first_link: list[int] = []
-        first_segment = [0]
-        for path in paths:
-            starts = (i for i, node in enumerate(path[:-1]) if i == 0 or node in network.converters)
-            first_link += [len(links) + i for i in starts]
-            links += network.links_of(path)
-            first_segment.append(len(first_link))
-        self.first_route = np.array(list(accumulate(map(len, table), initial=0)))
-        self.first_segment = np.array(first_segment)
-        self.first_link = np.array([*first_link, len(links)])
-        self.links = np.array(links)
-        self.hops = np.array([len(path) - 1 for path in paths])
+        flat = table.flat()
+        self.hops, self.links = flat.sizes - 1, flat.links(network).astype(np.uint32)
+        first_hop = first_link = starts_of(self.hops)
+        if network.converters:
+            converting = np.isin(flat.steps()[0], list(network.converters))
+            first_link = np.union1d(first_hop, np.flatnonzero(converting))
+        self.first_route = starts_of(flat.counts).astype(np.uint32)
+        self.first_segment = np.searchsorted(first_link, first_hop).astype(np.uint32)
+        self.first_link = first_link.astype(np.uint32)
 
 
 class Layers(Shared):

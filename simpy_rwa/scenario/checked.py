@@ -13,6 +13,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Topology
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.plan import Plan
+from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
 from simpy_rwa.scenario.document import Document, key_of
 from simpy_rwa.scenario.schema import FROM_PYTHON, Settings, policy_name
@@ -106,7 +107,7 @@ class Case:
         settings = self.settings
         return Point(
             network=self.network,
-            routes=plans[algorithm.routes.key].routes if algorithm.routes else (),
+            routes=plans[algorithm.routes.key].routes if algorithm.routes else RouteTable.of(()),
             rules=algorithm.rules,
             load=load,
             requests=settings.requests,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from simpy_rwa.network.network import Network
 from simpy_rwa.packed import Packed
-from simpy_rwa.planning.plan import RouteTable
+from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.statistics import Bins, Estimate

@@ -1,5 +1,6 @@
 """Putting a point together and simulating it."""
 
+import functools
 import os
 from collections.abc import Callable
 from contextlib import ExitStack, chdir
@@ -7,9 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
+import numpy as np
 import simpy
 
 from simpy_rwa.files import replacing
+from simpy_rwa.network.builtin import ring
+from simpy_rwa.network.network import Network
+from simpy_rwa.packed import Packed
+from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.causes import among_paths, among_routes
 from simpy_rwa.policies.link_prices import set_prices
@@ -100,4 +106,13 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
 def warm_up(point: Point) -> None:
     """Compile or load all that a point needs, so that its time is spent simulating."""
     rules = Rules("alternate", point.rules.assignment) if point.rules.own else point.rules
-    simulate(replace(point, rules=rules, requests=1, warmup=0.0, precision=None))
+    _warm_up(rules, point.engine, point.cuts is not None)
+
+
+@functools.cache
+def _warm_up(rules: Rules, engine: str, shadowed: bool) -> None:
+    """On a triangle, since the same kernels serve any network."""
+    network = Network.build(ring(3))
+    routes = RouteTable.of([(tuple(pair),) for pair in network.pairs.tolist()])
+    cuts = Packed.of(np.eye(3, dtype=bool)) if shadowed else None
+    simulate(Point(network, routes, rules, 1.0, requests=1, engine=engine, cuts=cuts))

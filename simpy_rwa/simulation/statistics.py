@@ -109,6 +109,8 @@ def binomial_interval(share: Any, trials: Any, degrees: float, open_below: Any =
 
     worth = trials * (student(math.inf) / student(degrees)) ** 2
     hits = share * worth
-    low = np.where(open_below, 0.0, betaincinv(hits, worth - hits + 1, 0.025))
+    low = betaincinv(
+        hits, worth - hits + 1, 0.025, out=np.zeros_like(hits), where=~np.asarray(open_below)
+    )
     high = np.where(worth > hits, betaincinv(hits + 1, worth - hits, 0.975), 1.0)
     return np.array([low, high])

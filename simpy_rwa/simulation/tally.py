@@ -64,7 +64,10 @@ class Tally(Shared):
         """For each group: its requests, those blocked, and the ends of its blocking's interval."""
         offered, blocked = self._used()
         totals = (counts.sum(axis=0, dtype=np.int32) for counts in (offered, blocked))
-        return np.array([*totals, *group_intervals(blocked, offered, self._loads)])
+        low, high = group_intervals(blocked, offered, self._loads)
+        # Rounded outwards, since more digits would mean nothing and double the size of the tables.
+        scale = 10 ** (3 - np.floor(np.log10(high)))
+        return np.array([*totals, np.floor(low * scale) / scale, np.ceil(high * scale) / scale])
 
     def _used(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         batches = -(-self._counted // self._size)

@@ -162,7 +162,7 @@ def routes(
         from simpy_rwa.ui.figures.network_map import plot_network
 
         title = f"{scenario.name}: link loads under {method}"
-        loads = link_loads(network, plans[method].routes)
+        loads = link_loads(network, plans[method].routes.flat())
         plot_network(network.drawing(), loads, title, "Link load (Σ weight / fibers)", [plot])
     show(f"Wrote {path}" for path in (out, plot) if path)
 
@@ -176,7 +176,7 @@ def _route_report(network: Network, plans: dict[str, Plan], method: str) -> Iter
             f"{x:.7g}" + (f" ({x / sp - 1:+.1%})" if name != "sp" else "") for x, sp in pairs
         ]
         yield f"{name:8}{figures[0]:<24}{figures[1]:<24}{plan.proof}".rstrip()
-    loads = {name: link_loads(network, plan.routes) for name, plan in plans.items()}
+    loads = {name: link_loads(network, plan.routes.flat()) for name, plan in plans.items()}
     yield ""
     yield Text("".join(f"{name:>12}" for name in loads) + "   busiest links", "bold")
     for link in np.lexsort((-loads["sp"], -loads[method]))[:8]:

@@ -12,6 +12,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.planning.methods import plan_routes
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_file import dump_plan, read_plan
+from simpy_rwa.planning.route_table import RouteTable
 from tests.planning.networks import from_links
 from tests.planning.strategies import examples
 
@@ -56,7 +57,9 @@ def test_a_plan_is_read_back_without_its_claims(tmp_path, bidirectional):
 
 def test_order_is_kept_loads_are_recomputed_and_idle_pairs_may_be_missing(read):
     plan = read(routes(entry([1, "2", 3], [1, 3])) | {"max_load": 0, "optimal": True})
-    assert plan == Plan(((), ((0, 1, 2), (0, 2)), *[()] * 10), max_load=2, total_load=6)
+    assert plan == Plan(
+        RouteTable.of([(), ((0, 1, 2), (0, 2)), *[()] * 10]), max_load=2, total_load=6
+    )
 
 
 def test_bidirectional_pairs_may_be_given_either_way_or_both(read):

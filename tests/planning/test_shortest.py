@@ -99,3 +99,11 @@ def test_short_pairs_sees_cuts_between_well_connected_parts():
 def test_an_unknown_method_is_refused():
     with pytest.raises(InputError, match="Did you mean 'ksp-km'"):
         plan_routes(Network.build(nsfnet()), "ksp_km", 2)
+
+
+def test_compiled_sp_is_the_same_greedy_rule():
+    network = from_links(list(nx.connected_watts_strogatz_graph(36, 4, 0.4, seed=1).edges))
+    graph, plan = graph_of(network), plan_routes(network, "sp", 3)
+    for pair, routes in list(zip(network.pairs.tolist(), plan.routes, strict=True))[::7]:
+        expected = greedy(graph, *pair, 3)
+        assert routes == expected or len(routes) > len(expected)

@@ -6,6 +6,7 @@ import pytest
 
 from simpy_rwa.errors import RwaError
 from simpy_rwa.planning import methods
+from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.planning.verify import verify_plan
 from tests.planning.networks import from_links
 
@@ -33,13 +34,13 @@ def test_broken_routes_are_rejected(routes, fault):
     table = list(PLAN.routes)
     table[NETWORK.pair_between[0, 3]] = routes
     with pytest.raises(RwaError, match=f"for 0→3, .*{fault}"):
-        verify_plan(NETWORK, replace(PLAN, routes=tuple(table)), 2)
+        verify_plan(NETWORK, replace(PLAN, routes=RouteTable.of(table)), 2)
 
 
 @pytest.mark.parametrize(
     ("changes", "fault"),
     [
-        ({"routes": PLAN.routes[1:]}, "11 pairs"),
+        ({"routes": RouteTable.of(list(PLAN.routes)[1:])}, "11 pairs"),
         ({"max_load": PLAN.max_load - 1}, "maximum load is"),
         ({"total_load": float("nan")}, "total load is"),
         ({"lower_bound": PLAN.max_load + 0.001}, "below its bound"),

@@ -10,6 +10,7 @@ from scipy.stats import chisquare
 
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Link, Topology
+from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import ASSIGNMENTS, Rules
 from simpy_rwa.simulation import serving
 from simpy_rwa.simulation.point import Point
@@ -29,7 +30,7 @@ def network_of(fibers, wavelengths, **options):
 def prepared(network, rules, ends, paths, idle, load=1.0):
     pair = network.pair_between[ends]
     table = tuple(tuple(map(tuple, paths)) if i == pair else () for i in range(len(network.pairs)))
-    state = make_state(Point(network, table, rules, load))
+    state = make_state(Point(network, RouteTable.of(table), rules, load))
     state.channels.idle[:, : network.wavelengths] = idle
     state.channels.idle_total[:] = state.channels.idle.sum(axis=1)
     return state, pair

@@ -8,6 +8,7 @@ from dataclasses import fields, replace
 import psutil
 import pytest
 
+from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.results import store
 from simpy_rwa.simulation.holding import Holding
@@ -72,7 +73,7 @@ def test_traces_follow_their_rows(tmp_path):
 def test_everything_that_determines_a_point_is_in_its_key(monkeypatch):
     base = point()
     changes = {
-        "routes": tuple(paths[::-1] for paths in base.routes),
+        "routes": RouteTable.of(paths[::-1] for paths in base.routes),
         "rules": Rules("fwl", "min-sum"),
         "load": 80.5,
         "requests": 5,

@@ -10,7 +10,8 @@ import numpy as np
 
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.flow import Graph, split
-from simpy_rwa.planning.plan import Plan, Route, RouteTable, measured
+from simpy_rwa.planning.plan import Plan, measured
+from simpy_rwa.planning.route_table import Listing, Route, RouteTable
 from simpy_rwa.planning.solver.gap import minimise
 from simpy_rwa.planning.solver.kernels import Integers
 from simpy_rwa.planning.solver.problem import Flows, Problem
@@ -25,7 +26,7 @@ _SOLVER_OVERRUN = 0.02  # the share of the time kept back since HiGHS stops late
 def optimise(network: Network, method: str, count: int, deadline: float, report: Report) -> Plan:
     """The best plan of ``f1`` or ``f2`` that can be found by ``deadline``."""
     if not network.weights.any():
-        return Plan(sp_routes(network, count), 0.0, 0.0, 0.0, 0.0, optimal=True)
+        return Plan(RouteTable.of(sp_routes(network, count)), 0.0, 0.0, 0.0, 0.0, optimal=True)
     problem = Problem(network, count)
     hops = np.ones(len(problem.link))
     idle_pairs = network.pairs[network.weights == 0]
@@ -61,7 +62,7 @@ def _snapped(bound: float, value: float) -> float:
     return value if math.isclose(bound, value, rel_tol=100 * ROUNDING) else float(bound)
 
 
-def _table(network: Network, flows: Flows, idle: Flows) -> RouteTable:
+def _table(network: Network, flows: Flows, idle: Flows) -> Listing:
     graph, busy = Graph.of(network).as_lists(), network.weights > 0
     with_traffic = _routes(graph, network.pairs[busy], flows)
     without = _routes(graph, network.pairs[~busy], idle)

@@ -21,7 +21,7 @@ from simpy_rwa.errors import InputError, quoted
 from simpy_rwa.jit.compile import direct, inline, kernel
 from simpy_rwa.jit.shared import call, read_only
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.plan import RouteTable
+from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import OwnPolicy
 from simpy_rwa.policies.measures import routes_of, segments_of, steps_of
 from simpy_rwa.policies.own.loading import Imports, load_function
