@@ -44,7 +44,7 @@ algorithms:
   - {policy: llr, routes: sp}       # baseline: the least loaded route and wavelength
   - {policy: spread, cost: linear}  # baseline: the cheapest of all paths and wavelengths
 
-# The run ends by comparing the others with this one, request for request. That shows
+# The dashboard compares the others with this one, request for request. That shows
 # differences which the curves' overlapping intervals hide. The gain of f2 over sp is a few
 # percent here, and takes a longer run (see engine, below) to stand clear of chance.
 baseline: fwl sp
@@ -52,6 +52,10 @@ baseline: fwl sp
 requests: 120000             # counted at each point; 100 × load or more gives a sound interval
 warmup: 10                   # holding times that pass before counting starts
 seed: 1
+
+# Blocking is corrected for the run's luck, which is measured on simple systems that face the same
+# requests and whose true blocking is known. The counts stay the same; the intervals shrink.
+variance_reduction: true
 
 # engine: compiled gives the same results far faster. With it, try requests: 1e7,
 # or add precision: 0.05 to stop each point once its interval is within 5%.

@@ -6,6 +6,7 @@ Ordinary regression intervals are too narrow for such bursty counts, so the vari
 jackknife's.
 """
 
+import functools
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,6 +46,7 @@ def jackknife(shifts: Floats) -> float:
     return float((len(shifts) - 1) * shifts.var())
 
 
+@functools.lru_cache(maxsize=256)  # each point is compared with several
 def fit(bins: Bins, load: float, memory: float) -> Fit | None:
     """None where the shadows cannot help."""
     plain = estimate(bins, load, memory)

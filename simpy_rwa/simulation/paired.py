@@ -4,6 +4,7 @@ A busy spell hits both alike, so the difference between them is known far better
 intervals suggest. It is measured batch by batch, over the requests that both counted.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -33,17 +34,19 @@ class Difference:
     low: float
     high: float
     short: bool
+    few: bool  # the baseline blocked too few for a share of that to mean anything
+
+    @property
+    def half(self) -> float:
+        return max(self.high - self.value, self.value - self.low)
 
     @property
     def ratio(self) -> tuple[float, float, float] | None:
         """To the baseline's blocking, with its interval; None if that says next to nothing."""
-        if not self.baseline or self.low <= -self.baseline:
+        if self.few or self.short or self.half >= max(self.baseline, abs(self.value)):
             return None
-        return (
-            1 + self.value / self.baseline,
-            1 + self.low / self.baseline,
-            1 + self.high / self.baseline,
-        )
+        value, low, high = (1 + x / self.baseline for x in (self.value, self.low, self.high))
+        return value, max(low, 0.0), high
 
     @property
     def verdict(self) -> str:
@@ -71,6 +74,7 @@ def aligned(one: Bins, other: Bins) -> tuple[Bins, Bins]:
     return cut(one), cut(other)
 
 
+@functools.lru_cache(maxsize=4096)  # the dashboard asks again at every frame
 def difference(bins: Bins, baseline: Bins, load: float, memory: float = 1.0) -> Difference:
     pair = aligned(bins, baseline)
     if len(pair[0].blocked) < LEAST_BUSY_BATCHES:  # next to nothing in common
@@ -90,4 +94,4 @@ def difference(bins: Bins, baseline: Bins, load: float, memory: float = 1.0) -> 
                 value, reference = ours.blocking - theirs.blocking, theirs.blocking
                 half = student(ours.degrees) * math.sqrt(jackknife(ours.shifts - theirs.shifts))
             low, high = value - half, value + half
-    return Difference(requests, reference, value, low, high, one.short or other.short)
+    return Difference(requests, reference, value, low, high, one.short or other.short, other.few)

@@ -35,6 +35,7 @@ class Session:
         self.status = Status(scenario)
         self.inputs: Inputs = {}  # the files that users' policies have read
         self._local = LocalWorkers(options.jobs or local_cores())
+        self.status.workers = self._local.size
         self._cluster: Workers | None = None
 
     def __enter__(self) -> Self:

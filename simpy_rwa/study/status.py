@@ -33,6 +33,7 @@ class Status:
         self.expected: dict[Cell, int] = {}  # requests, of each point that this run computes
         self.running: dict[Cell, Progress] = {}
         self.searching: dict[Target, SearchProgress] = {}
+        self.workers = 1
         self.served = 0  # requests simulated in this run
         self.started = self._entered = time.monotonic()
         self._done_at_entry = 0.0
@@ -80,14 +81,14 @@ class Status:
             done = len(self.capacities.answers) + sum(x.share for x in self.searching.values())
             return done / len(self.capacities.asked)
         if self.phase != "simulating":
-            return self.share
+            return 1.0 if self.phase in ("writing", "drawing") else self.share
         total = sum(self.expected.values())
         return 1 - self._requests_left() / total if total else 1.0
 
     @property
     def seconds_left(self) -> float | None:
         rate, done = self.rate, self.fraction
-        if self.phase == "searching" and done > self._done_at_entry + 0.1:
+        if self.phase == "searching" and done > self._done_at_entry + 0.01:
             return (time.monotonic() - self._entered) * (1 - done) / (done - self._done_at_entry)
         return self._requests_left() / rate if rate and self.phase == "simulating" else None
 

@@ -1,5 +1,6 @@
 """How much does each algorithm block at each load? Only points not yet stored are computed."""
 
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,6 +21,9 @@ from simpy_rwa.workers.tasks import Job, Task
 def sweep(session: Session, out: Path) -> Sweep:
     """Simulate every point, and write the results to ``out``, even if stopped midway."""
     refuse_foreign_files(out)
+    # This process only waits while the workers plan, and a large network's bound takes seconds.
+    bounds = (case.bound for case in session.scenario.cases)
+    threading.Thread(target=list, args=[bounds], daemon=True).start()
     work = _Work(session, out, plan(session, session.scenario.route_sets()))
     try:
         work.compute()

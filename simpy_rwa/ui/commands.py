@@ -99,7 +99,7 @@ def run(scenario: Scenario, out: Path, options: Options) -> None:
 
 def _sweep_summary(status: Status) -> Iterator[Text | str]:
     if status.sweep.answers:
-        yield from closing_lines(status.sweep, results_console().width)
+        yield from closing_lines(status.sweep, results_console().width, status.workers)
 
 
 def capacity(

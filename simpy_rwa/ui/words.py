@@ -8,13 +8,14 @@ from simpy_rwa.study.status import Status
 
 MARKS = {"short": "!", "cold": "!", "capped": "+"}
 CAUTIONS = {
-    "few": "< too few requests were blocked for more than an upper limit; raise `requests`.",
+    "few": "< too few requests were blocked for more than an upper limit.",
     "short": f"! too short for a sound interval: count {SOUND_RUN} × load requests or more.",
     "cold": "! the warm-up was too short to fill the network; raise `warmup`.",
     "erratic": "! blocking rises too abruptly near this load for a sound interval.",
-    "plain": "Variance reduction could not help at some points; theirs is the plain estimate.",
+    "plain": "Variance reduction could not help at the points that results.csv marks plain.",
     "capped": "+ `requests` ran out before `precision` was reached.",
 }
+_DOING = {"writing": "routes and tables", "drawing": "figures"}
 _LONG_RUN = 120  # seconds
 
 
@@ -26,7 +27,7 @@ def scientific(value: float, digits: int = 2) -> str:
 
 
 def blocking_text(estimate: Estimate, wide: bool) -> str:
-    if estimate.few:
+    if estimate.few or (estimate.precision >= 2 and not wide):
         return f"< {scientific(estimate.high, 1)}"
     if wide:
         interval = f"[{scientific(estimate.low)}, {scientific(estimate.high)}]"
@@ -58,11 +59,21 @@ def clock(seconds: float) -> str:
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
 
 
+def duration(seconds: float) -> str:
+    """A rough time."""
+    for size, unit in ((86400, "days"), (3600, "hours"), (60, "min")):
+        if seconds >= 1.5 * size:
+            return f"{round(seconds / size):,} {unit}"
+    return f"{math.ceil(seconds)} s"
+
+
 def pace(status: Status) -> str:
     """Points done, requests a second and time left, as far as they are known."""
     parts = []
     if status.phase == "simulating":
         parts.append(f"{len(status.sweep.answers)}/{len(status.sweep.asked)} points")
+    if status.phase in _DOING:
+        parts.append(_DOING[status.phase])
     if status.rate:
         parts.append(f"{compact(status.rate)} req/s")
     if status.seconds_left is not None:

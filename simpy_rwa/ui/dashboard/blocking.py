@@ -31,6 +31,14 @@ class BlockingTable:
         self._column = min(max(least, room // self._loads), least + 3)
         self._shown = max(1, room // self._column)
 
+    @property
+    def columns(self) -> tuple[Labels, int] | None:
+        """Its layout, if one line of loads heads all of it."""
+        loads = {tuple(cell.load for cell in row) for row in self.rows}
+        return (
+            (self._labels, self._column) if len(loads) == 1 and self._shown >= self._loads else None
+        )
+
     def focus(self) -> tuple[int, int]:
         """The row and column of the first unfinished point, in the order of work."""
         open_ = [
@@ -68,7 +76,13 @@ class BlockingTable:
 
     def cautions(self) -> Iterator[Text]:
         """What its marks mean."""
-        found = {name for outcome in self._outcomes.values() for name in outcome.cautions}
+        # A run that is too thin for an estimate is too thin for a sharper one.
+        found = {
+            name
+            for outcome in self._outcomes.values()
+            for name in outcome.cautions
+            if name != "plain" or not {"few", "short", "cold"}.intersection(outcome.cautions)
+        }
         return (Text(text, "yellow") for name, text in CAUTIONS.items() if name in found)
 
     def _lines(self, rows: range, columns: range) -> list[Text]:

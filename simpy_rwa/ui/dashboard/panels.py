@@ -6,7 +6,7 @@ from itertools import zip_longest
 from rich.cells import cell_len
 from rich.text import Text
 
-from simpy_rwa.errors import printable
+from simpy_rwa.errors import counted, printable
 from simpy_rwa.scenario.checked import Scenario
 from simpy_rwa.study.status import Planning, Status
 from simpy_rwa.ui.dashboard.blocking import window
@@ -56,7 +56,7 @@ def plan_text(planning: Planning) -> str:
     if latest := planning.progress:
         gap = max(0.0, 1 - latest.bound / latest.value)
         return f"{latest.objective} {latest.value:.6g}, bound {latest.bound:.6g}, gap {gap:.2%}"
-    return "starting"
+    return f"finding routes for {counted(len(planning.routes.network.pairs), 'pair')}"
 
 
 def plans(status: Status, width: int, most: int) -> list[Text]:

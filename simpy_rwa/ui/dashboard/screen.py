@@ -1,6 +1,7 @@
 """The live dashboard."""
 
 import time
+from dataclasses import replace
 from typing import Self
 
 from rich.console import Console
@@ -8,11 +9,14 @@ from rich.live import Live
 from rich.text import Text
 
 from simpy_rwa.errors import printable
+from simpy_rwa.results.comparison import Change, binned, own_changes
 from simpy_rwa.simulation.statistics import Estimate
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard import panels
 from simpy_rwa.ui.dashboard.blocking import BlockingTable, window
-from simpy_rwa.ui.dashboard.curves import curves
+from simpy_rwa.ui.dashboard.changes import change_panel
+from simpy_rwa.ui.dashboard.curves import Series, curves, overlap
+from simpy_rwa.ui.dashboard.labels import letter
 from simpy_rwa.ui.dashboard.searches import search_lines
 from simpy_rwa.ui.words import engine_hint
 
@@ -46,18 +50,16 @@ def frame(status: Status, width: int, height: int, message: str = "") -> Text:
 def _results(status: Status, width: int, height: int) -> list[Text]:
     table_height = height - 1 - (_LEAST_PANEL + 1 if height > 2 * _LEAST_PANEL else 0)
     estimates: list[dict[float, Estimate | None]]
-    if status.phase == "searching":
+    changes: list[Change] = []
+    if status.capacities.asked and not status.sweep.asked:
         head, *rows = search_lines(status.capacities, status.searching, width)
         targets = status.capacities.asked
         busy = next((i for i, x in enumerate(targets) if x not in status.capacities.answers), 0)
         shown = window(busy, max(1, table_height - 1), len(rows))
-        lines = [
-            panels.rule("The load at a given blocking", width),
-            head,
-            *(rows[i] for i in shown),
-        ]
-        targets = tuple(target for target in targets if target.case is targets[busy].case)
-        estimates = [{p.load: p.estimate for p in status.probes(target)} for target in targets]
+        lines = [panels.rule("The load at a given blocking", width), head]
+        lines += [rows[i] for i in shown]
+        own_targets = (target for target in targets if target.case is targets[busy].case)
+        estimates = [{p.load: p.estimate for p in status.probes(x)} for x in own_targets]
         tried = [load for row in estimates for load in row] or [0]
         loads = [min(tried), max(tried)]
     else:
@@ -69,18 +71,46 @@ def _results(status: Status, width: int, height: int) -> list[Text]:
         lines += table.live(table_height if len(own[0]) > 1 or not case.values else height - 1)
         estimates = [{cell.load: status.estimate(cell) for cell in row} for row in own]
         loads = list(estimates[0])
+        so_far = replace(status.sweep, asked=tuple(cell for row in own for cell in row))
+        changes = own_changes(list(binned(so_far).values()))
     below = panels.plans(status, width, 4) if 0 < len(status.plans) <= 4 and height > 32 else []
     room = height - len(lines) - len(below)
     if room >= _LEAST_PANEL:
-        side = max(34, width * 3 // 8) if width >= 70 else 0
+        side = max(34, width * 2 // 5) if width >= 70 else 0
         left = width - side - 2 if side else width
-        chart = [
-            panels.rule("Blocking against load (* is several)", left),
-            *curves(estimates, loads, left, room - 1),
-        ]
+        chart = _chart(estimates, changes, loads, left, room)
         chart += [Text()] * (room - len(chart))
-        lines += panels.beside(chart, left, panels.hot_spots(status, side, room)) if side else chart
+        lines += panels.beside(chart, left, _side(status, changes, side, room)) if side else chart
     return lines + below
+
+
+def _chart(
+    estimates: list[dict[float, Estimate | None]],
+    changes: list[Change],
+    loads: list[float],
+    width: int,
+    height: int,
+) -> list[Text]:
+    values = [{load: x.blocking for load, x in row.items() if x and not x.few} for row in estimates]
+    ratios: Series = [{} for _ in values]
+    for change in changes:
+        if (ratio := change.found.ratio) and ratio[0] > 0:
+            ratios[change.place][change.load] = ratio[0]
+            ratios[change.baseline_place][change.load] = 1
+    if any(ratios) and overlap(values, height - 3):
+        title = f"As a multiple of {letter(changes[0].baseline_place)} (* is several)"
+        return [panels.rule(title, width), *curves(ratios, loads, width, height - 1, True)]
+    title = "Blocking against load (* is several)"
+    return [panels.rule(title, width), *curves(values, loads, width, height - 1, False)]
+
+
+def _side(status: Status, changes: list[Change], width: int, height: int) -> list[Text]:
+    lines = []
+    if changes:
+        title = f"From {letter(changes[0].baseline_place)} (* beyond chance)"
+        lines = [panels.rule(title, width), *change_panel(changes, width)][:height]
+    room = height - len(lines)
+    return lines + (panels.hot_spots(status, width, room) if room >= 4 else [])
 
 
 class Dashboard:

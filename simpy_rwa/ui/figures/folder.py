@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from simpy_rwa.errors import InputError, located
-from simpy_rwa.results.comparison import Change
+from simpy_rwa.results.comparison import Change, own_changes, read_bins
 from simpy_rwa.results.reading import ESTIMATE, Row, read_record, read_rows, read_table, typed
 from simpy_rwa.scenario.checked import case_label
 from simpy_rwa.scenario.document import looked_up
@@ -29,7 +29,7 @@ def plot_folder(folder: Path, x: str | None = None) -> list[Path]:
 
 
 def plot_run(folder: Path, x: str | None = None) -> list[Path]:
-    return plot_blocking([folder], x) + list(_explanations(folder))
+    return [*plot_blocking([folder], x), *_ratios(folder, x), *_explanations(folder)]
 
 
 def plot_overlay(folders: list[Path], x: str | None, paths: list[Path] | None) -> list[Path]:
@@ -103,6 +103,14 @@ def plot_capacity(
     paths = paths or both_kinds(folders[0], "capacity")
     save(chart, paths, *_words(folders, records, rows), x)
     return paths
+
+
+def _ratios(folder: Path, x: str | None) -> Iterator[Path]:
+    chart = ratio_chart(own_changes(read_bins(folder)) if (folder / "bins.json").is_file() else [])
+    if chart.values:
+        title, details = _words([folder], [read_record(folder / "run.json")], [])
+        yield from (paths := both_kinds(folder, "ratios"))
+        save(chart, paths, title, f"{details}, paired on the same requests", x)
 
 
 def _explanations(folder: Path) -> Iterator[Path]:
