@@ -22,7 +22,9 @@ from simpy_rwa.simulation.statistics import (
 
 # Each control is a ladder (all traffic, or the cuts) at the size that lost this many times as much
 # as the network. Counts are matched, not means, so that the run's luck does not choose the size.
-_CONTROLS = ((0, 2), (1, 1), (1, 4))
+# A thin run may not bear three controls, and then gets fewer.
+_CONTROLS = (((0, 2), (1, 1), (1, 4)), ((0, 4), (1, 3)), ((1, 3),))
+_MOST_LEVERAGE = 0.9  # of one batch, past which the fit rests on it alone
 _BATCH = 2.4  # holding times; the residuals forget sooner than blocking does
 _MOST_BATCHES = 64
 
@@ -31,11 +33,8 @@ _MOST_BATCHES = 64
 class Fit:
     blocking: float
     shifts: Floats  # how leaving out each batch would move it
+    degrees: int
     unseen: float  # variance allowed for departures from the shadows too rare to have been seen
-
-    @property
-    def degrees(self) -> int:
-        return len(self.shifts) - len(_CONTROLS) - 1
 
     @property
     def variance(self) -> float:
@@ -57,18 +56,19 @@ def fit(bins: Bins, load: float, memory: float) -> Fit | None:
     lost = np.add.reduceat(bins.shadows.unpack().astype(float), bins.edges(count)[:-1])
     ladders = np.split(lost, 2, axis=1)
     excesses = np.split(lost - np.outer(offered, bins.means), 2, axis=1)
-    controls = [excesses[i] @ _rung(ladders[i], times * blocked.sum()) for i, times in _CONTROLS]
-    design = np.column_stack([offered, *controls])
-    scales = np.linalg.norm(design, axis=0) + 1e-300
-    solver = np.linalg.pinv(design / scales, 1e-8) / scales[:, None]
-    residuals, leverage = blocked - design @ (solver @ blocked), np.diag(design @ solver)
-    if len(blocked) < 20 or leverage.max() > 0.999:
-        return None
     spread = float(ratio_variance(blocked, offered))
-    found = Fit(
-        float(solver[0] @ blocked), solver[0] * residuals / (1 - leverage), spread / (4 * count)
-    )
-    return found if 0 < found.blocking < 1 and found.variance < spread else None
+    for wanted in _CONTROLS if len(blocked) >= 20 else ():
+        controls = [excesses[i] @ _rung(ladders[i], times * blocked.sum()) for i, times in wanted]
+        design = np.column_stack([offered, *controls])
+        scales = np.linalg.norm(design, axis=0) + 1e-300
+        solver = np.linalg.pinv(design / scales, 1e-8) / scales[:, None]
+        residuals, leverage = blocked - design @ (solver @ blocked), np.diag(design @ solver)
+        if leverage.max() < _MOST_LEVERAGE:
+            shifts, degrees = solver[0] * residuals / (1 - leverage), len(blocked) - len(solver)
+            found = Fit(float(solver[0] @ blocked), shifts, degrees, spread / (4 * count))
+            if 0 < found.blocking < 1 and found.variance < spread:
+                return found
+    return None
 
 
 def _rung(ladder: Floats, wanted: float) -> Floats:

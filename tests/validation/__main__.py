@@ -7,6 +7,7 @@ from operator import methodcaller
 from tests.pages import publish, table
 from tests.validation.cases import CASES, Case
 from tests.validation.coverage import TRIALS
+from tests.validation.sharpness import HEADER, SHARPENINGS, Sharpening
 
 
 def word(passed):
@@ -44,7 +45,15 @@ def coverage(pool):
     return rows
 
 
+def sharpness(pool):
+    rows = [[*row, word(passed)] for row, passed in pool.map(Sharpening.row, SHARPENINGS)]
+    publish("validation.md", "sharpness", table(HEADER, rows))
+    return rows
+
+
 if __name__ == "__main__":
+    parts = {part.__name__: part for part in (values, coverage, sharpness)}
+    chosen = [part for name, part in parts.items() if name in sys.argv] or parts.values()
     with ProcessPoolExecutor() as pool:
-        failures = [row[0] for row in values(pool) + coverage(pool) if row[-1] != word(True)]
+        failures = [row[0] for part in chosen for row in part(pool) if row[-1] != word(True)]
     sys.exit(f"Disagreement: {'; '.join(failures)}" if failures else 0)

@@ -1,0 +1,92 @@
+"""The dashboard and the closing lines say which algorithm is better."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import simpy_rwa
+from simpy_rwa.planning.methods import plan_routes
+from simpy_rwa.results.comparison import Binned
+from simpy_rwa.results.effort import effort
+from simpy_rwa.results.finished import Cell, Sweep
+from simpy_rwa.results.ranking import rank
+from simpy_rwa.simulation.paired import difference
+from simpy_rwa.simulation.run import simulate
+from simpy_rwa.simulation.statistics import Bins
+from simpy_rwa.study.status import Status
+from simpy_rwa.ui.dashboard.changes import change_cell
+from simpy_rwa.ui.dashboard.closing import closing_lines
+from simpy_rwa.ui.dashboard.screen import frame
+from tests.helpers import cli, write_scenario
+
+
+def swept(overrides):
+    scenario = simpy_rwa.load_scenario("nsfnet_w16_f4", {"engine": "compiled"} | overrides)
+    (case,), sets = scenario.cases, {x.key: x for x in scenario.route_sets()}
+    plans = {key: plan_routes(x.network, x.method, x.count) for key, x in sets.items()}
+    cells = tuple(
+        Cell(case, x, load) for x in case.algorithms for load in case.settings.traffic.loads
+    )
+    outcomes = {x: simulate(case.point(x.algorithm, plans, x.load)) for x in cells}
+    return Sweep(scenario, plans, cells, outcomes)
+
+
+def test_the_main_scenario_answers_on_a_small_screen():
+    sweep = swept({})
+    assert np.median([outcome.estimate.precision for _, outcome in sweep]) <= 0.11
+    lines = list(map(str, closing_lines(sweep, 80)))
+    assert len(lines) <= 22  # with the last line, and the prompt
+    assert max(map(len, lines)) <= 80
+    assert re.search(r"first: spread linear.*a tie.*then llr sp\.", " ".join(lines))
+
+    status = Status(sweep.scenario)
+    status.phase = "simulating"
+    status.sweep = replace(sweep, answers={x: y for x, y in sweep if x.load < 880})
+    screen = frame(status, 80, 24).plain
+    assert "As a multiple of C" in screen
+    assert re.search(r"E( +\+\d+( ±[\d.]+)?%\*){3}", screen)
+
+
+def test_the_advice_is_enough():
+    few = {"algorithms": ["fwl"], "baseline": None, "traffic.loads": [765]}
+    needed = effort(swept(few), 1)
+    followed = swept(few | {"precision": needed.precision, "requests": needed.requests})
+    assert effort(followed, 1) is None
+
+
+def made_up(random, factors):
+    spells = random.exponential(20, (2, 512))
+    return {
+        label: {
+            load: Bins(1000, 512_000, tuple(random.poisson(spells[load - 1] * factor)))
+            for load, factor in enumerate(own, 1)
+        }
+        for label, own in factors.items()
+    }
+
+
+def test_ties_are_called_ties_and_crossings_crossings():
+    random = np.random.default_rng(1)
+    factors = {"worst": (2, 2), "a": (1, 1), "b": (1, 1), "best": (0.8, 0.8)}
+    found = [rank(Binned(1, made_up(random, factors))).tiers for _ in range(100)]
+    assert sum(list(map(set, x)) == [{"best"}, {"a", "b"}, {"worst"}] for x in found) >= 89
+    crossing = rank(Binned(1, made_up(random, {"a": (1, 1), "b": (0.5, 1.2)})))
+    assert (len(crossing.tiers), crossing.crossing) == (1, [("a", "b")])
+
+
+@pytest.mark.parametrize(("every", "text"), [(170, "unclear"), (1, "worse*")])
+def test_no_share_of_next_to_nothing_is_printed(every, text):
+    one, baseline = (
+        Bins(99, 99 * 512, tuple(9 * (i % n == 0) for i in range(512))) for n in (every, 512)
+    )
+    assert change_cell(difference(one, baseline, 10), 15)[0].strip() == text
+
+
+def test_the_ratios_are_drawn_beside_the_blocking(tmp_path):
+    name = write_scenario(tmp_path, baseline="fwl sp", engine="compiled")
+    cli(tmp_path, "run", name, "--out", "o", draw=True)
+    assert "a multiple of that of fwl sp" in (tmp_path / "o/ratios.svg").read_text()
+    assert "Utilisation" in (tmp_path / "o/utilisation.svg").read_text()
+    assert "Fewest hops" in (tmp_path / "o/hops.svg").read_text()
