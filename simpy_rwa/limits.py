@@ -7,6 +7,7 @@ FIBERS = 1024
 KM = 1_000_000
 WEIGHT = 10**18
 CHANNELS = 20_000_000
+LEAST_LOSS_SIZE = 3_000_000  # nodes × links: its set-up takes a minute or two a point there
 ROUTES_PER_PAIR = 64
 POINTS = 10_000
 FILE_BYTES = 64 * 2**20

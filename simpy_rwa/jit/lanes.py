@@ -6,10 +6,12 @@ stands for sixteen copies. A comparison gives an integer with a bit for each lan
 of this to whatever vector instructions the processor has.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -17,6 +19,13 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 LANES = 16
 _INDEX = ir.IntType(32)
+
+
+def aligned(shape: tuple[int, ...], value: float) -> Any:
+    """A full array whose bands do not straddle cache lines, which halves the speed of stores."""
+    spare = np.full(math.prod(shape) + 8, value)
+    start = -spare.ctypes.data % 64 // spare.itemsize
+    return spare[start : start + math.prod(shape)].reshape(shape)
 
 
 class Lanes(types.Type):

@@ -34,6 +34,9 @@ class Channels(Shared):
     wide: NDArray[np.int64] = array(np.int64, 2)  # idle again, kept only once a user looks at it
     link_of_cell: NDArray[np.uint32] = array(np.uint32)
     times: NDArray[np.float64] = array(np.float64, 2)  # of each link; see below
+    # The cells that changed since a policy last looked, for those that keep tables up to date.
+    changed: NDArray[np.uint32] = array(np.uint32)
+    changes: int = integer()  # past len(changed), any cell may have
     width: int = integer()
     wavelengths: int = integer()
     fiber_bits: int = integer()
@@ -52,6 +55,7 @@ class Channels(Shared):
         self.cells = self.idle.reshape(-1)
         self.wide = np.zeros((0, 0), dtype=np.int64)
         self.times = np.zeros((links, 4))
+        self.changed = np.zeros(0, dtype=np.uint32)
         self.link_of_cell = np.repeat(np.arange(links, dtype=np.uint32), self.width)
         exists = np.arange(1 << self.fiber_bits) < self.cells[:, None]
         bits = np.packbits(exists, bitorder="little")
@@ -65,6 +69,10 @@ class Channels(Shared):
         view = self.wide[:, : self.wavelengths]
         view.flags.writeable = False
         return view
+
+    def note_changes(self) -> None:
+        self.changed = np.zeros(1024 + len(self.cells) // 8, dtype=np.uint32)
+        self.changes = len(self.changed) + 1
 
     def time_used(self, now: float) -> NDArray[np.float64]:
         """For each link, up to now: how long its average channel was busy, and it was full."""
@@ -88,6 +96,9 @@ def _add_idle(channels: Channels, link: int, cell: int, change: int) -> None:
     channels.cells[cell] += change
     channels.idle_total[link] += change
     channels.in_use -= change
+    if len(channels.changed):
+        channels.changed[min(channels.changes, len(channels.changed) - 1)] = cell
+        channels.changes += 1
     if len(channels.wide):
         channels.wide[link, cell - link * channels.width] += change
 

@@ -12,7 +12,6 @@ class PolicyKind:
     shortest_paths: int | None = None  # its own default number of ksp routes
     route_first: bool = True  # leaves the wavelength to an assignment
     converts: bool = True  # is defined when nodes convert wavelengths
-    priced: bool = False  # needs the price tables
 
 
 POLICIES = {
@@ -23,20 +22,22 @@ POLICIES = {
     "spread": PolicyKind("spread:{cost}", routes=None, route_first=False, converts=False),
     "alternate": PolicyKind("route_first:alternate"),
     "fplc": PolicyKind("route_first:fplc"),
-    "priced": PolicyKind(
-        "priced:priced", "ksp", 16, route_first=False, converts=False, priced=True
-    ),
+    "priced": PolicyKind("priced:priced", "ksp", 16, route_first=False, converts=False),
+    "max-sum": PolicyKind("max_sum:max_sum_policy", "ksp", 16, route_first=False, converts=False),
+    "least-loss": PolicyKind("least_loss:least_loss", None, route_first=False, converts=False),
 }
 
 ASSIGNMENTS = {
-    "least-loaded": "least_loaded",
-    "min-sum": "min_sum",
-    "first-fit": "first_fit",
-    "last-fit": "last_fit",
-    "random": "random_fit",
-    "most-used": "most_used",
-    "least-used": "least_used",
-    "min-product": "min_product",
+    "least-loaded": "assignments:least_loaded",
+    "min-sum": "assignments:min_sum",
+    "first-fit": "assignments:first_fit",
+    "last-fit": "assignments:last_fit",
+    "random": "assignments:random_fit",
+    "most-used": "assignments:most_used",
+    "least-used": "assignments:least_used",
+    "min-product": "assignments:min_product",
+    "max-sum": "max_sum:max_sum",
+    "rcl": "max_sum:rcl",
 }
 
 
@@ -66,8 +67,13 @@ class Rules:
     def kind(self) -> PolicyKind:
         return PolicyKind("") if self.own else POLICIES[self.policy]
 
+    @property
+    def watches(self) -> bool:
+        """Whether it counts what it takes from the other pairs' routes."""
+        return self.policy == "max-sum" or self.assignment in ("max-sum", "rcl")
+
     def policy_kernel(self) -> Any:
         return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel.format(cost=self.cost)}")
 
     def assignment_kernel(self) -> Any:
-        return pkgutil.resolve_name(f"{__package__}.assignments:{ASSIGNMENTS[self.assignment]}")
+        return pkgutil.resolve_name(f"{__package__}.{ASSIGNMENTS[self.assignment]}")

@@ -24,8 +24,9 @@ def among_routes(state: State, pair: int) -> int:
 
 
 def among_paths(state: State, pair: int) -> int:
-    """For a policy that takes a path whenever there is one."""
     layers = state.layers
+    if layers.found:
+        return REFUSED
     queue, seen = layers.queue, layers.queued
     queue[0] = layers.pairs[pair, 0]
     seen[queue[0]] = start = end = 1

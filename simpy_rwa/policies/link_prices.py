@@ -23,6 +23,11 @@ def marginal_loss(offered: Floats, channels: NDArray[np.int64]) -> Floats:
     return np.asarray(blocking * (1 + channels - offered * (1 - blocking)))
 
 
+def mean_loss(offered: Floats, channels: NDArray[np.int64]) -> float:
+    """The links' marginal loss, averaged over the traffic: at most one request."""
+    return min(float(np.average(marginal_loss(offered, channels), weights=offered)), 1)
+
+
 def link_loads(network: Network, routes: Routes, load: float) -> Floats:
     """The loads that minimise Σ A·B(A, C), by Frank and Wolfe's method."""
     from scipy.sparse import csr_array
@@ -68,8 +73,8 @@ def set_prices(network: Network, routes: Routes, load: float) -> Prices:
     for link, count in enumerate(channels):
         by_idle = shadow_prices(offered[link], count)[::-1]
         prices.link[link, : count + 1] = np.rint(prices.request * by_idle)
-    mean = np.average(marginal_loss(offered, channels), weights=offered)
-    last_fiber = max(prices.request * min(mean, 1), LANES)  # enough to tell the U apart
+    # At least enough to tell the U apart.
+    last_fiber = max(prices.request * mean_loss(offered, channels), LANES)
     prices.wavelength = np.array([[UNAVAILABLE, *np.rint(last_fiber / np.arange(1, LANES))]])
     prices.running = np.zeros(np.diff(routes.first_link[routes.first_route]).max() + 1, np.int64)
     prices.fewest_hops = fewest_hops(routes)

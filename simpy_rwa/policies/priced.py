@@ -5,6 +5,7 @@ import numpy as np
 from simpy_rwa.jit.lanes import LANES, capped_sum, filled, least, load, look_up, lowest_bit, minimum
 from simpy_rwa.network.channels import NONE
 from simpy_rwa.policies.measures import bands, routes_of, steps_of
+from simpy_rwa.policies.route_first import take_wavelength
 from simpy_rwa.policies.state import UNAVAILABLE, State
 
 
@@ -38,8 +39,4 @@ def priced(state: State, pair: int) -> int:
             first = band + lowest_bit(costs == cost)
             if cost << 16 | hops < best:
                 best, best_route, wavelength = cost << 16 | hops, route, first
-    if best_route == NONE:
-        return 0
-    for hop, step in enumerate(steps_of(state, best_route)):
-        state.path[hop], state.colours[hop] = routes.links[step], wavelength
-    return int(routes.hops[best_route])
+    return 0 if best_route == NONE else take_wavelength(state, best_route, wavelength)

@@ -28,6 +28,14 @@ def take(state: State, route: int) -> int:
     return hops
 
 
+@inline
+def take_wavelength(state: State, route: int, wavelength: int) -> int:
+    """Decide for a route of one segment, on a wavelength that is idle along it."""
+    for hop, step in enumerate(steps_of(state, route)):
+        state.path[hop], state.colours[hop] = state.routes.links[step], wavelength
+    return int(state.routes.hops[route])
+
+
 def least(metric: Callable[[State, int], float]) -> Rule:
     """The policy that takes the route of least ``metric``; then fewest hops; then the earliest."""
     metric = inline(metric)

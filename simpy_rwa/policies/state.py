@@ -6,20 +6,24 @@ assignment is a kernel ``assignment(state, segment) -> wavelength``.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
 from simpy_rwa.jit.compile import callback
+from simpy_rwa.jit.lanes import aligned
 from simpy_rwa.jit.shared import Shared, array, integer, part, real
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import RouteTable, starts_of
+from simpy_rwa.planning.sp import sp_routes
 
 # Two metrics this close, relatively, are a tie. Rounding moves a sum of a thousand terms by less.
 TIE = 2.0**-40
 UNAVAILABLE = 2**15 - 1  # a price
+ELSEWHERE = 2**14  # more than any link has fibers
 
 
 class Routes(Shared):
@@ -49,35 +53,83 @@ class Routes(Shared):
 
 
 class Layers(Shared):
-    """The graph, and the room to search a band of its wavelength layers at once."""
+    """A layer of the graph for each wavelength: what its links cost, and room to search it."""
 
+    step: NDArray[np.float64] = array(np.float64, 2)  # by link and wavelength; inf if none is idle
+    toll: NDArray[np.float64] = array(np.float64)  # by link, on any wavelength
+    floor: float = real()  # no link costs less
     pairs: NDArray[np.uint32] = array(np.uint32, 2)
     first_arc: NDArray[np.uint32] = array(np.uint32)
     head: NDArray[np.uint32] = array(np.uint32)
     link_out: NDArray[np.uint32] = array(np.uint32)  # the link from an arc's tail to its head
     link_in: NDArray[np.uint32] = array(np.uint32)  # and the link back
     hops: NDArray[np.float64] = array(np.float64, 2)  # fewest, between any two nodes
+    toward: NDArray[np.uint32] = array(np.uint32, 2)  # by node and destination: an arc of fewest
     cost: NDArray[np.float64] = array(np.float64, 2)  # nodes × wavelengths: on to the destination
     queue: NDArray[np.uint32] = array(np.uint32)
     queued: NDArray[np.uint8] = array(np.uint8)
-    most_fibers: int = integer()
+    reached: NDArray[np.uint32] = array(np.uint32)  # the nodes that have a cost
+    is_reached: NDArray[np.uint8] = array(np.uint8)
+    found: int = integer()  # the hops of the last search's lightpath
 
-    def __init__(self, network: Network, width: int) -> None:
+    def __init__(self, network: Network, channels: Channels) -> None:
         super().__init__()
         nodes = len(network.nodes)
         first, head, link = network.adjacency
         tail = np.repeat(np.arange(nodes), np.diff(first))
-        backwards = zip(head.tolist(), tail.tolist(), strict=True)
+        channels.note_changes()
+        self.step, self.toll = aligned(channels.idle.shape, np.inf), np.zeros(len(network.fibers))
+        self.floor = np.inf
         self.pairs = network.pairs.astype(np.uint32)
-        self.first_arc, self.head, self.link_out = (
-            a.astype(np.uint32) for a in (first, head, link)
+        self.first_arc, self.head, self.link_out, self.link_in = (
+            a.astype(np.uint32) for a in (first, head, link, network.link_matrix[head, tail])
         )
-        self.link_in = np.array([network.link_between[arc] for arc in backwards])
         self.hops = network.hops_between
-        self.cost = np.zeros((nodes, width))
+        self.toward = np.array(
+            [a + self.hops[head[a:b]].argmin(axis=0) for a, b in pairwise(first)]
+        )
+        self.cost = aligned((nodes, channels.width), np.inf)
         self.queue = np.zeros(1 << nodes.bit_length(), dtype=np.uint32)
+        self.reached = np.zeros(nodes + 1, dtype=np.uint32)
         self.queued = np.zeros(nodes, dtype=np.uint8)
-        self.most_fibers = int(network.fibers.max())
+        self.is_reached = np.zeros(nodes, dtype=np.uint8)
+
+
+class Losses(Shared):
+    """The tables of ``least-loss``, in lost requests."""
+
+    price: NDArray[np.float64] = array(np.float64, 2)  # of a channel, by link and its idle channels
+    scarcity: float = real()
+    through: NDArray[np.float64] = array(np.float64)  # by link: the worth of all that crosses it
+    # At end 2 × link, and at end 2 × link + 1: the links that its traffic goes on over.
+    first_turn: NDArray[np.uint32] = array(np.uint32)
+    onto: NDArray[np.uint32] = array(np.uint32)
+    share: NDArray[np.float64] = array(np.float64)  # of the link's traffic
+
+
+class Watched(Shared):
+    """The routes whose capacity Max-Sum and RCL protect: one for each pair that has traffic."""
+
+    routes: Routes = part(Routes)
+    weights: NDArray[np.float64] = array(np.float64)
+    first_crossing: NDArray[np.uint32] = array(np.uint32)  # of each link
+    crossing: NDArray[np.uint32] = array(np.uint32)  # the watched routes over it
+    elsewhere: NDArray[np.int16] = array(np.int16)  # by link: 0 if on the route in hand, else large
+    seen: NDArray[np.int64] = array(np.int64)  # by route: the last turn that counted it
+    turn: int = integer()
+
+    def __init__(self, network: Network) -> None:
+        super().__init__()
+        self.routes = Routes(network, RouteTable.of(sp_routes(network, 1)))
+        self.weights = network.weights
+        route = np.repeat(np.arange(len(network.pairs)), self.routes.hops)
+        loaded = network.weights[route] > 0
+        links, route = self.routes.links[loaded], route[loaded]
+        self.crossing = route[np.argsort(links, kind="stable")].astype(np.uint32)
+        counts = np.bincount(links, minlength=len(network.fibers))
+        self.first_crossing = starts_of(counts).astype(np.uint32)
+        self.elsewhere = np.full(len(network.fibers), ELSEWHERE, dtype=np.int16)
+        self.seen = np.zeros(len(network.pairs), dtype=np.int64)
 
 
 class Prices(Shared):
@@ -98,6 +150,8 @@ class State(Shared):
     routes: Routes = part(Routes)
     layers: Layers = part(Layers)  # only for policies that search the whole graph
     prices: Prices = part(Prices)  # only for ``priced``
+    losses: Losses = part(Losses)  # only for ``least-loss``
+    watched: Watched = part(Watched)  # only for Max-Sum and RCL
     policy: int = integer()  # address of the compiled policy
     assignment: int = integer()  # likewise
     cause: int = integer()  # and of the rule that says why a request was blocked

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from simpy_rwa import limits
 from simpy_rwa.cache import digest
 from simpy_rwa.errors import counted, located, quoted, unknown
 from simpy_rwa.files import read_text
@@ -179,16 +180,25 @@ def _rules(
     for key, reason in pointless.items():
         if reason and getattr(spec, key) is not None:
             raise document.error((*place, key), f"{rules.policy} {reason}. Remove this key.")
-    if network.converters and not kind.converts:
+    if network.converters and (not kind.converts or rules.watches):
+        key = "assignment" if kind.converts else "policy"
+        raise document.error(
+            (*place, key),
+            f"{getattr(spec, key)} is defined only without converters. "
+            f"Use `conversion: none`, or another {key}.",
+        )
+    size = len(network.nodes) * len(network.topology.links)
+    if rules.policy == "least-loss" and size > limits.LEAST_LOSS_SIZE:
         raise document.error(
             (*place, "policy"),
-            f"{spec.policy} is defined only without converters. "
-            "Use `conversion: none`, or another policy.",
+            f"nodes × links comes to {size:,}, past least-loss's limit of "
+            f"{limits.LEAST_LOSS_SIZE:,}. Use spread, or a smaller network.",
         )
     return rules
 
 
 def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
-    where = rules.cost if routes is None else routes.method if routes.plan else routes.name
+    where = rules.cost if rules.policy == "spread" else ""
+    where = where if routes is None else routes.method if routes.plan else routes.name
     name = rules.own.function if rules.own else rules.policy
     return " ".join(filter(None, (name, where, spec.assignment)))

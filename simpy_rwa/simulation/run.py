@@ -18,11 +18,12 @@ from simpy_rwa.packed import Packed
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.causes import among_paths, among_routes
+from simpy_rwa.policies.expected_flows import set_losses
 from simpy_rwa.policies.link_prices import set_prices
 from simpy_rwa.policies.own.adapter import Adapter
 from simpy_rwa.policies.own.inputs import watched
 from simpy_rwa.policies.own.seeding import seed_globals, seeded
-from simpy_rwa.policies.state import Layers, State, address_of
+from simpy_rwa.policies.state import Layers, State, Watched, address_of
 from simpy_rwa.simulation.arrivals import Arrivals
 from simpy_rwa.simulation.compiled import run_compiled
 from simpy_rwa.simulation.control_plane import ControlPlane
@@ -37,15 +38,20 @@ Report = Callable[[Progress], None]
 
 def make_state(point: Point) -> State:
     """An empty network under the point's rules."""
-    state = State(point.network, point.routes)
-    if point.rules.kind.routes is None:
-        state.layers = Layers(point.network, state.channels.width)
-    if point.rules.kind.priced:
+    state, rules = State(point.network, point.routes), point.rules
+    if rules.kind.routes is None:
+        state.layers = Layers(point.network, state.channels)
+    if rules.policy == "priced":
         state.prices = set_prices(point.network, state.routes, point.load)
-    if not point.rules.own:
-        state.policy = address_of(point.rules.policy_kernel())
-    state.assignment = address_of(point.rules.assignment_kernel())
-    state.cause = address_of(among_routes if point.rules.kind.routes else among_paths)
+    if rules.policy == "least-loss":
+        state.losses = set_losses(point.network, point.load)
+        state.layers.floor = state.losses.scarcity / point.network.fibers.max()
+    if rules.watches:
+        state.watched = Watched(point.network)
+    if not rules.own:
+        state.policy = address_of(rules.policy_kernel())
+    state.assignment = address_of(rules.assignment_kernel())
+    state.cause = address_of(among_routes if rules.kind.routes else among_paths)
     return state
 
 

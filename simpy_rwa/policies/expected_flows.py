@@ -1,0 +1,97 @@
+"""The tables of ``least-loss``: where the traffic is expected to go, over all paths."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.jit.compile import compiled
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.route_table import starts_of
+from simpy_rwa.policies.link_prices import Floats, marginal_loss, mean_loss, shadow_prices
+from simpy_rwa.policies.state import Losses
+
+Integers = NDArray[np.int64]
+_STEPS = 150
+# At light load all losses vanish, and only their ratios matter. This keeps them clear of rounding.
+_LEAST_LOSS = 1e-6
+
+
+def set_losses(network: Network, load: float) -> Losses:
+    channels = network.fibers * network.wavelengths
+    offered, ends, onto, erlangs = flows(network, load)
+    losses = Losses()
+    losses.price = np.zeros((len(channels), channels.max() + 1))
+    for link, count in enumerate(channels):
+        losses.price[link, : count + 1] = shadow_prices(offered[link], count)[::-1]
+    losses.scarcity = max(mean_loss(offered, channels), _LEAST_LOSS)
+    losses.through = math.sqrt(losses.scarcity) * offered / channels
+    counts = np.bincount(ends, minlength=2 * len(channels))
+    losses.first_turn, losses.onto = starts_of(counts).astype(np.uint32), onto.astype(np.uint32)
+    losses.share = erlangs / offered[ends // 2]
+    return losses
+
+
+def flows(network: Network, load: float) -> tuple[Floats, Integers, Integers, Floats]:
+    """The split over all paths that minimises Σ A·B(A, C), by Frank and Wolfe's method.
+
+    Returns each link's Erlangs; and for each turn, the end of a link that it leaves by, the link
+    that it leads onto, and its Erlangs. A turn is listed from both its links.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    first, head, link = network.adjacency
+    size, channels = len(network.nodes), network.fibers * network.wavelengths
+    tail, degrees = np.repeat(np.arange(size), np.diff(first)), np.diff(first)[head]
+    traffic, arc_between = np.zeros((size, size)), np.zeros((size, size), dtype=np.int64)
+    traffic[*network.pairs.T] = load * network.weights / network.weights.sum()
+    arc_between[tail, head] = np.arange(len(head))
+    turn_base = starts_of(degrees)[:-1] - first[head]  # turn (a, b) is number turn_base[a] + b
+    offered, turns = np.zeros(len(channels)), np.zeros(degrees.sum())
+    for step in range(_STEPS):
+        # All else equal, fewest hops, and then the emptier links.
+        costs = marginal_loss(offered, channels) + 1e-9 * (1 + 1e-3 * offered / channels)
+        graph = csr_array((costs[link], head, first))
+        before = csgraph.dijkstra(graph, return_predecessors=True)[1]
+        on_arcs, on_turns = _follow(before, traffic, arc_between, turn_base, len(turns))
+        offered += (np.bincount(link, on_arcs, len(channels)) - offered) * 2 / (step + 2)
+        turns += (on_turns - turns) * 2 / (step + 2)
+
+    used = np.flatnonzero(turns > 1e-12 * load)
+    into = np.repeat(np.arange(len(head)), degrees)[used]
+    links, others = (
+        np.append(link[into], link[used - turn_base[into]]),
+        link[used - turn_base[into]],
+    )
+    ends = 2 * links + (network.ends[links, 1] == np.tile(head[into], 2))
+    keys, where = np.unique(
+        ends * len(channels) + np.append(others, link[into]), return_inverse=True
+    )
+    erlangs = np.asarray(np.bincount(where, np.tile(turns[used], 2)), dtype=float)
+    return offered, *np.divmod(keys, len(channels)), erlangs
+
+
+@compiled
+def _follow(
+    before: Integers, traffic: Floats, arc_between: Integers, turn_base: Integers, turns: int
+) -> tuple[Floats, Floats]:
+    """Send each source's traffic down its tree of cheapest paths, gathering it from the leaves."""
+    on_arcs, on_turns = np.zeros(len(turn_base)), np.zeros(turns)
+    for source in range(len(before)):
+        parent, below = before[source], traffic[source].copy()
+        children = np.zeros(len(before), np.int64)
+        for node in range(len(before)):
+            if node != source:
+                children[parent[node]] += 1
+        for leaf in np.flatnonzero(children == 0):
+            node = int(leaf)
+            while node != source and children[node] == 0:
+                above = parent[node]
+                arc = arc_between[above, node]
+                on_arcs[arc] += below[node]
+                if above != source:
+                    on_turns[turn_base[arc_between[parent[above], above]] + arc] += below[node]
+                below[above] += below[node]
+                children[above] -= 1
+                node = above
+    return on_arcs, on_turns
