@@ -21,9 +21,9 @@ LANES = 16
 _INDEX = ir.IntType(32)
 
 
-def aligned(shape: tuple[int, ...], value: float) -> Any:
-    """A full array whose bands do not straddle cache lines, which halves the speed of stores."""
-    spare = np.full(math.prod(shape) + 8, value)
+def aligned(shape: tuple[int, ...], value: Any) -> Any:
+    """A full array whose bands do not straddle cache lines."""
+    spare = np.full(math.prod(shape) + 64, value)
     start = -spare.ctypes.data % 64 // spare.itemsize
     return spare[start : start + math.prod(shape)].reshape(shape)
 

@@ -19,7 +19,7 @@ POLICIES = {
     "lsnlr": PolicyKind("route_first:lsnlr"),
     "fwl": PolicyKind("route_first:fwl"),
     "llr": PolicyKind("route_first:llr", route_first=False),
-    "spread": PolicyKind("spread:{cost}", routes=None, route_first=False, converts=False),
+    "spread": PolicyKind("spread:spread", routes=None, route_first=False, converts=False),
     "alternate": PolicyKind("route_first:alternate"),
     "fplc": PolicyKind("route_first:fplc"),
     "priced": PolicyKind("priced:priced", "ksp", 16, route_first=False, converts=False),
@@ -73,7 +73,7 @@ class Rules:
         return self.policy == "max-sum" or self.assignment in ("max-sum", "rcl")
 
     def policy_kernel(self) -> Any:
-        return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel.format(cost=self.cost)}")
+        return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel}")
 
     def assignment_kernel(self) -> Any:
         return pkgutil.resolve_name(f"{__package__}.{ASSIGNMENTS[self.assignment]}")

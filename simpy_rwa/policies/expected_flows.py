@@ -9,26 +9,40 @@ from simpy_rwa.jit.compile import compiled
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import starts_of
 from simpy_rwa.policies.link_prices import Floats, marginal_loss, mean_loss, shadow_prices
-from simpy_rwa.policies.state import Losses
+from simpy_rwa.policies.state import EXACT, TURNS, Losses
 
 Integers = NDArray[np.int64]
 _STEPS = 150
-# At light load all losses vanish, and only their ratios matter. This keeps them clear of rounding.
-_LEAST_LOSS = 1e-6
+# At light load all losses vanish. This many units of scarcity still tell the U apart.
+_LEAST_SCARCITY = 16
 
 
 def set_losses(network: Network, load: float) -> Losses:
     channels = network.fibers * network.wavelengths
     offered, ends, onto, erlangs = flows(network, load)
     losses = Losses()
-    losses.price = np.zeros((len(channels), channels.max() + 1))
+    loss, loading = mean_loss(offered, channels), np.minimum(offered / channels, 1)
+    # As many units as leave room for a path through every node.
+    dearest = 1 + loss + math.sqrt(loss) * loading.max()
+    losses.request = request = EXACT // (1.5 * len(network.nodes) * dearest)
+    losses.price = np.zeros((len(channels), channels.max() + 1), dtype=np.float32)
     for link, count in enumerate(channels):
-        losses.price[link, : count + 1] = shadow_prices(offered[link], count)[::-1]
-    losses.scarcity = max(mean_loss(offered, channels), _LEAST_LOSS)
-    losses.through = math.sqrt(losses.scarcity) * offered / channels
+        by_idle = shadow_prices(offered[link], count)[::-1]
+        losses.price[link, : count + 1] = np.rint(request * by_idle)
+    losses.scarcity = max(request * loss, _LEAST_SCARCITY)
+    losses.through = math.sqrt(request * losses.scarcity) * loading
     counts = np.bincount(ends, minlength=2 * len(channels))
-    losses.first_turn, losses.onto = starts_of(counts).astype(np.uint32), onto.astype(np.uint32)
-    losses.share = erlangs / offered[ends // 2]
+    first = starts_of(-(-counts // TURNS))
+    places = np.divmod(first[ends] * TURNS + np.arange(len(ends)) - starts_of(counts)[ends], TURNS)
+    losses.first_group = first.astype(np.uint32)
+    losses.onto, losses.share = (
+        np.zeros((first[-1], TURNS), np.uint32),
+        np.zeros((first[-1], TURNS)),
+    )
+    losses.onto[places], losses.share[places] = onto, erlangs / offered[ends // 2]
+    neighbours, links = counts[::2] + counts[1::2], np.arange(len(channels))
+    losses.first_affected = starts_of(neighbours + 1).astype(np.uint32)
+    losses.affected = np.insert(onto, starts_of(neighbours)[:-1], links).astype(np.uint32)
     return losses
 
 

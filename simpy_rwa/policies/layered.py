@@ -5,10 +5,15 @@ where channels changed. The search is Bellman-Ford from the destination, on all 
 starts from the cost of a shortest path, and drops a node as soon as no layer through it can match
 the best lightpath found. Ties go to fewer hops, the lowest wavelength, then the smallest node
 sequence.
+
+Whole costs that stay below ``EXACT`` are searched as float32, which is twice as fast as float64.
 """
 
 from collections.abc import Callable
 from math import inf
+from typing import Any
+
+from numpy.typing import NDArray
 
 from simpy_rwa.jit import lanes
 from simpy_rwa.jit.compile import inline
@@ -17,9 +22,7 @@ from simpy_rwa.network.channels import NONE
 from simpy_rwa.policies.measures import bands, run_of
 from simpy_rwa.policies.state import State
 
-# Path costs within _TIE are equal. _HOP, added to each link, then lets the shorter path win.
-_TIE = 2.0**-38
-_HOP = 2.0**-35
+Table = NDArray[Any]  # by link or node, and wavelength: float32 or float64
 
 
 def following(update: Callable[[State, int, int], None]) -> Callable[[State], None]:
@@ -40,45 +43,58 @@ def following(update: Callable[[State, int, int], None]) -> Callable[[State], No
 
 
 @inline
-def cheapest(state: State, pair: int) -> int:
-    """Decide for the cheapest lightpath. Returns its hops, or 0 if there is none."""
+def cheapest(state: State, pair: int, step: Table, cost: Table) -> int:
+    """Decide for the cheapest lightpath. Returns its hops, or 0 if there is none.
+
+    Each link costs its ``step`` and its toll. ``cost`` is room for each node's way on, all inf.
+    """
     layers = state.layers
     source, destination = layers.pairs[pair, 0], layers.pairs[pair, 1]
-    reached = _search(state, source, destination)
+    reached = _search(state, source, destination, step, cost)
     best, wavelength = inf, NONE
     for band in bands(state):
-        costs = load(layers.cost, source, band)
-        cost = lanes.least(costs)
-        if cost + _TIE < best:
-            best, wavelength = cost, band + lowest_bit(costs <= cost + _TIE)
-    layers.found = 0 if wavelength == NONE else _walk(state, source, destination, wavelength)
+        costs = load(cost, source, band)
+        least = lanes.least(costs)
+        if least + layers.tie < best:
+            best, wavelength = least, band + lowest_bit(costs <= least + layers.tie)
+    hops, node = 0, source
+    while wavelength != NONE and node != destination:
+        for arc in run_of(layers.first_arc, node):
+            after, link = layers.head[arc], layers.link_out[arc]
+            rest = step[link, wavelength] + layers.toll[link] + cost[after, wavelength]
+            if rest <= cost[node, wavelength] + layers.tie:
+                break
+        state.path[hops], state.colours[hops] = link, wavelength
+        hops, node = hops + 1, after
     for index in range(reached):
         layers.is_reached[layers.reached[index]] = 0
         for band in bands(state):
-            store(layers.cost, layers.reached[index], band, filled(inf))
-    return layers.found
+            store(cost, layers.reached[index], band, filled(cost.dtype.type(inf)))
+    layers.found = hops
+    return hops
 
 
 @inline
-def _along_shortest(state: State, source: int, destination: int) -> float:
-    layers, best = state.layers, filled(inf)
+def _along_shortest(state: State, source: int, destination: int, step: Table) -> float:
+    layers, best = state.layers, filled(step.dtype.type(inf))
     for band in bands(state):
-        node, cost = source, filled(0.0)
+        node, cost = source, filled(step.dtype.type(0))
         while node != destination:
             arc = layers.toward[node, destination]
             node, link = layers.head[arc], layers.link_out[arc]
-            cost += load(layers.step, link, band) + (layers.toll[link] + _HOP)
+            cost += load(step, link, band) + layers.toll[link]
         best = minimum(best, cost)
     return float(lanes.least(best))
 
 
 @inline
-def _search(state: State, source: int, destination: int) -> int:
+def _search(state: State, source: int, destination: int, step: Table, cost: Table) -> int:
     """Fill in ``cost`` wherever it may matter. Returns how many nodes that reached."""
     layers, wrap = state.layers, len(state.layers.queue) - 1
-    limit = _along_shortest(state, source, destination) + _HOP
+    floor, margin, never = layers.floor, 2 * layers.tie or 1.0, filled(cost.dtype.type(inf))
+    limit = _along_shortest(state, source, destination, step) + margin
     for band in bands(state):
-        store(layers.cost, destination, band, filled(0.0))
+        store(cost, destination, band, filled(cost.dtype.type(0)))
     layers.queue[0] = layers.reached[0] = destination
     layers.is_reached[destination] = 1
     start, end, reached = 0, 1, 1
@@ -88,16 +104,13 @@ def _search(state: State, source: int, destination: int) -> int:
         layers.queued[node] = 0
         for arc in run_of(layers.first_arc, node):
             before, link = layers.head[arc], layers.link_in[arc]
-            toll, most = (
-                layers.toll[link] + _HOP,
-                limit - layers.floor * layers.hops[source, before],
-            )
+            toll, beyond = layers.toll[link], limit - floor * layers.hops[source, before]
             promising = 0
             for band in bands(state):
-                cost = load(layers.cost, node, band) + (load(layers.step, link, band) + toll)
-                known = load(layers.cost, before, band)
-                store(layers.cost, before, band, minimum(cost, known))
-                promising |= (cost < known) & (cost <= most)
+                new = load(cost, node, band) + (load(step, link, band) + toll)
+                known = load(cost, before, band)
+                store(cost, before, band, minimum(new, known))
+                promising |= new < minimum(known, beyond)
             # Written always and kept sometimes, since a branch here is mispredicted.
             push = (promising != 0) & (layers.queued[before] == 0) & (before != source)
             layers.queue[end & wrap] = layers.reached[reached] = before
@@ -105,21 +118,9 @@ def _search(state: State, source: int, destination: int) -> int:
             end += push
             reached += 1 - layers.is_reached[before]
             layers.is_reached[before] = 1
-            if before == source:
-                for band in bands(state):
-                    limit = min(limit, lanes.least(load(layers.cost, source, band)) + _TIE)
+        if layers.hops[source, node] == 1:
+            best = never
+            for band in bands(state):
+                best = minimum(best, load(cost, source, band))
+            limit = min(limit, lanes.least(best) + margin)
     return reached
-
-
-@inline
-def _walk(state: State, node: int, destination: int, wavelength: int) -> int:
-    layers, hops = state.layers, 0
-    while node != destination:
-        for arc in run_of(layers.first_arc, node):
-            after, link = layers.head[arc], layers.link_out[arc]
-            step = layers.step[link, wavelength] + (layers.toll[link] + _HOP)
-            if step + layers.cost[after, wavelength] <= layers.cost[node, wavelength] + _TIE:
-                break
-        state.path[hops], state.colours[hops] = link, wavelength
-        hops, node = hops + 1, after
-    return hops

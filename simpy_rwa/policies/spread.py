@@ -1,41 +1,54 @@
 """SPREAD: the cheapest (path, wavelength) over all paths of the layered graph."""
 
-from collections.abc import Callable
-from math import inf
+import math
+from fractions import Fraction
 
-from simpy_rwa.jit.compile import inline
+import numpy as np
+
+from simpy_rwa.network.channels import Channels
+from simpy_rwa.network.network import Network
 from simpy_rwa.policies.layered import cheapest, following
-from simpy_rwa.policies.state import Rule, State
+from simpy_rwa.policies.state import EXACT, Layers, State
+
+# Of a link with U of its F fibers idle in a layer. With U = 0 it is absent from that layer.
+COSTS = {
+    "linear": lambda u, f: 1 + Fraction(f - u, f),
+    "inverse": lambda u, f: Fraction(1, u),
+}
+# Where costs cannot be made whole, paths within _TIE are equal, and _HOP lets the shorter win.
+_TIE, _HOP = 2.0**-38, 2.0**-35
 
 
-def spreading(link_cost: Callable[[int, float], float]) -> Rule:
-    """The policy for ``link_cost(U, 1 / F)``. A link with U = 0 is absent from that layer."""
-    link_cost = inline(link_cost)
-
-    def update(state: State, link: int, wavelength: int) -> None:
-        channels, layers = state.channels, state.layers
-        idle, per_fiber = channels.idle[link, wavelength], channels.per_fiber[link]
-        layers.step[link, wavelength] = link_cost(idle, per_fiber) if idle else inf
-        layers.floor = min(layers.floor, link_cost(channels.fibers[link], per_fiber))
-
-    catch_up = following(update)
-
-    def policy(state: State, pair: int) -> int:
-        catch_up(state)
-        return cheapest(state, pair)
-
-    policy.__qualname__ = link_cost.__name__  # for a cache file of its own
-    return policy
+def spread_layers(network: Network, channels: Channels, cost: str) -> Layers:
+    counts, nodes = np.unique(network.fibers).tolist(), len(network.nodes)
+    costs = {(f, u): COSTS[cost](u, f) for f in counts for u in range(1, f + 1)}
+    # Each hop adds 1, which a whole path cannot make up to the least difference in cost.
+    scale = nodes * math.lcm(*{x.denominator for x in costs.values()})
+    whole = nodes * (scale * max(costs.values()) + 1) < EXACT
+    table = np.full((counts[-1] + 1, counts[-1] + 1), np.inf)
+    for place, x in costs.items():
+        table[place] = scale * x + 1 if whole else float(x) + _HOP
+    floor = table.min() - (0 if whole else _HOP)
+    layers = Layers(network, channels, floor, 0 if whole else _TIE)
+    layers.by_idle = table
+    return layers
 
 
-def _linear(idle: int, per_fiber: float) -> float:
-    """1 + (F − U) / F."""
-    return 2 - idle * per_fiber
+def spread(state: State, pair: int) -> int:
+    _catch_up(state)
+    layers = state.layers
+    if layers.tie:
+        return cheapest(state, pair, layers.wide_step, layers.wide_cost)
+    return cheapest(state, pair, layers.step, layers.cost)
 
 
-def _inverse(idle: int, per_fiber: float) -> float:
-    """1 / U."""
-    return 1 / idle
+def _update(state: State, link: int, wavelength: int) -> None:
+    channels, layers = state.channels, state.layers
+    step = layers.by_idle[channels.fibers[link], channels.idle[link, wavelength]]
+    if layers.tie:
+        layers.wide_step[link, wavelength] = step
+    else:
+        layers.step[link, wavelength] = step
 
 
-linear, inverse = spreading(_linear), spreading(_inverse)
+_catch_up = following(_update)

@@ -23,6 +23,8 @@ from simpy_rwa.planning.sp import sp_routes
 # Two metrics this close, relatively, are a tie. Rounding moves a sum of a thousand terms by less.
 TIE = 2.0**-40
 UNAVAILABLE = 2**15 - 1  # a price
+EXACT = 2**24  # float32 holds every whole number below this
+TURNS = 4
 ELSEWHERE = 2**14  # more than any link has fibers
 
 
@@ -55,9 +57,16 @@ class Routes(Shared):
 class Layers(Shared):
     """A layer of the graph for each wavelength: what its links cost, and room to search it."""
 
-    step: NDArray[np.float64] = array(np.float64, 2)  # by link and wavelength; inf if none is idle
-    toll: NDArray[np.float64] = array(np.float64)  # by link, on any wavelength
+    step: NDArray[np.float32] = array(np.float32, 2)  # by link and wavelength; inf if none is idle
+    cost: NDArray[np.float32] = array(
+        np.float32, 2
+    )  # by node and wavelength: on to the destination
+    wide_step: NDArray[np.float64] = array(np.float64, 2)  # in their place, if costs are not whole
+    wide_cost: NDArray[np.float64] = array(np.float64, 2)
+    toll: NDArray[np.float32] = array(np.float32)  # by link, on any wavelength
+    by_idle: NDArray[np.float64] = array(np.float64, 2)  # for ``spread``: step, by F and U
     floor: float = real()  # no link costs less
+    tie: float = real()  # path costs this close are equal; 0 if they are whole
     pairs: NDArray[np.uint32] = array(np.uint32, 2)
     first_arc: NDArray[np.uint32] = array(np.uint32)
     head: NDArray[np.uint32] = array(np.uint32)
@@ -65,21 +74,25 @@ class Layers(Shared):
     link_in: NDArray[np.uint32] = array(np.uint32)  # and the link back
     hops: NDArray[np.float64] = array(np.float64, 2)  # fewest, between any two nodes
     toward: NDArray[np.uint32] = array(np.uint32, 2)  # by node and destination: an arc of fewest
-    cost: NDArray[np.float64] = array(np.float64, 2)  # nodes × wavelengths: on to the destination
     queue: NDArray[np.uint32] = array(np.uint32)
     queued: NDArray[np.uint8] = array(np.uint8)
     reached: NDArray[np.uint32] = array(np.uint32)  # the nodes that have a cost
     is_reached: NDArray[np.uint8] = array(np.uint8)
     found: int = integer()  # the hops of the last search's lightpath
 
-    def __init__(self, network: Network, channels: Channels) -> None:
+    def __init__(self, network: Network, channels: Channels, floor: float, tie: float = 0) -> None:
         super().__init__()
         nodes = len(network.nodes)
         first, head, link = network.adjacency
         tail = np.repeat(np.arange(nodes), np.diff(first))
         channels.note_changes()
-        self.step, self.toll = aligned(channels.idle.shape, np.inf), np.zeros(len(network.fibers))
-        self.floor = np.inf
+        self.floor, self.tie = floor, tie
+        self.toll = np.zeros(len(network.fibers), dtype=np.float32)
+        shapes = channels.idle.shape, (nodes, channels.width)
+        if tie:
+            self.wide_step, self.wide_cost = (aligned(x, np.float64(np.inf)) for x in shapes)
+        else:
+            self.step, self.cost = (aligned(x, np.float32(np.inf)) for x in shapes)
         self.pairs = network.pairs.astype(np.uint32)
         self.first_arc, self.head, self.link_out, self.link_in = (
             a.astype(np.uint32) for a in (first, head, link, network.link_matrix[head, tail])
@@ -88,7 +101,6 @@ class Layers(Shared):
         self.toward = np.array(
             [a + self.hops[head[a:b]].argmin(axis=0) for a, b in pairwise(first)]
         )
-        self.cost = aligned((nodes, channels.width), np.inf)
         self.queue = np.zeros(1 << nodes.bit_length(), dtype=np.uint32)
         self.reached = np.zeros(nodes + 1, dtype=np.uint32)
         self.queued = np.zeros(nodes, dtype=np.uint8)
@@ -96,15 +108,19 @@ class Layers(Shared):
 
 
 class Losses(Shared):
-    """The tables of ``least-loss``, in lost requests."""
+    """The tables of ``least-loss``."""
 
-    price: NDArray[np.float64] = array(np.float64, 2)  # of a channel, by link and its idle channels
+    request: float = real()  # what carrying one is worth
+    price: NDArray[np.float32] = array(np.float32, 2)  # of a channel, by link and its idle channels
     scarcity: float = real()
     through: NDArray[np.float64] = array(np.float64)  # by link: the worth of all that crosses it
-    # At end 2 × link, and at end 2 × link + 1: the links that its traffic goes on over.
-    first_turn: NDArray[np.uint32] = array(np.uint32)
-    onto: NDArray[np.uint32] = array(np.uint32)
-    share: NDArray[np.float64] = array(np.float64)  # of the link's traffic
+    # At end 2 × link, and at end 2 × link + 1: the links that its traffic goes on over. They come
+    # in groups of TURNS, filled up with shares of 0: loops of unlike lengths are mispredicted.
+    first_group: NDArray[np.uint32] = array(np.uint32)
+    onto: NDArray[np.uint32] = array(np.uint32, 2)
+    share: NDArray[np.float64] = array(np.float64, 2)  # of the link's traffic
+    first_affected: NDArray[np.uint32] = array(np.uint32)  # by link
+    affected: NDArray[np.uint32] = array(np.uint32)  # itself, and the links at its ends
 
 
 class Watched(Shared):

@@ -23,6 +23,7 @@ from simpy_rwa.policies.link_prices import set_prices
 from simpy_rwa.policies.own.adapter import Adapter
 from simpy_rwa.policies.own.inputs import watched
 from simpy_rwa.policies.own.seeding import seed_globals, seeded
+from simpy_rwa.policies.spread import spread_layers
 from simpy_rwa.policies.state import Layers, State, Watched, address_of
 from simpy_rwa.simulation.arrivals import Arrivals
 from simpy_rwa.simulation.compiled import run_compiled
@@ -39,13 +40,14 @@ Report = Callable[[Progress], None]
 def make_state(point: Point) -> State:
     """An empty network under the point's rules."""
     state, rules = State(point.network, point.routes), point.rules
-    if rules.kind.routes is None:
-        state.layers = Layers(point.network, state.channels)
+    if rules.policy == "spread":
+        state.layers = spread_layers(point.network, state.channels, rules.cost)
     if rules.policy == "priced":
         state.prices = set_prices(point.network, state.routes, point.load)
     if rules.policy == "least-loss":
         state.losses = set_losses(point.network, point.load)
-        state.layers.floor = state.losses.scarcity / point.network.fibers.max()
+        floor = state.losses.scarcity // point.network.fibers.max() + 1
+        state.layers = Layers(point.network, state.channels, floor)
     if rules.watches:
         state.watched = Watched(point.network)
     if not rules.own:

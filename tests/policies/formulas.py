@@ -5,6 +5,7 @@ is (path, the wavelength on each link), or None.
 """
 
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from math import prod
 
@@ -12,8 +13,9 @@ import networkx as nx
 
 
 class Judge:
-    def __init__(self, idle, fibers, converters=()):
+    def __init__(self, idle, fibers, converters=(), traffic=None, two_way=False):
         self.idle, self.fibers, self.converters = idle, fibers, converters
+        self.traffic, self.two_way = traffic, two_way  # weights, by pair
         self.wavelengths = range(len(next(iter(idle.values()))))
 
     def segments(self, path):
@@ -40,6 +42,35 @@ class Judge:
         free = self.available(links)
         return sum(self.usage(links, w) for w in free) / len(free) ** 2
 
+    @cached_property
+    def watched(self):
+        graph = nx.DiGraph(list(self.idle))
+        return [
+            (list(pairwise(min(nx.all_shortest_paths(graph, *pair)))), Fraction(weight))
+            for pair, weight in self.traffic.items()
+        ]
+
+    def loss(self, links, w, relative=False):
+        """Take the channels, and see what each watched route has left."""
+        taken = {*links, *(link[::-1] for link in links if self.two_way)}
+        lost = 0
+        for route, weight in self.watched:
+            after = min(self.idle[link][w] - (link in taken) for link in route)
+            if after < self.b(route, w):
+                lost += weight / (self.k(route) if relative else 1)
+        return lost
+
+    def max_sum(self, paths):
+        options = [
+            (self.loss(links, w), len(links), place, w)
+            for place, links in enumerate(list(pairwise(path)) for path in paths)
+            for w in self.available(links)
+        ]
+        if not options:
+            return None
+        _, hops, place, w = min(options)
+        return list(paths[place]), [w] * hops
+
     def wavelength(self, assignment, links):
         def busy(link, w):
             return self.fibers[link] - self.idle[link][w]
@@ -52,6 +83,8 @@ class Judge:
             "most-used": lambda w: -sum(busy(link, w) for link in self.idle),
             "least-used": lambda w: sum(busy(link, w) for link in self.idle),
             "min-product": lambda w: prod(busy(link, w) for link in links),
+            "max-sum": lambda w: self.loss(links, w),
+            "rcl": lambda w: self.loss(links, w, relative=True),
         }[assignment]
         return min(self.available(links), key=lambda w: (rule(w), w))
 
@@ -91,4 +124,18 @@ class Judge:
     def decide(self, rules, paths, source, destination):
         if rules.policy == "spread":
             return self.spread(rules.cost, source, destination)
+        if rules.policy == "max-sum":
+            return self.max_sum(paths)
         return self.route_first(rules.policy, rules.assignment, paths)
+
+
+def judge_of(network, idle):
+    """``idle`` is by link and wavelength."""
+    steps = network.link_between.items()
+    return Judge(
+        {step: list(map(int, idle[link])) for step, link in steps},
+        {step: int(network.fibers[link]) for step, link in steps},
+        network.converters,
+        dict(zip(map(tuple, network.pairs.tolist()), network.weights.tolist(), strict=True)),
+        network.bidirectional,
+    )

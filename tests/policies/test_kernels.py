@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import networkx as nx
@@ -16,7 +17,7 @@ from simpy_rwa.simulation import serving
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.simulation.requests import Block
 from simpy_rwa.simulation.run import make_state
-from tests.policies.formulas import Judge
+from tests.policies.formulas import judge_of
 
 ROUTE_FIRST = ("mcr", "lsnlr", "fwl", "fplc", "alternate")
 
@@ -48,12 +49,12 @@ def ask(network, state, pair):
 
 
 @st.composite
-def situations(draw, conversion=False):
+def situations(draw, conversion=False, uneven=False):
     size = draw(st.integers(3, 6))
     edges = {(draw(st.integers(0, v - 1)), v) for v in range(1, size)}
     edges |= draw(st.sets(st.sampled_from(list(combinations(range(size), 2))), min_size=2))
     # Few distinct values make ties common; thirds, sevenths and tenths make them round badly.
-    counts = draw(st.sampled_from([[1], [3], [4], [3, 6], [2, 3, 5], [7, 10], [3, 9, 12]]))
+    counts = draw(st.sampled_from([[1], [3], [4], [3, 6], [2, 3, 5], [7, 10], [3, 9, 12], [19]]))
     network = network_of(
         {edge: draw(st.sampled_from(counts)) for edge in sorted(edges)},
         draw(st.sampled_from([1, 2, 3, 5, 16, 17, 35])),
@@ -63,6 +64,9 @@ def situations(draw, conversion=False):
         else (),
     )
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    if uneven:
+        weights = random.choice([0, 0.1, 0.2, 0.3, 1], len(network.pairs))
+        network = replace(network, weights=weights + (not weights.any()))
     shape = (len(network.fibers), network.wavelengths)
     idle = random.binomial(
         network.fibers[:, None], draw(st.sampled_from([0.1, 0.3, 0.6, 0.95])), shape
@@ -75,11 +79,7 @@ def situations(draw, conversion=False):
 
 def agrees(rules, situation):
     network, idle, ends, paths = situation
-    judge = Judge(
-        {step: idle[link].tolist() for step, link in network.link_between.items()},
-        {step: int(network.fibers[link]) for step, link in network.link_between.items()},
-        network.converters,
-    )
+    judge = judge_of(network, idle)
     expected = judge.decide(rules, paths, *ends)
     decided = ask(network, *prepared(network, rules, ends, paths, idle))
     assert decided == (expected and (network.links_of(expected[0]), expected[1]))
@@ -92,11 +92,18 @@ def test_policy_agrees_with_its_formula(policy, situation):
     agrees(Rules(policy), situation)
 
 
-@pytest.mark.parametrize("assignment", sorted(set(ASSIGNMENTS) - {"random"}))
+@pytest.mark.parametrize("assignment", sorted(set(ASSIGNMENTS) - {"random", "max-sum", "rcl"}))
 @settings(max_examples=150)
 @given(situation=situations() | situations(conversion=True), policy=st.sampled_from(ROUTE_FIRST))
 def test_assignment_agrees_with_its_formula(assignment, policy, situation):
     agrees(Rules(policy, assignment), situation)
+
+
+@pytest.mark.parametrize("rules", [Rules("max-sum"), Rules("fwl", "max-sum"), Rules("mcr", "rcl")])
+@settings(max_examples=120)
+@given(situation=situations(uneven=True))
+def test_max_sum_and_rcl_agree_with_their_formulas(rules, situation):
+    agrees(rules, situation)
 
 
 @pytest.mark.parametrize("cost", ["linear", "inverse"])

@@ -10,7 +10,7 @@ import simpy
 
 from simpy_rwa.simulation.run import Model, simulate
 from tests.helpers import point, traced
-from tests.policies.formulas import Judge
+from tests.policies.formulas import judge_of
 
 UNEQUAL = {
     "topology": {
@@ -53,11 +53,10 @@ def audit(a_point, trace, judged=True):
             decision = path, request.get("wavelengths", [request["wavelength"]] * (len(path) - 1))
             assert (path[0], path[-1]) == pair
         if judged:
-            idle = {
-                step: [len(free(step, w)) for w in range(network.wavelengths)] for step in fibers
-            }
+            steps = map(tuple, network.ends.tolist())
+            idle = [[len(free(step, w)) for w in range(network.wavelengths)] for step in steps]
             paths = a_point.routes and a_point.routes[network.pair_between[pair]]
-            judge = Judge(idle, fibers, network.converters)
+            judge = judge_of(network, idle)
             assert decision == judge.decide(a_point.rules, paths, *pair)
         if decision:
             path, colours = decision
@@ -86,8 +85,9 @@ def test_engines_agree_and_follow_the_rules(tmp_path, algorithm, lightpaths, loa
 
 
 @pytest.mark.parametrize(("lightpaths", "load"), [("unidirectional", 60), ("bidirectional", 30)])
-def test_engines_agree_on_priced(tmp_path, lightpaths, load):
-    a_point = point("priced", load, lightpaths=lightpaths, **UNEQUAL)
+@pytest.mark.parametrize("policy", ["priced", "max-sum", {"policy": "fwl", "assignment": "rcl"}])
+def test_engines_agree_on_the_slower_rules(tmp_path, policy, lightpaths, load):
+    a_point = point(policy, load, lightpaths=lightpaths, **UNEQUAL)
     audit(a_point, on_both_engines(tmp_path, a_point)[1], judged=False)
 
 

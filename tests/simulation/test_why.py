@@ -61,6 +61,7 @@ def recount(a_point, trace):
         ("fwl", {}, (True, True, False)),
         ("spread", {"lightpaths": "bidirectional"}, (True, True, False)),
         ("priced", {}, (True, True, True)),
+        ("least-loss", {}, (True, True, True)),
         ("llr", {"conversion": [2]}, (True, True, False)),
         ("mcr", {"conversion": "full"}, (True, False, False)),
     ],
