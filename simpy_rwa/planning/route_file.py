@@ -15,6 +15,7 @@ from simpy_rwa.planning.verify import route_fault
 
 FORMAT = 1
 _KEYS = ("source", "destination", "paths")
+_FLEX_KEYS = ("src", "dst", "paths")  # Flex Net Sim's
 _ENTRY = '{"source": "1", "destination": "4", "paths": [["1", "2", "4"]]}'
 
 
@@ -47,9 +48,16 @@ def read_plan(network: Network, path: Path, notices: list[str]) -> Plan:
     """The routes of a user's file. Loads are recomputed, and its claims are dropped."""
     document = parse_json(path, read_text(path, notices))
     try:
-        return measured(network, _table(network, _entries(document)))
+        entries = _entries(document)
+        flex = any(isinstance(x, dict) and "src" in x and "source" not in x for x in entries[:1])
+        remarks: list[str] = []
+        table = _table(network, entries, _FLEX_KEYS if flex else _KEYS, remarks)
     except InputError as error:
         raise located(path, None, str(error)) from None
+    kind = "Flex Net Sim's routes" if flex else "a route file"
+    paths, pairs = counted(sum(map(len, table)), "path"), counted(sum(map(bool, table)), "pair")
+    notices.append("; ".join([f"{path}: read as {kind}: {paths} for {pairs}", *remarks]) + ".")
+    return measured(network, table)
 
 
 def _entries(document: Any) -> list[Any]:
@@ -78,12 +86,15 @@ def _check_format(value: Any) -> None:
         raise InputError(f"format: {shown_json(value)} is no format number. Write {FORMAT}.")
 
 
-def _table(network: Network, entries: list[Any]) -> RouteTable:
+def _table(
+    network: Network, entries: list[Any], keys: tuple[str, ...], remarks: list[str]
+) -> RouteTable:
     table: list[tuple[Route, ...]] = [()] * len(network.pairs)
     places: dict[tuple[int, int], str] = {}
+    unmirrored = []
     for index, entry in enumerate(entries):
         place = f"routes[{index}]"
-        ends = _ends(network, entry, place)
+        ends = _ends(network, entry, keys, place)
         if ends in places:
             raise InputError(
                 f"{place}: {network.label(ends)} is already given in {places[ends]}. Keep one."
@@ -94,27 +105,35 @@ def _table(network: Network, entries: list[Any]) -> RouteTable:
         if network.bidirectional and ends[0] > ends[1]:
             routes = tuple(route[::-1] for route in routes)
         if network.bidirectional and ends[::-1] in places and routes != table[pair]:
+            if keys == _FLEX_KEYS:  # it always lists both directions, each with its own ties
+                unmirrored.append(network.label(ends[::-1]))
+                continue
             raise InputError(
                 f"{place}: {network.label(ends)} has other routes in {places[ends[::-1]]}. "
                 "Bidirectional lightpaths use one list for both directions, so keep one."
             )
         table[pair] = routes
+    if unmirrored:
+        remarks.append(
+            f"took the direction listed first for {counted(len(unmirrored), 'pair')} whose two "
+            f"directions differ ({listed(unmirrored, 3)}), as lightpaths are bidirectional"
+        )
     _check_complete(network, table)
     return tuple(table)
 
 
-def _ends(network: Network, entry: Any, place: str) -> tuple[int, int]:
+def _ends(network: Network, entry: Any, keys: tuple[str, ...], place: str) -> tuple[int, int]:
     if not isinstance(entry, dict):
         raise InputError(f"{place}: {shown_json(entry)} is not an object. Write {_ENTRY}.")
-    for key in _KEYS:
+    for key in keys:
         if key not in entry:
             raise InputError(
                 f"{place}: has no {key!r} among its keys ({_keys(entry)}). Write {_ENTRY}."
             )
-    source, destination = (_node(network, entry[key], f"{place}.{key}") for key in _KEYS[:2])
+    source, destination = (_node(network, entry[key], f"{place}.{key}") for key in keys[:2])
     if source == destination:
         raise InputError(
-            f"{place}: source and destination are both {shown_json(entry['source'])}. "
+            f"{place}: source and destination are both {shown_json(entry[keys[0]])}. "
             "Remove the entry."
         )
     return source, destination

@@ -67,6 +67,28 @@ def test_bidirectional_pairs_may_be_given_either_way_or_both(read):
         read(routes(entry([1, 3]), backward), bidirectional=True)
 
 
+def test_flex_net_sim_routes_are_read_and_told_of(tmp_path):
+    both = [
+        {"src": 0, "dst": 2, "paths": [[0, 2], [0, 1, 2]]},
+        {"src": 2, "dst": 0, "paths": [[2, 1, 0]]},
+    ]
+    (tmp_path / "r.json").write_text(json.dumps({"name": "x", "routes": both}))
+    for bidirectional, expected, words in [
+        (False, [((0, 2), (0, 1, 2)), ((2, 1, 0),)], "Flex Net Sim's routes: 3 paths for 2 pairs."),
+        (True, [((0, 2), (0, 1, 2))], "listed first for 1 pair whose two directions differ (0–2)"),
+    ]:
+        network = from_links(
+            [(0, 1), (1, 2), (0, 2)],
+            weights={("0", "2"): 1},
+            default_weight=0,
+            bidirectional=bidirectional,
+        )
+        notices = []
+        plan = read_plan(network, tmp_path / "r.json", notices)
+        assert [routes for routes in plan.routes if routes] == expected
+        assert words in notices[0]
+
+
 @pytest.mark.parametrize(
     ("document", "words"),
     [
