@@ -36,10 +36,20 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
 
 def read_text(path: Path, notices: list[str], most: int = limits.FILE_BYTES) -> str:
     """A user's file as text with ``\\n`` line ends. A guessed encoding adds a notice."""
-    data = read_bytes(path, most)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:200].count(0) > len(data[:200]) // 4:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    return decode(path, read_bytes(path, most), notices)
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a file's first bytes show, by a byte-order mark or UTF-16's zeros."""
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    if encoding is None and start[:200].count(0) > len(start[:200]) // 4:
+        return "utf-16-be" if start[:200:2].count(0) > start[1:200:2].count(0) else "utf-16-le"
+    return encoding
+
+
+def decode(path: Path, data: bytes, notices: list[str]) -> str:
+    """As ``read_text``, for bytes that are read already."""
+    encoding = marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:

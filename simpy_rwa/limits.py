@@ -12,6 +12,9 @@ POINTS = 10_000
 FILE_BYTES = 64 * 2**20
 TOPOLOGY_BYTES = 16 * 2**20
 SCENARIO_BYTES = 2 * 2**20
+CELLS = 10_000_000  # in a table, of text or in a workbook
+WORKBOOK_MEMORY = 2**29
+WORKBOOK_SECONDS = 60
 NESTING = 32
 YAML_VALUES = 500_000  # counted with aliases expanded
 

@@ -23,10 +23,11 @@ class Topology:
     """A simple graph, with whatever else its source knew."""
 
     name: str
-    nodes: tuple[str, ...]
+    nodes: tuple[str, ...]  # in the order of its source
     links: tuple[Link, ...]
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # x, y; for drawing
     demands: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    format: str = ""  # of its file
 
 
 def clean_name(value: object) -> str:
@@ -36,8 +37,8 @@ def clean_name(value: object) -> str:
 
 
 def likeness(name: str) -> str:
-    """What names have in common if they differ only in case, width or a closing mark."""
-    return unicodedata.normalize("NFKC", name).casefold().rstrip(".,;: ")
+    """What names have in common if they differ only in case, width, spaces or a closing mark."""
+    return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", name).casefold()).rstrip(".,;:")
 
 
 def node_order(name: str) -> tuple[list[tuple[int, int, str]], str]:

@@ -3,11 +3,12 @@
 from simpy_rwa import limits
 from simpy_rwa.errors import listed, quoted
 from simpy_rwa.network.network import Network
+from simpy_rwa.network.readers.layouts import TableChoices
 from simpy_rwa.network.readers.traffic import read_traffic
-from simpy_rwa.network.topology import Topology, node_order
+from simpy_rwa.network.topology import Topology
 from simpy_rwa.study.document import Document
 from simpy_rwa.study.schema import Settings
-from simpy_rwa.study.topologies import build_topology, check_nodes
+from simpy_rwa.study.topologies import build_topology, check_file_keys, check_nodes
 
 Weights = dict[tuple[str, str], float]
 
@@ -46,11 +47,15 @@ def _brought_weights(
 ) -> Weights:
     """Those of a traffic file, or the demands that the topology's file carries."""
     traffic = settings.traffic
+    check_file_keys(traffic, "traffic", document)
     if traffic.file:
         source, path = traffic.file, document.path(("traffic", "file"), traffic.file)
-        given = read_traffic(path, sorted(topology.nodes, key=node_order), notices)
+        table = TableChoices("traffic", traffic.layout, traffic.sheet)
+        demands = read_traffic(path, topology, traffic.order, table, notices)
+        given, as_written = demands.weights, not demands.of_a_network
+        remarks = [f"read as {demands.format}: {demands.summary()}", *demands.remarks]
     elif traffic.demands:
-        source, given = topology.name, dict(topology.demands)
+        source, given, as_written, remarks = topology.name, dict(topology.demands), False, []
         if not given:
             raise document.error(
                 ("traffic", "demands"),
@@ -59,7 +64,6 @@ def _brought_weights(
     else:
         return {}
 
-    remarks = []
     if loops := [a for (a, b), weight in given.items() if a == b and weight]:
         remarks.append(f"ignored traffic from a node to itself ({listed(loops, 3)})")
     given = {(a, b): weight for (a, b), weight in given.items() if a != b}
@@ -68,7 +72,7 @@ def _brought_weights(
         if two_way:
             remarks.append("added the two directions of each pair, as lightpaths are bidirectional")
         given = _both_ways(given)
-    elif not two_way and traffic.demands:
+    elif not two_way and not as_written:
         remarks.append("its demands name each pair once, so each applies in both directions")
         given = _both_ways(given)
     elif not two_way:

@@ -20,6 +20,7 @@ from pydantic_core import PydanticCustomError
 
 from simpy_rwa import limits
 from simpy_rwa.errors import nearest, quoted, unknown
+from simpy_rwa.network.readers.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES
 from simpy_rwa.study.document import Document, key_of
@@ -122,7 +123,11 @@ class TopologySpec(Section):
     links: list[LinkSpec] | None = None
     """The links, written out."""
     file: FileName | None = None
-    """GML, GraphML, JSON, SNDlib, Net2Plan, or an edge list in text or CSV."""
+    """GML, GraphML, JSON, SNDlib, Net2Plan, GNPy, or a list or matrix in text or a workbook."""
+    layout: Annotated[str, choice("layout", TOPOLOGY_LAYOUTS)] | None = None
+    """How the file's table is laid out, where it could be read in two ways."""
+    sheet: Text | None = None
+    """The workbook's sheet, by name or by number from 1."""
     topohub: Text | None = Field(None, examples=["sndlib/germany50", "topozoo/Abilene"])
     """A network of the topohub package."""
     graph: SkipJsonSchema[Any] = Field(None, exclude=True)
@@ -213,7 +218,13 @@ class TrafficSpec(Section):
     default_weight: Weight | None = None
     """The weight of pairs that are given none: 1, or 0 with `file` or `demands`."""
     file: FileName | None = None
-    """Weights from a table: a matrix, or rows of source, destination and weight."""
+    """Weights from a matrix, rows of source, destination and weight, SNDlib or Net2Plan."""
+    layout: Annotated[str, choice("layout", TRAFFIC_LAYOUTS)] | None = None
+    """How the file's table is laid out, where it could be read in two ways."""
+    sheet: Text | None = None
+    """The workbook's sheet, by name or by number from 1."""
+    order: Annotated[str, choice("order", ["names", "file"])] | None = None
+    """What a matrix without names follows: the nodes' names (default), or the topology's file."""
     demands: Annotated[str, choice("source of demands", ["topology"])] | None = None
     """Use the demands in the topology's file as weights."""
     weights: list[PairWeight] = []

@@ -1,6 +1,7 @@
 """From a scenario's ``topology`` and ``link_fibers`` to a connected topology."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
@@ -9,16 +10,19 @@ import networkx as nx
 from simpy_rwa import limits
 from simpy_rwa.errors import counted, listed, quoted, unknown
 from simpy_rwa.network import builtin
-from simpy_rwa.network.readers.formats import read_records, topohub_file
-from simpy_rwa.network.readers.graphs import from_graph
-from simpy_rwa.network.readers.simplify import Reading, simplify
-from simpy_rwa.network.topology import Link, Topology, node_order
+from simpy_rwa.network.readers.formats import read_records
+from simpy_rwa.network.readers.layouts import TableChoices
+from simpy_rwa.network.readers.records import from_graph
+from simpy_rwa.network.readers.simplify import GraphChoices, simplify
+from simpy_rwa.network.readers.topohub import topohub_file
+from simpy_rwa.network.topology import Link, Topology, likeness, node_order
 from simpy_rwa.study.document import Document, Place
-from simpy_rwa.study.schema import LinkSpec, Settings
+from simpy_rwa.study.schema import LinkSpec, Settings, TopologySpec, TrafficSpec
 
 
 def build_topology(settings: Settings, document: Document, notices: list[str]) -> Topology:
     spec = settings.topology
+    check_file_keys(spec, "topology", document)
     changes: list[str] = []
     if spec.name is not None:
         topology = _named(spec.name, document)
@@ -28,28 +32,57 @@ def build_topology(settings: Settings, document: Document, notices: list[str]) -
         topology = _read(settings, document, notices, changes)
     topology = _connected(topology, spec.components == "largest", document, changes)
     _check_size(len(topology.nodes), len(topology.links), document)
+    if alike := _alike(topology):
+        changes.append(f"kept apart nodes whose names are nearly the same ({alike})")
+    if spec.file or spec.topohub:
+        changes.insert(0, f"read as {topology.format}: {_summary(topology)}")
     if changes:
         notices.append(f"{topology.name}: {'; '.join(changes)}.")
     return _with_link_fibers(topology, settings, document)
+
+
+def check_file_keys(spec: TopologySpec | TrafficSpec, section: str, document: Document) -> None:
+    for key in () if spec.file else ("layout", "sheet", "order"):
+        if getattr(spec, key, None):
+            raise document.error((section, key), "has no meaning without `file`. Remove this key.")
+
+
+def _summary(topology: Topology) -> str:
+    lengths = [link.km for link in topology.links if link.km is not None]
+    parts = [counted(len(topology.nodes), "node"), counted(len(topology.links), "link")]
+    if len(lengths) == len(topology.links):
+        parts.append(f"{sum(lengths):,.1f} km")
+    else:
+        parts.append(f"{len(lengths):,} with a length" if lengths else "no lengths")
+    if demands := sum(map(bool, topology.demands.values())):
+        parts.append(counted(demands, "demand"))
+    return ", ".join(parts)
+
+
+def _alike(topology: Topology) -> str:
+    """The names that differ from another's only as slips of typing do."""
+    uses = Counter(map(likeness, topology.nodes))
+    return listed(sorted((x for x in topology.nodes if uses[likeness(x)] > 1), key=likeness), 6)
 
 
 def _read(
     settings: Settings, document: Document, notices: list[str], changes: list[str]
 ) -> Topology:
     spec = settings.topology
+    table = TableChoices("topology", spec.layout, spec.sheet)
     if spec.file:
-        records = read_records(document.path(("topology", "file"), spec.file), notices)
+        records = read_records(document.path(("topology", "file"), spec.file), table, notices)
     elif spec.topohub:
         try:
             path = topohub_file(spec.topohub)
         except LookupError as error:
             raise document.error(("topology", "topohub"), str(error)) from None
-        records = read_records(path, notices)
+        records = read_records(path, table, notices)
     else:
-        records = from_graph("the graph", spec.graph)
+        records = from_graph("the graph", "a networkx graph", spec.graph)
     parallel = settings.fibers if spec.parallel_edges == "fibers" else None
     name = spec.file or spec.topohub or "the graph"
-    topology = simplify(name, records, Reading(spec.node_names == "ids", parallel), changes)
+    topology = simplify(name, records, GraphChoices(spec.node_names == "ids", parallel), changes)
     for link in topology.links:
         if (link.fibers or 0) > limits.FIBERS:
             raise document.error(
@@ -71,6 +104,8 @@ def _connected(
     parts.sort(key=lambda part: (-len(part), node_order(part[0])))
     if not keep_largest:
         names = listed((f"{counted(len(part), 'node')} ({listed(part, 5)})" for part in parts), 6)
+        if alike := _alike(topology):
+            names += f". Some names are nearly the same ({alike})"
         raise document.error(
             ("topology",),
             f"{topology.name} is disconnected, in {len(parts)} components: {names}. "
@@ -83,7 +118,7 @@ def _connected(
     )
     return replace(
         topology,
-        nodes=tuple(parts[0]),
+        nodes=tuple(node for node in topology.nodes if node in kept),
         links=tuple(link for link in topology.links if link.a in kept),
         demands={pair: value for pair, value in topology.demands.items() if kept.issuperset(pair)},
     )

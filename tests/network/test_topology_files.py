@@ -7,8 +7,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from simpy_rwa.errors import InputError
-from simpy_rwa.network.readers.formats import topohub_networks
+from simpy_rwa.network.readers.topohub import topohub_networks
 from tests.helpers import scenario
+from tests.network.reading import links_of, read
 from tests.network.saving import NAMES, styles
 
 TRIANGLE = {("A", "B"): 10, ("B", "Zürich"): 20.5, ("A", "Zürich"): 30}
@@ -60,18 +61,6 @@ SNDLIB = {
 shared_folder = settings(
     suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=300
 )
-
-
-def read(folder, name, content, traffic=None, **options):
-    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    topology = {"file": name, **options}
-    return scenario(
-        folder, topology=topology, algorithms=["spread"], traffic={"loads": 1, **(traffic or {})}
-    )
-
-
-def links_of(made, field="km"):
-    return {tuple(sorted((x.a, x.b))): getattr(x, field) for x in made.network.topology.links}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -151,7 +140,8 @@ def test_parallel_edges_as_fibers_but_not_the_two_directions(tmp_path):
         ("a.csv", "from,to\nA\n", "does not name two nodes"),
         ("a.txt", "é 2\n".encode() + b"2 \xe9\n", "a.txt:2: byte 0xe9 is not UTF-8"),
         ("a.csv", "\n\n", "has no rows"),
-        ("a.csv", b"PK\x03\x04\x14\0\0\0\x08\0\x81\xff" + b"x" * 50, "not text"),
+        ("a.csv", b"PK\x03\x04\x14\0\0\0\x08\0\x81\xff" + b"x" * 50, "or a damaged one"),
+        ("a.csv", b"\x89PNG\r\n\x1a\n\0\0\0\x81" + b"x" * 50, "not text"),
         ("a.gml", "graph [\n node [ id 0 \n", "not valid GML"),
         ("a.gml", "graph [" + " a [" * 5000, "nested too deep"),
         ("a.json", '{"nodes": [],\n "links": [}', "a.json:2: not valid JSON"),

@@ -1,24 +1,23 @@
 """What a topology file says, as it says it: repeated, one-way and unnamed parts included."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from simpy_rwa import limits
-from simpy_rwa.errors import InputError, quoted, unknown
+from simpy_rwa.errors import InputError, listed, quoted, unknown
+from simpy_rwa.network.readers import columns
 from simpy_rwa.network.topology import clean_name
-
-LENGTH_KEYS = ("km", "length_km", "distance_km", "lengthinkm", "length", "distance", "dist")
-FIBER_KEYS = ("fibers", "fibres", "num_fibers")
 
 
 @dataclass(frozen=True)
 class NodeRecord:
     label: str
     position: tuple[float, float] | None
-    geographic: bool  # the position is longitude and latitude
+    geographic: bool  # the position is said to be longitude and latitude
 
 
 @dataclass(frozen=True)
@@ -34,11 +33,15 @@ class Records:
     """A ``place`` is a line number, or words such as ``edge 3`` where lines are not known."""
 
     source: Path | str
+    format: str  # as in "read as GML"
     directed: bool = False  # each direction of a link has its own record
     nodes: dict[str, NodeRecord] = field(default_factory=dict)  # by identifier
     links: list[LinkRecord] = field(default_factory=list)
     demands: dict[tuple[str, str], float] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)  # for the notice
+    # For the notice: what was read from where, what was not, and what was changed.
+    uses: dict[str, None] = field(default_factory=dict)
+    attributes: dict[str, bool] = field(default_factory=dict)  # of links, and whether each is used
+    remarks: list[str] = field(default_factory=list)
 
     def error(self, place: int | str, message: str) -> InputError:
         where = f":{place}" if isinstance(place, int) else f": {place}"
@@ -46,7 +49,8 @@ class Records:
 
     def add_node(self, place: int | str, identifier: object, attributes: Mapping[Any, Any]) -> None:
         """Attributes go by the names that are usual across formats, in any letter case."""
-        name, known = self._identifier(place, identifier), _lowered(attributes)
+        name = self._identifier(place, identifier)
+        known = {str(key).lower(): value for key, value in attributes.items()}
         if name in self.nodes:
             raise self.error(place, f"node {quoted(name)} is defined twice. Keep one.")
         self._limit(place, len(self.nodes), 10 * limits.NODES, "nodes")
@@ -57,22 +61,61 @@ class Records:
         text = "" if label is None else clean_name(label)
         self.nodes[name] = NodeRecord(text, globe or _position(*flat), globe is not None)
 
+    def mention(self, place: int | str, *nodes: object) -> None:
+        """Add those of some nodes that are new, in a format that has no list of them."""
+        for node in nodes:
+            if self._identifier(place, node) not in self.nodes:
+                self.add_node(place, node, {})
+
     def add_link(
         self, place: int | str, a: object, b: object, attributes: Mapping[Any, Any]
     ) -> None:
+        """A link whose length and fibers are among its attributes, if they are anywhere."""
+        given = {str(key): value for key, value in attributes.items() if _is_given(value)}
+        length, unit, fibers = _roles(tuple(given))
+        for name in given:
+            self.attributes.setdefault(quoted(name), False)
+        km = None
+        if length:
+            stated = columns.length_unit(length)
+            if not stated and unit and _is_unit(unit, str(given[unit])):
+                stated, self.attributes[quoted(unit)] = str(given[unit]), True
+            km = self.in_km(place, given[length], stated or "km", quoted(length))
+            self.attributes[quoted(length)] = True
+        if fibers:
+            self.uses[f"fibers from {quoted(fibers)}"] = None
+            self.attributes[quoted(fibers)] = True
+        self.add_measured_link(place, a, b, km, given[fibers] if fibers else None)
+
+    def add_measured_link(
+        self, place: int | str, a: object, b: object, km: float | None, fibers: object = None
+    ) -> None:
         self._limit(place, len(self.links), 10 * limits.LINKS, "links")
-        known = _lowered(attributes)
-        km = self._amount(place, "length", _first(known, LENGTH_KEYS), limits.KM)
-        fibers = self._amount(place, "fibers", _first(known, FIBER_KEYS), limits.FIBERS)
-        if fibers is not None and (fibers < 1 or fibers % 1):
-            raise self.error(place, f"a link has {fibers:g} fibers. Use a whole number from 1 up.")
+        count = self._amount(place, "fibers", fibers, limits.FIBERS)
+        if count is not None and (count < 1 or count % 1):
+            raise self.error(place, f"a link has {count:g} fibers. Use a whole number from 1 up.")
         ends = self._known(place, a), self._known(place, b)
-        self.links.append(LinkRecord(*ends, km, None if fibers is None else int(fibers)))
+        km = self._amount(place, "length", km, limits.KM)
+        self.links.append(LinkRecord(*ends, km, None if count is None else int(count)))
+
+    def in_km(self, place: int | str, length: object, unit: str, origin: str) -> float:
+        """A length in some unit, from the column or attribute that ``origin`` names."""
+        scale = columns.km_per(unit)
+        if scale is None:
+            raise self.error(place, f"{quoted(unit)} is no unit of length. Use km, m or miles.")
+        converted = "in km" if scale == 1 else f"converted from {unit} to km"
+        self.uses[f"lengths from {origin}, {converted}"] = None
+        amount = self._amount(place, "length", length, round(limits.KM / scale)) or 0.0
+        return amount if scale == 1 else round(amount * scale, 9)
 
     def add_demand(self, place: int | str, a: object, b: object, value: object) -> None:
         pair = self._known(place, a), self._known(place, b)
         amount = self._amount(place, "demand", value, limits.WEIGHT) or 0.0
         self.demands[pair] = self.demands.get(pair, 0.0) + amount
+
+    def account(self) -> list[str]:
+        """Which columns or attributes were used for what, and which were not."""
+        return [*self.uses, *not_used(name for name, used in self.attributes.items() if not used)]
 
     def _identifier(self, place: int | str, value: object) -> str:
         if value is None or isinstance(value, dict | list) or not clean_name(value):
@@ -102,13 +145,41 @@ class Records:
             raise self.error(place, f"more than {most:,} records of {noun}. Use a smaller network.")
 
 
-def _lowered(attributes: Mapping[Any, Any]) -> dict[str, Any]:
-    return {str(key).lower(): value for key, value in attributes.items()}
+def not_used(names: Iterable[str]) -> list[str]:
+    """What a notice says of the columns that were passed over."""
+    return [f"not used: {text}"] if (text := listed(names, 20)) else []
+
+
+def from_graph(source: Path | str, format: str, graph: Any) -> Records:
+    """The records of a networkx graph."""
+    records = Records(source, format, graph.is_directed())
+    for node, attributes in graph.nodes(data=True):
+        records.add_node(f"node {quoted(node)}", node, attributes)
+    for a, b, attributes in graph.edges(data=True):
+        records.add_link(f"edge {quoted(a)} to {quoted(b)}", a, b, attributes)
+    return records
+
+
+@lru_cache(maxsize=256)
+def _roles(names: tuple[str, ...]) -> tuple[str | None, ...]:
+    """The names of the length, its unit and the fibers."""
+    # Attributes have no order; backwards, `length` is before `distance`, and that before `dist`.
+    ordered = sorted(names, key=str.lower, reverse=True)
+    finders = (columns.length_column, columns.unit_column, columns.fibers_column)
+    return tuple(None if (i := find(ordered)) is None else ordered[i] for find in finders)
+
+
+def _is_unit(name: str, value: str) -> bool:
+    # One that is just called `unit` may be that of something else.
+    return not columns.squashed(name).startswith("unit") or columns.km_per(value) is not None
+
+
+def _is_given(value: object) -> bool:
+    return value is not None and not (isinstance(value, str) and not value.strip())
 
 
 def _first(attributes: Mapping[str, Any], keys: tuple[str, ...]) -> Any:
-    present = (attributes[key] for key in keys if attributes.get(key) is not None)
-    return next((value for value in present if str(value).strip()), None)
+    return next(filter(_is_given, map(attributes.get, keys)), None)
 
 
 def _real(value: Any) -> float:

@@ -1,27 +1,26 @@
 """From a file's records to a simple graph, with an account of all that was changed."""
 
-import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from simpy_rwa.errors import counted, listed
+from simpy_rwa.network.readers.geography import distance_between, without_pixels
 from simpy_rwa.network.readers.records import LinkRecord, Records
-from simpy_rwa.network.topology import Link, Topology, likeness
-
-_EARTH_KM = 6371.0
+from simpy_rwa.network.topology import Link, Topology
 
 
 @dataclass(frozen=True)
-class Reading:
-    """The user's choices about how to read a file."""
+class GraphChoices:
+    """The user's choices about a file's names and parallel edges."""
 
     by_id: bool = False  # name nodes by their identifiers, and not their labels
     parallel_fibers: int | None = None  # fibers that each parallel edge adds; None merges them
 
 
-def simplify(name: str, records: Records, reading: Reading, changes: list[str]) -> Topology:
-    changes += records.remarks
-    names = _names(records, reading, changes)
+def simplify(name: str, records: Records, choices: GraphChoices, changes: list[str]) -> Topology:
+    records = without_pixels(records)
+    changes += [*records.account(), *records.remarks]
+    names = _names(records, choices, changes)
     groups: dict[frozenset[str], list[LinkRecord]] = defaultdict(list)
     for link in records.links:
         groups[frozenset((link.a, link.b))].append(link)
@@ -38,7 +37,7 @@ def simplify(name: str, records: Records, reading: Reading, changes: list[str]) 
     for group in kept:
         a, b = names[group[0].a], names[group[0].b]
         km = _length(group, records)
-        fibers, oddities = _merge(group, directed, reading)
+        fibers, oddities = _merge(group, directed, choices)
         if km is not None and all(link.km is None for link in group):
             oddities.append("took the length of {} from longitude and latitude")
         for oddity in oddities:
@@ -54,12 +53,13 @@ def simplify(name: str, records: Records, reading: Reading, changes: list[str]) 
         tuple(links),
         {names[i]: node.position for i, node in records.nodes.items() if node.position},
         {(names[a], names[b]): value for (a, b), value in records.demands.items()},
+        records.format,
     )
 
 
-def _names(records: Records, reading: Reading, changes: list[str]) -> dict[str, str]:
+def _names(records: Records, choices: GraphChoices, changes: list[str]) -> dict[str, str]:
     """Labels where there are some, made unique by the identifier where they repeat."""
-    names = {i: i if reading.by_id else node.label or i for i, node in records.nodes.items()}
+    names = {i: i if choices.by_id else node.label or i for i, node in records.nodes.items()}
     uses = Counter(names.values())
     repeated = [i for i, name in names.items() if uses[name] > 1]
     for i in repeated:
@@ -69,14 +69,11 @@ def _names(records: Records, reading: Reading, changes: list[str]) -> dict[str, 
     if repeated:
         renamed = listed((names[i] for i in repeated), 4)
         changes.append(f"renamed {counted(len(repeated), 'node')} whose labels repeat ({renamed})")
-    folded = Counter(map(likeness, names.values()))
-    if alike := sorted(name for name in names.values() if folded[likeness(name)] > 1):
-        changes.append(f"kept apart nodes whose names are nearly the same ({listed(alike, 4)})")
     return names
 
 
 def _merge(
-    group: list[LinkRecord], directed: bool, reading: Reading
+    group: list[LinkRecord], directed: bool, choices: GraphChoices
 ) -> tuple[int | None, list[str]]:
     """One link's fibers, and what was odd about its records."""
     sides = [[link for link in group if link.a == end] for end in (group[0].a, group[0].b)]
@@ -84,12 +81,12 @@ def _merge(
     oddities = []
     if directed and len(sides) == 1:
         oddities.append("took {} listed one way only to run both ways")
-    if len({link.km for link in group} - {None}) > 1:
+    if len({round(link.km, 6) for link in group if link.km is not None}) > 1:
         oddities.append("took the greater of two lengths for {}")
     parallel = any(len(side) > 1 for side in sides)
-    if parallel and reading.parallel_fibers:
+    if parallel and choices.parallel_fibers:
         oddities.append("counted the parallel edges of {} as extra fibers")
-        counts = {sum(link.fibers or reading.parallel_fibers for link in side) for side in sides}
+        counts = {sum(link.fibers or choices.parallel_fibers for link in side) for side in sides}
     else:
         if parallel:
             oddities.append("merged the parallel edges of {}; `parallel_edges: fibers` counts them")
@@ -102,12 +99,4 @@ def _merge(
 def _length(group: list[LinkRecord], records: Records) -> float | None:
     if given := [link.km for link in group if link.km is not None]:
         return max(given)
-    ends = [records.nodes[group[0].a], records.nodes[group[0].b]]
-    places = [node.position for node in ends if node.position and node.geographic]
-    if len(places) < 2:
-        return None
-    (x1, y1), (x2, y2) = (map(math.radians, place) for place in places)
-    haversine = (
-        math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
-    )
-    return 2 * _EARTH_KM * math.asin(math.sqrt(max(0.0, min(1.0, haversine))))
+    return distance_between(records.nodes[group[0].a], records.nodes[group[0].b])

@@ -1,13 +1,15 @@
-"""SNDlib's native text format."""
+"""SNDlib's two formats: its native text, and XML."""
 
 import re
 from dataclasses import replace
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 from simpy_rwa.errors import quoted
+from simpy_rwa.network.readers.markup import numbered
 from simpy_rwa.network.readers.records import Records
 
-SNDLIB_START = re.compile(r"^\s*(\?SNDlib|NODES\s*\()", re.MULTILINE | re.IGNORECASE)
+SNDLIB_START = re.compile(r"^[ \t]*(\?SNDlib|NODES\s*\()", re.MULTILINE | re.IGNORECASE)
 _SHAPES = {
     "NODES": (r"([^\s()]+)(?:\s*\(\s*(\S+)\s+([^\s)]+)\s*\))?", "NAME ( LONGITUDE LATITUDE )"),
     "LINKS": (r"[^\s(]+\s*\(\s*(\S+)\s+([^\s)]+)\s*\).*", "NAME ( NODE NODE ) ..."),
@@ -19,7 +21,7 @@ _SHAPES = {
 
 
 def read_sndlib(path: Path, text: str) -> Records:
-    records = Records(path)
+    records = Records(path, "SNDlib's native format")
     section, number = None, 0
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole.partition("#")[0].strip()
@@ -45,4 +47,18 @@ def read_sndlib(path: Path, text: str) -> Records:
     places = [node.position for node in records.nodes.values()]
     if all(place and abs(place[0]) <= 180 and abs(place[1]) <= 90 for place in places):
         records.nodes = {i: replace(node, geographic=True) for i, node in records.nodes.items()}
+    return records
+
+
+def read_sndlib_xml(path: Path, root: Element) -> Records:
+    records = Records(path, "SNDlib XML")
+    geographic = root.find(".//nodes[@coordinatesType='geographical']") is not None
+    axes = ("longitude", "latitude") if geographic else ("x", "y")
+    for place, node in numbered(root, "networkStructure/nodes/node"):
+        position = (node.findtext(f"coordinates/{axis}") for axis in "xy")
+        records.add_node(place, node.get("id"), dict(zip(axes, position, strict=True)))
+    for place, link in numbered(root, "networkStructure/links/link"):
+        records.add_link(place, link.findtext("source"), link.findtext("target"), {})
+    for place, demand in numbered(root, "demands/demand"):
+        records.add_demand(place, *map(demand.findtext, ("source", "target", "demandValue")))
     return records
