@@ -10,12 +10,12 @@ import networkx as nx
 from simpy_rwa import limits
 from simpy_rwa.errors import counted, listed, quoted, unknown
 from simpy_rwa.network import builtin
-from simpy_rwa.network.readers.formats import read_records
-from simpy_rwa.network.readers.layouts import TableChoices
-from simpy_rwa.network.readers.records import from_graph
-from simpy_rwa.network.readers.simplify import GraphChoices, simplify
-from simpy_rwa.network.readers.topohub import topohub_file
 from simpy_rwa.network.topology import Link, Topology, likeness, node_order
+from simpy_rwa.readers.formats import read_records
+from simpy_rwa.readers.layouts import TableChoices
+from simpy_rwa.readers.records import from_graph
+from simpy_rwa.readers.simplify import GraphChoices, simplify
+from simpy_rwa.readers.topohub import topohub_file
 from simpy_rwa.study.document import Document, Place
 from simpy_rwa.study.schema import LinkSpec, Settings, TopologySpec, TrafficSpec
 

@@ -18,9 +18,9 @@ from pydantic_core import PydanticCustomError
 
 from simpy_rwa import limits
 from simpy_rwa.errors import nearest, quoted
-from simpy_rwa.network.readers.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES
+from simpy_rwa.readers.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
 from simpy_rwa.scenario.document import key_of
 from simpy_rwa.scenario.values import (
     FILE_NAME,
