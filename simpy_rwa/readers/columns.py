@@ -132,6 +132,11 @@ def is_no_weight(name: str) -> bool:
     return of_a_link or bool(_NO_WEIGHT.search(words(name)))
 
 
+def is_size(name: str) -> bool:
+    """Whether a name may be that of a demand's size, where no other column can be."""
+    return bool(re.search(r"\b(capacity|slots|wavelengths|channels)\b", words(name)))
+
+
 def weight_columns(names: Sequence[str]) -> list[int]:
     """Those that may hold traffic: the first of the usual names, or else all that are like one."""
     usual = [i for i, name in enumerate(names) if squashed(name) in _WEIGHT]

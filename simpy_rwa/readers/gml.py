@@ -1,8 +1,6 @@
 """GML, as the Topology Zoo, yEd, igraph and networkx write it."""
 
-import ast
 import re
-from contextlib import suppress
 from pathlib import Path
 
 import networkx as nx
@@ -13,7 +11,6 @@ from simpy_rwa.readers.records import Records, from_graph
 _START = re.compile(r"(?<![^\s\]\"])graph\s*\[", re.IGNORECASE)
 # In one pattern, so that a quote in a comment opens no string, and a # in a string no comment.
 _STRING_OR_COMMENT = re.compile(r'"[^"]*"|#.*')
-_PLAIN_TUPLE = re.compile(r"\((?:(?:-?\d+|'\w*'|\([-\d,]*\)),)+(?:-?\d+|'\w*'|\([-\d,]*\))\)")
 
 
 def is_gml(text: str) -> bool:
@@ -55,11 +52,6 @@ def read_gml(path: Path, text: str) -> Records:
         raise located(
             path, line and int(line[1]), f"not valid GML ({why}). Correct it, or export it again."
         ) from None
-    # Only here does networkx write a tuple without the spaces that Python gives it.
-    for _, node in graph.nodes(data=True):
-        if isinstance(label := node.get("label"), str) and _PLAIN_TUPLE.fullmatch(label[:200]):
-            with suppress(SyntaxError, ValueError):
-                node["label"] = ast.literal_eval(label)
     records = from_graph(path, "GML", graph)
     records.directed = directed
     return records

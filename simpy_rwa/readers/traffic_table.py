@@ -126,6 +126,8 @@ def _weight_column(sheet: Sheet, header: Header) -> int:
     labels = counts_up(first) or not any(map(is_number, first))
     found = (labels and columns.weight_columns(["", *names[1:]])) or columns.weight_columns(names)
     others = [i for i, name in enumerate(names) if name and not columns.is_no_weight(name)]
+    if len(only := [i for i, name in enumerate(names) if name]) == 1:
+        others = others or [i for i in only if columns.is_size(names[i])]
     if len(found) > 1:
         choices = listed(quoted(names[i]) for i in found)
         raise sheet.error(header.row, f"{choices} could each be the weights. Call one `weight`.")

@@ -6,9 +6,9 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Topology
 from simpy_rwa.readers.layouts import TableChoices
 from simpy_rwa.readers.traffic import read_traffic
-from simpy_rwa.study.document import Document
-from simpy_rwa.study.schema import Settings
-from simpy_rwa.study.topologies import build_topology, check_file_keys, check_nodes
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.links import build_topology, check_file_keys, check_nodes
+from simpy_rwa.scenario.schema import Settings
 
 Weights = dict[tuple[str, str], float]
 

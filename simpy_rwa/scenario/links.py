@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import networkx as nx
@@ -16,8 +17,8 @@ from simpy_rwa.readers.layouts import TableChoices
 from simpy_rwa.readers.records import from_graph
 from simpy_rwa.readers.simplify import GraphChoices, simplify
 from simpy_rwa.readers.topohub import topohub_file
-from simpy_rwa.study.document import Document, Place
-from simpy_rwa.study.schema import LinkSpec, Settings, TopologySpec, TrafficSpec
+from simpy_rwa.scenario.document import Document, Place
+from simpy_rwa.scenario.schema import LinkSpec, Settings, TopologySpec, TrafficSpec
 
 
 def build_topology(settings: Settings, document: Document, notices: list[str]) -> Topology:
@@ -74,7 +75,8 @@ def _read(
         records = read_records(document.path(("topology", "file"), spec.file), table, notices)
     elif spec.topohub:
         try:
-            path = topohub_file(spec.topohub)
+            known = f"topohub:{spec.topohub}"
+            path = document.keep(known, document.copies.get(known) or topohub_file(spec.topohub))
         except LookupError as error:
             raise document.error(("topology", "topohub"), str(error)) from None
         records = read_records(path, table, notices)
@@ -135,9 +137,7 @@ def _named(name: str, document: Document) -> Topology:
             f"{quoted(name)} is no built-in topology. Write {{file: ...}} or {{topohub: ...}}.",
         )
     if not shape:
-        raise document.error(
-            ("topology",), unknown("topology", name, ["nsfnet", "torus5x5", "ring8"])
-        )
+        raise document.error(("topology",), _not_built_in(name))
     sizes = [int(size) for size in shape.groups() if size]
     if min(sizes) < (3 if shape[1] else 2):
         raise document.error(
@@ -145,6 +145,16 @@ def _named(name: str, document: Document) -> Topology:
         )
     _check_size(sizes[0] * (1 if shape[1] else sizes[1]), 1, document)
     return builtin.ring(*sizes) if shape[1] else builtin.torus(*sizes)
+
+
+def _not_built_in(name: str) -> str:
+    with suppress(LookupError):
+        found = "/".join(topohub_file(name).with_suffix("").parts[-2:])
+        return f"{quoted(name)} is one of topohub's networks. Write {{topohub: {found}}}."
+    return (
+        f"{unknown('topology', name, ['nsfnet', 'torus5x5', 'ring8'])} For a network of SNDlib or "
+        "the Topology Zoo, write {topohub: sndlib/germany50}."
+    )
 
 
 def _written_out(specs: list[LinkSpec], document: Document) -> Topology:

@@ -51,6 +51,10 @@ def test_names_match_in_any_letter_case(tmp_path):
     assert found == {("Oslo", "Bergen"): 2, ("Bergen", "Oslo"): 3}
 
 
+def test_a_lone_column_of_sizes_is_the_weights(tmp_path):
+    assert weights(tmp_path, "source,destination,wavelengths\n1,2,5\n") == {"1→2": 5}
+
+
 def test_bidirectional_pairs_get_both_directions(tmp_path):
     found = weights(tmp_path, "1,2,3\n2,1,4\n3,1,5\n", lightpaths="bidirectional")
     assert found == {"1–2": 7, "1–3": 5}
@@ -144,7 +148,7 @@ def test_a_list_or_a_matrix_gets_a_question_that_layout_answers(tmp_path):
     ("text", "words"),
     [
         ("0,2,3,4\n2,0,5,6\n3,5,0,7\n4,6,7,0\n", "4 rows without names, for 5 nodes"),
-        ("source,destination,capacity\n1,2,5\n", "no column of weights"),
+        ("source,destination,km\n1,2,5\n", "no column of weights"),
         ("x,y,km\n1,2,5\n", "no column of weights"),
         ("from,to,Traffic 2024,Traffic 2025\n1,2,5,6\n", "could each be the weights"),
         (",1,2\n1,0,#N/A\n2,1,0\n", "t.csv:2: '#N/A' is a spreadsheet's error"),

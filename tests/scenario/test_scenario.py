@@ -44,6 +44,7 @@ def load(folder, text, *sets):
         ("nsfnet", "nsfnte", 1, "Did you mean 'nsfnet'?"),
         ("nsfnet", "{file: s.yml}", 1, "Did you mean 's.yaml'?"),
         ("fwl", "fwl, routes: {file: absent.json}", 6, "there is no file"),
+        ("nsfnet", "nobel-eu", 1, "Write {topohub: sndlib/nobel-eu}"),
         ("nsfnet", "[[1, 2]]", 1, "{links:"),
         ("nsfnet", "nsfnet\nconversion: 3", 2, "nodes in [brackets]"),
         ("nsfnet", "torus1x5", 1, "too small"),
