@@ -24,6 +24,7 @@ from simpy_rwa.simulation.run import simulate
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "simpy_rwa"]
+UNDRAWN = [sys.executable, "-P", str(ROOT / "tests" / "undrawn.py")]
 SMALL = {
     "topology": "nsfnet",
     "wavelengths": 4,
@@ -90,10 +91,11 @@ def cli(folder, *args, status=0, draw=False):
     return _ended(CompletedProcess(args, ended.value.code, out.getvalue(), err.getvalue()), status)
 
 
-def program(folder, *args, status=0, **options):
+def program(folder, *args, status=0, draw=False, **options):
     """The command, as a process of its own."""
     options |= {"cwd": folder, "capture_output": True, "text": True, "timeout": 200}
-    return _ended(subprocess.run([*COMMAND, *map(str, args)], **options), status)
+    command = COMMAND if draw or args[0] != "run" else UNDRAWN
+    return _ended(subprocess.run([*command, *map(str, args)], **options), status)
 
 
 def _ended(done, status):
@@ -104,7 +106,7 @@ def _ended(done, status):
 
 def start(folder, *args):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([*COMMAND, *map(str, args)], cwd=folder, text=True, **pipes)
+    return subprocess.Popen([*UNDRAWN, *map(str, args)], cwd=folder, text=True, **pipes)
 
 
 def rows(path, without=("seconds",)):

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from simpy_rwa import api
-from tests.helpers import COMMAND, ROOT, rows
+from tests.helpers import COMMAND, ROOT, UNDRAWN, rows
 
 
 def follow(page, folder):
@@ -23,7 +23,8 @@ def follow(page, folder):
         for entry in text.split("$ ")[1:] if language == "console" else ():
             line, *expected = entry.splitlines()
             program, *args = shlex.split(line)
-            start = {"simpy-rwa": COMMAND, "python": [sys.executable]}[program]
+            command = COMMAND if page == "tutorial.md" and "--out" not in args else UNDRAWN
+            start = {"simpy-rwa": command, "python": [sys.executable]}[program]
             done = subprocess.run([*start, *args], cwd=folder, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
             assert set(expected) <= set(done.stdout.splitlines()), done.stdout

@@ -17,6 +17,6 @@ algorithms:
   - {policy: spread, cost: linear}
   - {policy: spread, cost: inverse}
 baseline: least-loss
-requests: 4_000_000
+requests: 2_000_000
 seed: 2
 engine: compiled

@@ -6,8 +6,9 @@ Taking wavelength w on link l costs, in lost requests,
 
 ``price`` is the link's shadow price with n channels in use, as in ``priced``. The last term is
 Max-Sum's, seen from one link: it counts the traffic through l for which l is the bottleneck at w.
-``open`` is the share of that traffic which stops at that end of l, or goes on over a link that has
-at least U(l, w) idle. Costs are in whole units, and each hop adds one.
+``open`` is the share of that traffic which stops at that end of l, or goes on over a link with more
+than U(l, w) idle. A link with just as many is a bottleneck too, and takes half of the blame. Costs
+are in whole units, and each hop adds one.
 """
 
 import numpy as np
@@ -24,9 +25,10 @@ def least_loss(state: State, pair: int) -> int:
     hops = cheapest(state, pair, layers.step, layers.cost)
     for hop in range(hops):
         price += layers.toll[state.path[hop]]
-    # The extra hops of a detour, at this path's price a hop, must be worth the request.
+    # A detour is charged its extra hops' share of its price, and at least half.
     extra = hops - layers.hops[layers.pairs[pair, 0], layers.pairs[pair, 1]]
-    return hops if price * extra <= state.losses.request * hops else 0
+    wasteful = extra > 0 and price * max(extra, hops / 2) > state.losses.request * hops
+    return 0 if wasteful else hops
 
 
 @inline
@@ -45,8 +47,8 @@ def _open(state: State, end: int, wavelength: int, idle: int) -> float:
     losses, share = state.losses, 1.0
     for group in run_of(losses.first_group, end):
         for turn in range(TURNS):
-            tighter = state.channels.idle[losses.onto[group, turn], wavelength] < idle
-            share -= losses.share[group, turn] * tighter
+            onward = state.channels.idle[losses.onto[group, turn], wavelength]
+            share -= losses.share[group, turn] * (int(onward < idle) + int(onward <= idle)) / 2
     return max(share, 0.0)
 
 

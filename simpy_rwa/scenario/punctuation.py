@@ -19,13 +19,16 @@ _TIGHT_COLON = re.compile(
     rf"(?:^\s*(?:-\s+)?|[{{,]\s*)(?:{'|'.join(ALL_KEYS)}):(?=\S)", re.IGNORECASE
 )
 _EFFORT = 300_000  # characters parsed, in all
+_MOST_ALIASES = 16  # more could make each trial as slow as a huge file
 _Repair = tuple[list[str], int, str]  # the lines after it, the line that it changes, and the slip
 
 
 def slip(path: Path, text: str) -> InputError | None:
     """The slip in a scenario's text, if one is what makes it faulty."""
     lines = text.split("\n")
-    if _is_sound(as_written := _parsed(path, lines)):
+    if len(re.findall(r"\*\w", text)) > _MOST_ALIASES or _is_sound(
+        as_written := _parsed(path, lines)
+    ):
         return None
     trials = range(_EFFORT // (len(text) + 1))
     for _, (repaired, number, what) in zip(trials, _colons(lines), strict=False):

@@ -136,10 +136,11 @@ class Section(BaseModel):
                 about = {name: field.pop(name) for name in _ANNOTATIONS if name in field}
                 schema["properties"][key] = {"anyOf": [field, _NULL], **about}
         if "vary" in schema.get("properties", ()) and "required" in schema:  # it may supply them
-            schema["if"], schema["else"] = (
-                {"required": ["vary"]},
-                {"required": schema.pop("required")},
-            )
+            needs = {"required": schema.pop("required")}
+            needs["properties"] = {"traffic": {"required": ["loads"]}}
+            schema["if"], schema["else"] = {"required": ["vary"]}, needs
+        if "loads" in schema.get("properties", ()):
+            schema.pop("required", None)
         if cls.short and "properties" in schema:
             mapping = dict(schema)
             schema.clear()

@@ -48,8 +48,7 @@ def jackknife(shifts: Floats) -> float:
 @functools.lru_cache(maxsize=256)  # each point is compared with several
 def fit(bins: Bins, load: float, memory: float) -> Fit | None:
     """None where the shadows cannot help."""
-    plain = estimate(bins, load, memory)
-    if bins.shadows is None or plain.few or plain.short:
+    if bins.shadows is None or (plain := estimate(bins, load, memory)).few or plain.short:
         return None
     count = min(int(bins.requests / load / memory / _BATCH), _MOST_BATCHES)
     blocked, offered = bins.batches(count)
@@ -81,7 +80,7 @@ def _rung(ladder: Floats, wanted: float) -> Floats:
 def best_estimate(bins: Bins, load: float, memory: float = 1.0) -> Estimate:
     """The sharper estimate if there is one, and otherwise the plain one."""
     plain = estimate(bins, load, memory)
-    if (found := fit(bins, load, memory)) is None:
+    if bins.shadows is None or (found := fit(bins, load, memory)) is None:
         return plain
     share = found.blocking
     ends = binomial_interval(share, share * (1 - share) / found.variance, found.degrees)

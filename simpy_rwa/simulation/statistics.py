@@ -32,11 +32,12 @@ class Bins:
 
     def batches(self, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The blocked and offered requests in up to ``count`` nearly equal batches."""
-        offered = np.diff(np.minimum(self.edges(count) * self.size, self.requests))
-        return np.add.reduceat(np.array(self.blocked), self.edges(count)[:-1]), offered
+        edges = self.edges(count)
+        offered = np.diff(np.minimum(edges * self.size, self.requests))
+        return np.add.reduceat(np.array(self.blocked), edges[:-1]), offered
 
     def edges(self, count: int) -> NDArray[np.int64]:
-        return np.unique(np.linspace(0, len(self.blocked), count + 1).astype(np.int64))
+        return np.linspace(0, len(self.blocked), min(count, len(self.blocked)) + 1).astype(np.int64)
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ import tempfile
 import termios
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import psutil
 
-from tests.helpers import COMMAND, environment, program, start, write_scenario
+from tests.helpers import UNDRAWN, environment, program, start, write_scenario
 
 ROUNDS = 5
 SWEEP = {
@@ -38,7 +39,7 @@ def on_a_terminal(folder, *args, live):
     termios.tcsetwinsize(slave, (48, 160))
     variables = environment(TERM="xterm-256color", CI=None if live else "1")
     streams = {"stdin": slave, "stdout": slave, "stderr": slave}
-    command, before = [*COMMAND, *map(str, args)], os.times()
+    command, before = [*UNDRAWN, *map(str, args)], os.times()
     with subprocess.Popen(command, cwd=folder, env=variables, **streams) as process:
         os.close(slave)
         with suppress(OSError, psutil.Error):
@@ -89,7 +90,7 @@ def main():
                 *on_a_terminal(folder, *sweep, 2, live=True),
                 seconds(side_by_side, folder, *sweep, 1),
                 seconds(program, folder, "--help"),
-                seconds(program, folder, *tiny),
+                seconds(partial(program, draw=True), folder, *tiny),
             )
             for _ in range(ROUNDS)
         ]

@@ -1,4 +1,5 @@
 from collections import Counter
+from fractions import Fraction
 from itertools import pairwise
 from math import floor
 
@@ -59,8 +60,8 @@ def test_every_decision_is_the_formulas_over_all_paths(tmp_path, lightpaths, loa
     def cost(idle, link, w):
         open_ = [1.0, 1.0]
         for end, other, erlangs in zip(*turns, strict=True):
-            if end // 2 == link and idle[other, w] < idle[link, w]:
-                open_[end % 2] -= erlangs / offered[link]
+            if end // 2 == link and idle[other, w] <= idle[link, w]:
+                open_[end % 2] -= erlangs / offered[link] / (1 + (idle[other, w] == idle[link, w]))
         held_back = losses.through[link] * max(open_[0], 0) * max(open_[1], 0)
         return floor(losses.scarcity / idle[link, w] + held_back) + 1
 
@@ -79,7 +80,8 @@ def test_every_decision_is_the_formulas_over_all_paths(tmp_path, lightpaths, loa
         if options:
             _, w, path, price = min(options)
             hops = len(path) - 1
-            if price / hops * (hops - nx.shortest_path_length(graph, *pair)) <= losses.request:
+            extra = Fraction(hops - nx.shortest_path_length(graph, *pair), hops)
+            if not extra or price * max(extra, Fraction(1, 2)) <= losses.request:
                 expected = [network.nodes[node] for node in path], w
                 held.append((request["time"] + request["holding"], network.links_of(path), w))
         assert (request["route"], request["wavelength"]) == expected

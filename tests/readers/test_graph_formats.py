@@ -46,11 +46,15 @@ GRAPHS = {
 @pytest.mark.parametrize("kind", GRAPHS)
 def test_a_file_from_networkx_is_the_graph_itself(tmp_path, kind, writer):
     graph, (write, keeps_km) = GRAPHS[kind].copy(), WRITERS[writer]
-    expected = dict.fromkeys(tuple(sorted(map(str, edge))) for edge in graph.edges)
+
+    def named(*ends):  # GML has its tuples without spaces
+        return tuple(sorted(str(x).replace(" ", "" if writer == "gml" else " ") for x in ends))
+
+    expected = dict.fromkeys(named(*edge) for edge in graph.edges)
     write(graph, tmp_path / "plain")
     assert links_of(read(tmp_path, "plain", None)) == expected
     for a, b, data in graph.edges(data=True):
-        ends = tuple(sorted(map(str, (a, b))))
+        ends = named(a, b)
         data |= {"weight": 3, "km": 5.5 + list(expected).index(ends)}
         expected[ends] = data["km"] if keeps_km else None
     write(graph, tmp_path / "full")

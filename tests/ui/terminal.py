@@ -11,7 +11,7 @@ import termios
 import psutil
 import pyte
 
-from tests.helpers import COMMAND, environment, wait_for
+from tests.helpers import UNDRAWN, environment, wait_for
 
 ENTER_SCREEN, LEAVE_SCREEN = b"\x1b[?1049h", b"\x1b[?1049l"
 
@@ -25,7 +25,7 @@ class Terminal:
         self.output = b""
         plain = {"TERM": "xterm-256color", "CI": None, "COLUMNS": None, "LINES": None}
         self.process = subprocess.Popen(
-            [*COMMAND, *map(str, args)],
+            [*UNDRAWN, *map(str, args)],
             cwd=folder,
             env=environment(**plain | variables),
             preexec_fn=lambda: os.login_tty(slave),

@@ -12,7 +12,7 @@ from tests.helpers import ROOT, cli, environment, program, rows, write_scenario
 def test_a_run_leaves_a_table_and_its_files(tmp_path):
     algorithms = [{"policy": "fwl", "routes": "f2"}, "spread"]
     name = write_scenario(tmp_path, algorithms=algorithms, traffic={"loads": [90, 70]})
-    done = program(tmp_path, "run", name, "--trace")
+    done = program(tmp_path, "run", name, "--trace", draw=True)
     out = tmp_path / "results" / "s"
     results = rows(out / "results.csv")
     assert ",".join(results[0]).startswith(

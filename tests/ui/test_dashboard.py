@@ -83,7 +83,7 @@ def test_the_final_table_stays_on_the_screen(tmp_path):
         status, screen = terminal.finish()
     assert status == 0
     for row in rows(tmp_path / "o" / "results.csv"):
-        (line,) = [line for line in screen.splitlines() if row["algorithm"] in line]
+        (line,) = [line for line in screen.splitlines() if line[2:].startswith(row["algorithm"])]
         assert f"{float(row['blocking']):.2e}".replace("e-0", "e-") in line
 
 
