@@ -21,7 +21,7 @@ class Generous(base.BaseResource):
     _do_get = _do_put
 
 
-def bare_simpy(load=800, pairs=182, duration=200):
+def bare_simpy(load=800, pairs=182, duration=100):
     """The product's processes and events, with no policy, channels or statistics."""
     env, served = simpy.Environment(), 0
     plane = Generous(env, 1)
@@ -44,22 +44,39 @@ def bare_simpy(load=800, pairs=182, duration=200):
     return served
 
 
-def product(policy, load=800, requests=5e6, **settings):
+def product(policy, load=800, requests=3e6, **settings):
     a_point = point(policy, load, requests=requests, **{"wavelengths": 16, "fibers": 4} | settings)
     warm_up(a_point)
     return lambda: simulate(a_point) and a_point.most_requests
+
+
+def on_germany(policy, requests):
+    shape = {"topology": {"topohub": "sndlib/germany50"}, "wavelengths": 40, "fibers": 2}
+    return product(policy, 1830, requests, **shape)
 
 
 def main():
     fwl = "compiled `fwl`"
     cases = {
         "bare SimPy": (bare_simpy, None),
-        "SimPy engine, `fwl`": (product("fwl", requests=150_000, engine="simpy"), "bare SimPy"),
+        "SimPy engine, `fwl`": (product("fwl", requests=75_000, engine="simpy"), "bare SimPy"),
         fwl: (product("fwl"), "bare SimPy"),
         "compiled `spread`, linear": (product("spread"), fwl),
         "compiled `spread`, inverse": (product({"policy": "spread", "cost": "inverse"}), fwl),
         "compiled `priced`": (product("priced"), "compiled `spread`, linear"),
+        "compiled `least-loss`": (product("least-loss", requests=1e6), fwl),
+        "compiled `fwl`, variance reduction": (product("fwl", variance_reduction=True), fwl),
         "compiled `fwl`, W=F=48": (product("fwl", 33_800, wavelengths=48, fibers=48), fwl),
+        "germany50: `fwl`": (on_germany("fwl", 2e6), None),
+        **{
+            f"germany50: `{policy}`": (on_germany(policy, requests), "germany50: `fwl`")
+            for policy, requests in (
+                ("spread", 5e5),
+                ("priced", 5e5),
+                ("least-loss", 5e5),
+                ("max-sum", 1e4),
+            )
+        },
     }
     rates = {name: [] for name in cases}
     for _ in range(ROUNDS):  # in turn, so that a slow spell of the machine touches all alike
