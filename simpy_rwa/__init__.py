@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Any
 from simpy_rwa.errors import InputError, RwaError
 
 if TYPE_CHECKING:
-    from simpy_rwa.api import Results, Simulation, build_scenario, capacity, load_scenario, run
+    from simpy_rwa.api import (
+        Results,
+        Simulation,
+        build_scenario,
+        capacity,
+        dimension,
+        load_scenario,
+        run,
+    )
     from simpy_rwa.scenario.checked import Scenario
 
 __version__ = "0.1.0"
@@ -21,6 +29,7 @@ __all__ = [
     "Simulation",
     "build_scenario",
     "capacity",
+    "dimension",
     "load_scenario",
     "run",
 ]

@@ -16,6 +16,7 @@ from simpy_rwa.policies.own.inputs import named
 from simpy_rwa.policies.own.sending import loaded_twice, packed
 from simpy_rwa.results.comparison import Binned, binned, changes
 from simpy_rwa.results.csv_file import each_row
+from simpy_rwa.results.designs import design_rows, fiber_rows
 from simpy_rwa.results.finished import Cell
 from simpy_rwa.results.lock import claimed
 from simpy_rwa.results.reading import Row
@@ -28,6 +29,8 @@ from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.values import parsed
 from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.study.capacity import BLOCKING, capacities
+from simpy_rwa.study.dimension import dimension as find_designs
+from simpy_rwa.study.dimension import goal_of
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
@@ -125,6 +128,27 @@ def capacity(
     searched = resolve(scenario.name, scenario.document, [], search=True)
     with _session(searched, out, Options(jobs, scheduler, fresh=fresh)) as (session, folder):
         return list(capacity_rows(capacities(session, target, folder)))
+
+
+def dimension(
+    scenario: Scenario,
+    load: float,
+    blocking: float = 0.001,
+    *,
+    cost: str = "fibers",
+    keep: bool = False,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
+) -> list[Row]:
+    """The rows of ``dimension.csv``. Each has those of its own ``fibers.csv`` under ``links``."""
+    searched = resolve(scenario.name, scenario.document, [], search=True)
+    goal = goal_of(searched.only_case("dimension"), load, blocking, cost, keep, "")
+    with _session(searched, out, Options(jobs, scheduler, fresh=fresh)) as (session, folder):
+        designs = find_designs(session, goal, folder)
+    rows = zip(design_rows(designs), designs.asked, strict=True)
+    return [row | {"links": fiber_rows(designs, target)} for row, target in rows]
 
 
 @contextmanager

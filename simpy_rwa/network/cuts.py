@@ -76,6 +76,22 @@ def cut_bound(network: Network, exact: bool | None = None) -> CutBound:
     )
 
 
+def many_cuts(network: Network, most: int) -> tuple[Sides, Floats]:
+    """Up to about ``most`` cuts whatever their fibers, and the shares of traffic across each."""
+    cuts, size = _Cuts(network), len(network.nodes)
+    if 1 << (size - 1) <= most:
+        sides = np.vstack(list(cuts.every()))
+    else:
+        # The nodes nearest to each node, and those nearer to one end of a link than to the other.
+        hops, (a, b) = network.hops_between, network.spans.T
+        ranks = hops.argsort(axis=1, kind="stable").argsort(axis=1)
+        sizes = np.unique(np.geomspace(1, size - 1, max(1, min(size, most // size))).astype(int))
+        nearest = (ranks[:, None, :] < sizes[:, None]).reshape(-1, size)
+        parts = [nearest, (hops[a] < hops[b])[:most], (hops[a] <= hops[b])[:most]]
+        sides = np.unique(np.vstack([*parts, cut_bound(network).sides]), axis=0)
+    return sides, cuts.measure(sides)[1:]
+
+
 class _Cuts:
     """Keeps the cuts that no other beats with fewer fibers and more traffic."""
 

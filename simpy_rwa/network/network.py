@@ -1,7 +1,7 @@
 """A topology with its capacity and traffic, numbered for planners and kernels."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -127,6 +127,25 @@ class Network:
     def pair_hops(self) -> NDArray[np.int64]:
         """The fewest hops of each pair."""
         return np.asarray(self.hops_between[*self.pairs.T], dtype=np.int64)
+
+    @cached_property
+    def spans(self) -> NDArray[np.int64]:
+        """The ends of the topology's links: each once, whichever way lightpaths run."""
+        return np.asarray(self.ends[self.ends[:, 0] < self.ends[:, 1]])
+
+    @cached_property
+    def span_of(self) -> NDArray[np.int64]:
+        """For each link, its row of ``spans``."""
+        return np.unique(np.sort(self.ends, axis=1), axis=0, return_inverse=True)[1].ravel()
+
+    def by_span(self, values: NDArray[Any]) -> NDArray[Any]:
+        """The greater of the two directions' values."""
+        result = np.full(len(self.spans), values.min())
+        np.fmax.at(result, self.span_of, values)
+        return result
+
+    def with_fibers(self, by_span: Sequence[int]) -> "Network":
+        return replace(self, fibers=np.array(by_span, dtype=np.int64)[self.span_of])
 
     @property
     def channels(self) -> int:

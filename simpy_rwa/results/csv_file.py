@@ -41,6 +41,8 @@ def _expanded(row: Mapping[str, Any], convert: Callable[[Any], Any]) -> Iterator
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
     if not isinstance(value, str):
         return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
     text = f"'{value}" if _FORMULA.match(value) else value

@@ -95,13 +95,13 @@ class Case:
     def holding(self) -> Holding:
         return Holding(**self.settings.traffic.holding.model_dump(exclude_none=True))
 
-    def checked_load(self, load: float | None) -> float:
+    def checked_load(self, load: object, name: str = "load") -> float:
         """A load that a caller gave, or else the scenario's first."""
         if load is None and not self.settings.traffic.loads:
-            raise InputError("load: the scenario has `loads: auto`. Give a load in Erlangs.")
+            raise InputError(f"{name}: the scenario has `loads: auto`. Give a load in Erlangs.")
         if load is None:
             return self.settings.traffic.loads[0]
-        return float(parsed("load", number(limits.LEAST_LOAD, limits.MOST_LOAD), load))
+        return float(parsed(name, number(limits.LEAST_LOAD, limits.MOST_LOAD), load))
 
     def point(self, algorithm: Algorithm, plans: Plans, load: float) -> Point:
         settings = self.settings

@@ -36,6 +36,7 @@ class Session:
         self.inputs: Inputs = {}  # the files that users' policies have read
         self._local = LocalWorkers(options.jobs or local_cores())
         self.status.workers = self._local.size
+        self._compiled: set[object] = set()
         self._cluster: Workers | None = None
 
     def __enter__(self) -> Self:
@@ -70,9 +71,12 @@ class Session:
 
     def simulate(self, phase: str, tasks: list[Task], points: list[Point]) -> None:
         """Do ``tasks``, which simulate ``points`` or their like, on the cluster if there is one."""
-        if tasks and not self._cluster:
-            self._compile(points, len(tasks))
-        self.enter(phase)
+        kinds = {(point.rules, point.engine): point for point in points}
+        if tasks and not self._cluster and not kinds.keys() <= self._compiled:
+            self._compile(list(kinds.values()), len(tasks))
+            self._compiled.update(kinds)
+        if phase != self.status.phase:
+            self.enter(phase)
         perform(self._cluster or self._local, tasks, self.observer, self._show)
 
     def _compile(self, points: list[Point], tasks: int) -> None:
@@ -80,8 +84,7 @@ class Session:
             self.status.share = max(self.status.share, share)
 
         self.enter("compiling")
-        kinds = list({(point.rules, point.engine): point for point in points}.values())
-        each = [Job(jobs.compile_kernels, (kinds,)) for _ in range(min(tasks, self._local.size))]
+        each = [Job(jobs.compile_kernels, (points,)) for _ in range(min(tasks, self._local.size))]
         self.do_here([Task("compiling", job, progress, lambda _: None) for job in each])
 
     def _show(self) -> None:

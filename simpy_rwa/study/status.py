@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from simpy_rwa.planning.plan import Plan, PlanProgress
+from simpy_rwa.results.designs import Designs
 from simpy_rwa.results.finished import Capacities, Cell, Sweep, Target
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.checked import Scenario
@@ -30,6 +31,8 @@ class Status:
         self.share = 0.0  # of this phase that is done
         self.plans: dict[str, Planning] = {}
         self.sweep, self.capacities = Sweep(scenario), Capacities(scenario)  # only to look at
+        self.designs: Designs | None = None
+        self.stage, self.trials = "", 0  # of the search for them
         self.expected: dict[Cell, int] = {}  # requests, of each point that this run computes
         self.running: dict[Cell, Progress] = {}
         self.searching: dict[Target, SearchProgress] = {}
@@ -80,6 +83,13 @@ class Status:
         if self.phase == "searching":
             done = len(self.capacities.answers) + sum(x.share for x in self.searching.values())
             return done / len(self.capacities.asked)
+        if self.phase == "dimensioning" and self.designs:
+            # How far the cost has come down from that of equal fibers, at least, is known.
+            bound, found = self.designs.bound or 0, self.designs.answers.values()
+            done = sum(
+                x.confirmed or (x.equal - x.cost) / max(x.equal - bound, 1e-9) for x in found
+            )
+            return done / len(self.designs.asked)
         if self.phase != "simulating":
             return 1.0 if self.phase in ("writing", "drawing") else self.share
         total = sum(self.expected.values())

@@ -93,6 +93,29 @@ def capacity(
 
 
 @app.command()
+def dimension(
+    scenario: Name,
+    load: Annotated[str, _option("--load", "ERLANGS", "The network's total.")],
+    blocking: Annotated[str, _option("--blocking", "SHARE", "Default: 0.001.")] = "0.001",
+    cost: Annotated[str, _option("--cost", "fibers|km", "Default: fibers.")] = "fibers",
+    keep: Annotated[bool, _option("--keep", None, "Only add to the scenario's fibers.")] = False,
+    out: Out = None,
+    sets: Sets = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Find cheap fibers for each link that carry a load at a given blocking."""
+    from simpy_rwa.study.session import Options
+    from simpy_rwa.ui import commands
+
+    loaded = commands.load(scenario, sets, search=True)
+    out = commands.folder_for(scenario, loaded, out)
+    options = Options(jobs, scheduler, fresh=fresh)
+    commands.dimension(loaded, (load, blocking, cost, keep), out, options)
+
+
+@app.command()
 def compare(
     folder: Folder,
     baseline: Annotated[

@@ -31,12 +31,15 @@ from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.study.capacity import BLOCKING, capacities
+from simpy_rwa.study.dimension import dimension as find_designs
+from simpy_rwa.study.dimension import goal_of
 from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep import sweep
 from simpy_rwa.ui.dashboard.changes import change_lines
 from simpy_rwa.ui.dashboard.closing import closing_lines
+from simpy_rwa.ui.dashboard.fibers import design_lines
 from simpy_rwa.ui.dashboard.panels import title_line
 from simpy_rwa.ui.dashboard.searches import final_lines
 from simpy_rwa.ui.facts import fact_lines, facts
@@ -118,6 +121,21 @@ def _capacity_summary(status: Status) -> Iterator[Text | str]:
     if status.capacities.answers:
         yield title_line(status.scenario)
         yield from final_lines(status.capacities, results_console().width)
+
+
+def dimension(scenario: Scenario, wanted: tuple[Any, ...], out: Path, options: Options) -> None:
+    load, blocking, cost, keep = wanted
+    goal = goal_of(scenario.only_case("`dimension`"), load, blocking, cost, keep, "--")
+    with claimed(out, note), _watched(scenario, options, out, _design_summary) as session:
+        find_designs(session, goal, out)
+        _figures().plot_fibers(out)
+    took = clock(time.monotonic() - session.status.started)
+    show([f"Done in {took}: fibers.csv, fibers.png and dimensioned.yaml are in {out}"])
+
+
+def _design_summary(status: Status) -> Iterator[Text | str]:
+    if status.designs and status.designs.answers:
+        yield from design_lines(status.designs, results_console().width)
 
 
 def compare(folder: Path, baseline: str | None, out: Path | None) -> None:

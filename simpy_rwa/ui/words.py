@@ -72,6 +72,8 @@ def pace(status: Status) -> str:
     parts = []
     if status.phase == "simulating":
         parts.append(f"{len(status.sweep.answers)}/{len(status.sweep.asked)} points")
+    if status.phase == "dimensioning":
+        parts.append(f"{status.trials} trials")
     if status.phase in _DOING:
         parts.append(_DOING[status.phase])
     if status.rate:

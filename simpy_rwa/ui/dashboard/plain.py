@@ -41,6 +41,11 @@ class PlainProgress:
                 found = f"{capacity.load:.5g} Erlangs"
                 name = target.case.named(target.algorithm.label)
                 self.notice(f"{name} blocks {target.blocking:g} at {found}")
+        if status.stage and self._first(status.stage):
+            self.notice(status.stage)
+        for target, design in status.designs or ():
+            if self._first((target, design.fibers)):
+                self.notice(f"{target.algorithm.label}: a design that costs {design.cost:,.0f}")
         if (hint := engine_hint(status)) and self._first(hint):
             self.notice(hint)
         if time.monotonic() - self._last > _QUIET_SECONDS:

@@ -16,6 +16,7 @@ from simpy_rwa.ui.dashboard import panels
 from simpy_rwa.ui.dashboard.blocking import BlockingTable, window
 from simpy_rwa.ui.dashboard.changes import change_panel
 from simpy_rwa.ui.dashboard.curves import Series, curves, overlap
+from simpy_rwa.ui.dashboard.fibers import design_lines
 from simpy_rwa.ui.dashboard.labels import letter
 from simpy_rwa.ui.dashboard.searches import search_lines
 from simpy_rwa.ui.words import engine_hint
@@ -32,6 +33,9 @@ def frame(status: Status, width: int, height: int, message: str = "") -> Text:
     room = height - len(head) - 1
     if status.phase in ("simulating", "searching", "writing", "drawing"):
         body = _results(status, width, room)
+    elif status.phase == "dimensioning" and status.designs:
+        body = [panels.rule(status.stage, width), *design_lines(status.designs, width)]
+        body += panels.hot_spots(status, width, room - len(body)) if room - len(body) >= 4 else []
     else:
         body = [Text(), *panels.plans(status, width, max(1, room - 4))] if status.plans else []
         if status.phase == "compiling":

@@ -19,13 +19,22 @@ _BLOCKING = "Blocking probability"
 
 def plot_folder(folder: Path, x: str | None = None) -> list[Path]:
     """All of them. ``x`` is the key along the axis of blocking and of capacity."""
-    searched = (folder / "capacity.csv").is_file()
-    paths = plot_capacity([folder], None if x == "load" else x) if searched else []
-    return (
-        paths
-        if searched and not (folder / "results.csv").is_file()
-        else plot_run(folder, x) + paths
-    )
+    paths = plot_fibers(folder)
+    if (folder / "capacity.csv").is_file():
+        paths += plot_capacity([folder], None if x == "load" else x)
+    return plot_run(folder, x) + paths if (folder / "results.csv").is_file() or not paths else paths
+
+
+def plot_fibers(folder: Path) -> list[Path]:
+    if not (record := read_record(folder / "dimension.json")):
+        return []
+    paths = both_kinds(folder, "fibers")
+    try:
+        title = f"{record['title']}\nFibers for {record['design']}"
+        plot_network(record["map"], record["fibers"], title, "Fibers", paths, written=True)
+    except (LookupError, TypeError, ValueError):
+        raise located(folder / "dimension.json", None, "damaged. Run dimension again.") from None
+    return paths
 
 
 def plot_run(folder: Path, x: str | None = None) -> list[Path]:

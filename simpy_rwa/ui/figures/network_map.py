@@ -23,8 +23,9 @@ def plot_network(
     meaning: str,
     paths: list[Path],
     most: float | None = None,
+    written: bool = False,
 ) -> None:
-    """``drawing`` is a network's, and ``figures`` has one for each of its links."""
+    """``drawing`` is a network's. Each link has one of ``figures``, which may be ``written``."""
     names, links, values = drawing["nodes"], np.array(drawing["ends"]), np.asarray(figures)
     places = _places(drawing)
     starts, ends = places[links[:, 0]], places[links[:, 1]]
@@ -43,6 +44,11 @@ def plot_network(
         box = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": "0.4", "linewidth": 0.5}
         for name, (x, y) in zip(names, places, strict=True) if len(names) <= _MOST_NAMED else ():
             axes.text(x, y, name, ha="center", va="center", fontsize=5 if small else 8, bbox=box)
+        for value, (x, y) in zip(values, 0.58 * starts + 0.42 * ends, strict=True):
+            if written and len(names) <= _MOST_NAMED:
+                look: Any = {"ha": "center", "va": "center", "fontsize": 6 if small else 9}
+                plain = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "none"}
+                axes.text(x, y, f"{value:g}", color="#B2182B", weight="bold", bbox=plain, **look)
         axes.autoscale()
         axes.set_axis_off()
         axes.set_title(title, fontsize=9)

@@ -1,0 +1,148 @@
+"""What ``dimension`` found: each algorithm's fibers, and the files that describe the cheapest."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from simpy_rwa.files import remove, write_text
+from simpy_rwa.results.csv_file import write_csv
+from simpy_rwa.results.finished import Finished, Target
+from simpy_rwa.results.reading import Row
+from simpy_rwa.results.record import Notice, write_record
+from simpy_rwa.simulation.point import Outcome
+
+FILES = ("fibers.csv", "dimensioned.yaml", "dimension.csv", "dimension.json")
+
+
+@dataclass(frozen=True)
+class Goal:
+    load: float
+    blocking: float
+    cost: str = "fibers"  # or km
+    keep: bool = False  # the scenario's fibers are installed, and cost nothing
+
+
+@dataclass(frozen=True)
+class Design:
+    fibers: tuple[int, ...]  # by span
+    cost: float  # of what has to be bought
+    equal: float  # what that comes to with equal fibers
+    outcome: Outcome
+    confirmed: bool  # ``outcome`` is from requests that the search never used
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        return self.outcome.inputs
+
+
+@dataclass(frozen=True)
+class Designs(Finished[Target, Design]):
+    goal: Goal = field(kw_only=True)
+    bound: float | None = None  # on any design's cost
+
+    def cheapest(self) -> tuple[Target, Design]:
+        return min(self, key=lambda found: (not found[1].confirmed, found[1].cost))
+
+
+def design_rows(designs: Designs) -> list[Row]:
+    rows = []
+    for target, design in designs:
+        network, estimate = target.case.network, design.outcome.estimate
+        requests, blocked, low, _ = design.outcome.pairs.unpack()
+        # By the low end first, since a pair that lost one request of two is not known to be worst.
+        worst = np.lexsort((blocked, low))[-1]
+        rows.append(
+            {
+                "algorithm": target.algorithm.label,
+                "load": designs.goal.load,
+                "target": target.blocking,
+                "unit": designs.goal.cost,
+                "cost": design.cost,
+                "equal": design.equal,
+                "bound": designs.bound,
+                "confirmed": design.confirmed,
+                "blocking": estimate.blocking,
+                "ci_low": estimate.low,
+                "ci_high": estimate.high,
+                "worst_pair": network.label(network.pairs[worst]) if blocked[worst] else "",
+                "worst_blocking": float(blocked[worst] / max(requests[worst], 1)),
+            }
+        )
+    return rows
+
+
+def fiber_rows(designs: Designs, target: Target) -> list[Row]:
+    network = target.case.network
+    installed = network.by_span(network.fibers) * designs.goal.keep
+    columns = (
+        network.spans,
+        network.by_span(network.km),
+        designs.answers[target].fibers,
+        installed,
+    )
+    return [
+        {
+            "source": network.nodes[a],
+            "destination": network.nodes[b],
+            "km": None if np.isnan(km) else float(km),
+            "fibers": fibers,
+            "added": int(fibers - before),
+        }
+        for (a, b), km, fibers, before in zip(*columns, strict=True)
+    ]
+
+
+def write_designs(out: Path, designs: Designs, notice: Notice) -> None:
+    target, design = designs.cheapest()
+    links = fiber_rows(designs, target)
+    for ending in ("png", "svg"):
+        remove(out / f"fibers.{ending}")
+    write_csv(out / "fibers.csv", links)
+    write_csv(out / "dimension.csv", design_rows(designs))
+    state = "confirmed" if design.confirmed else "UNCONFIRMED"
+    about = f"{target.algorithm.label} at {designs.goal.load:g} Erlangs and {target.blocking:g}"
+    network = target.case.network
+    drawing = network.drawing() | {"ends": network.spans.tolist(), "bidirectional": True}
+    more = {"goal": vars(designs.goal), "design": f"{about}, {state}", "map": drawing}
+    write_record(out / "dimension.json", designs, notice, **more, fibers=design.fibers)
+    copies = json.loads((out / "dimension.json").read_text(encoding="utf-8"))["inputs"]
+    data = _scenario(designs, target, links, copies)
+    text = yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    write_text(
+        out / "dimensioned.yaml", f"# The cheapest fibers found for {about}: {state}.\n{text}"
+    )
+
+
+def _scenario(
+    designs: Designs, target: Target, links: list[Row], copies: Mapping[str, str]
+) -> dict[str, Any]:
+    """The scenario with those fibers, and with the folder's copies in place of its files."""
+
+    def moved(key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: moved(name, item) for name, item in value.items()}
+        if isinstance(value, list):
+            return [moved(key, item) for item in value]
+        if key in ("file", "policy"):
+            name, colon, function = value.rpartition(":") if key == "policy" else (value, "", "")
+            return copies.get(name, name) + colon + function
+        return value
+
+    data: dict[str, Any] = moved("", target.case.resolved())
+    data["description"] = f"{designs.scenario.title()}, dimensioned"
+    data["algorithms"] = [data["algorithms"][target.case.place_of(target.algorithm)]]
+    data["traffic"]["loads"] = [designs.goal.load]
+    data["requests"] = designs.answers[target].outcome.bins.requests
+    data["engine"] = "compiled"
+    for key in ("baseline", "precision", "link_fibers"):
+        data.pop(key, None)
+    return data | {
+        "link_fibers": [
+            {"between": [x["source"], x["destination"]], "fibers": x["fibers"]} for x in links
+        ]
+    }

@@ -1,0 +1,152 @@
+"""A local search for the cheapest fibers that meet a blocking, guided by simulation.
+
+Every trial faces the same requests. A trial's utilisation says which links to try next, and the
+trials of those say which change to make. The result is the best found, and not known to be optimal.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.network.network import Network
+from simpy_rwa.simulation.point import Outcome
+
+Fibers = tuple[int, ...]  # by span
+Floats = NDArray[np.float64]
+_TRIED = 4  # links, for each kind of change
+_LENGTHS = (1, 4, 12)  # of the trials of one design, until it is clear whether it will do
+_EXCHANGES = 5  # in a row, to make up for one fiber fewer
+
+
+@dataclass(frozen=True)
+class Problem:
+    network: Network
+    load: float
+    blocking: float
+    prices: Floats  # of a fiber, by span
+    least: Fibers
+    most: int
+
+    def cost(self, fibers: Fibers) -> float:
+        return round(float(self.prices @ fibers), 6)
+
+    def allowed(self, fibers: Iterable[float]) -> Fibers:
+        return tuple(np.clip(list(fibers), self.least, self.most).astype(int).tolist())
+
+
+class FiberSearch:
+    """``simulate(designs, length)`` runs trials; ``found`` hears of each design that will do."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        simulate: Callable[[list[Fibers], int], list[Outcome]],
+        found: Callable[[Fibers, Outcome], None],
+    ) -> None:
+        self._problem, self._simulate, self._found = problem, simulate, found
+
+    def equal(self, start: int) -> Fibers | None:
+        """The fewest fibers that will do if all links get the same; no fewer than ``start`` can."""
+        problem = self._problem
+
+        def design(count: int) -> Fibers:
+            return problem.allowed([count] * len(problem.least))
+
+        low, high, step = start - 1, start, 1
+        while not self.meets(design(high)):
+            if high >= min(problem.most, 8 * start + 8):
+                return None
+            low, high, step = high, min(high + step, problem.most), 2 * step
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self.meets(design(middle)) else (middle, high)
+        return design(high)
+
+    def cheapest(self, guess: Fibers, known: Fibers) -> Fibers:
+        """From a ``guess`` that may not do, and a ``known`` design that does."""
+        cost = self._problem.cost
+        best = min(self._grown(guess, cost(known)) or known, known, key=cost)
+        while cheaper := self._trimmed(best) or self._exchanged(best):
+            best = cheaper
+        return best
+
+    def meets(self, fibers: Fibers) -> bool:
+        for length in _LENGTHS:
+            (outcome,) = self._simulate([fibers], length)
+            estimate = outcome.estimate
+            if not estimate.low <= self._problem.blocking < estimate.high:
+                break
+        if meets := estimate.blocking <= self._problem.blocking:
+            self._found(fibers, outcome)
+        return meets
+
+    def enlarged(self, fibers: Fibers, many: bool = False) -> Fibers | None:
+        """With the addition that helps most for its price; ``many`` lets it be on several links."""
+        problem, (now,) = self._problem, self._blocking([fibers])
+        options = self._changes(fibers, 1, many)
+        gains = np.log(now) - np.log(self._blocking(options))
+        prices = [max(problem.cost(option) - problem.cost(fibers), 1e-9) for option in options]
+        # Where several additions gain about as much for their price, the larger saves steps.
+        return options[int(np.argmax(gains / np.power(prices, 0.8)))] if options else None
+
+    def _grown(self, fibers: Fibers | None, budget: float) -> Fibers | None:
+        while fibers and not self.meets(fibers):
+            far = self._blocking([fibers])[0] > 3 * self._problem.blocking
+            fibers = self.enlarged(fibers, far)
+            if fibers and self._problem.cost(fibers) > budget:
+                return None
+        return fibers
+
+    def _trimmed(self, fibers: Fibers) -> Fibers | None:
+        """With the removal that saves most for the blocking that it adds, and still will do."""
+        problem, (now,) = self._problem, self._blocking([fibers])
+        options = self._changes(fibers, -1, many=True)
+        harms = dict(zip(options, self._blocking(options) - now, strict=True))
+
+        def harm(option: Fibers) -> float:
+            saving = problem.cost(fibers) - problem.cost(option)
+            return float((max(harms[option], 0) + problem.blocking / 20) / saving)
+
+        hopeful = [x for x in options if harms[x] + now < 1.2 * problem.blocking]
+        return next(filter(self.meets, sorted(hopeful, key=harm)[:2]), None)
+
+    def _exchanged(self, fibers: Fibers) -> Fibers | None:
+        """Take a fiber away, and then move others while that helps."""
+        problem, budget = self._problem, self._problem.cost(fibers)
+        options, least = self._changes(fibers, -1), np.inf
+        for _ in range(_EXCHANGES + 1):
+            options = [option for option in options if problem.cost(option) < budget]
+            if not options or (blocking := self._blocking(options)).min() >= least:
+                break
+            least, current = blocking.min(), options[int(blocking.argmin())]
+            if least < 1.2 * problem.blocking and self.meets(current):
+                return current
+            more, fewer = (self._best(self._changes(current, step)) for step in (1, -1))
+            moves = [np.add(a, b) - current for a in more for b in fewer]
+            options = [x for x in (*more, *map(problem.allowed, moves)) if x != current]
+        return None
+
+    def _best(self, options: list[Fibers]) -> list[Fibers]:
+        return [options[i] for i in np.argsort(self._blocking(options), kind="stable")[:2]]
+
+    def _blocking(self, options: list[Fibers]) -> Floats:
+        floor = self._problem.blocking / 100
+        return np.array([x.estimate.blocking + floor for x in self._simulate(options, 1)])
+
+    def _changes(self, fibers: Fibers, step: int, many: bool = False) -> list[Fibers]:
+        """A fiber more on each of the tightest links, or one fewer on those with most to spare."""
+        problem, now = self._problem, np.array(fibers)
+        (outcome,), size = self._simulate([fibers], 1), problem.network.wavelengths
+        busy = problem.network.by_span(outcome.links.unpack()[0]) * now * size
+        # Idle channels, in standard deviations of the busy ones: now, or after a removal.
+        slack = ((now + min(step, 0)) * size - busy) / np.sqrt(busy + 1)
+        # A link that costs e times as much is worth about half a deviation.
+        order = np.argsort(step * (slack + np.log(problem.prices + 1e-9) / 2), kind="stable")
+        free = now < problem.most if step > 0 else (now > problem.least) & (problem.prices > 0)
+        links = order[free[order]].tolist()
+        groups = [[link] for link in links[: _TRIED + 2 * (step < 0)]]
+        groups += [links[:n] for n in (3, 8, 24, 72) if many and 3 * n <= len(now)]
+        changed = (now + step * np.isin(np.arange(len(now)), group) for group in groups if group)
+        return list(dict.fromkeys(map(problem.allowed, changed)))
