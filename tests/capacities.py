@@ -42,18 +42,20 @@ SWEPT = {
 
 
 def capacity(name):
-    settings = {"algorithms": ALGORITHMS, "variance_reduction": True, "seed": SEED}
+    # There max-sum's search would take an hour.
+    algorithms = [x for x in ALGORITHMS if name != "germany50" or "max-sum" not in str(x)]
+    settings = {"algorithms": algorithms, "variance_reduction": True, "seed": SEED}
     scenario = simpy_rwa.load_scenario(f"capacity/{name}", settings)
     found = {row["algorithm"]: row for row in simpy_rwa.capacity(scenario, out=OUT / name)}
     load = {label: row["load"] for label, row in found.items()}
     half = {label: row["ci_high"] - load[label] for label, row in found.items()}
     best = max(set(found) - {OURS}, key=load.get)
     lead, margin = load[OURS] - load[best], hypot(half[OURS], half[best])
-    cells = {x: f"{load[x]:.1f}{'!' * bool(found[x]['caution'])}" for x in SHOWN}
+    cells = {x: f"{load[x]:.1f}{'!' * bool(found[x]['caution'])}" for x in found}
     return [
         scenario.cases[0].settings.description,
         "Erlangs",
-        *marked(cells, max(SHOWN, key=load.get)),
+        *marked({x: cells.get(x, "") for x in SHOWN}, max(load, key=load.get)),
         f"bound {found[OURS]['bound']:.1f}",
         f"{lead:+.1f} ± {margin:.1f}",
     ]
