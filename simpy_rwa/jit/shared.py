@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from llvmlite import ir
 from numba import from_dtype, types
-from numba.core import imputils
+from numba.core import cgutils, imputils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -186,3 +186,18 @@ def call(_: Any, address: Any, shared: Any, number: Any) -> Any:
         return builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
 
     return types.int64(types.int64, shared, types.int64), emit
+
+
+@intrinsic
+def prefetch(_: Any, values: Any, index: Any) -> Any:
+    """Start fetching ``values[index]`` from memory. Any index is safe."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(values)(context, builder, args[0]).data
+        place = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(8).as_pointer())
+        hints = [ir.IntType(32)(x) for x in (0, 3, 1)]  # to read, keep close, data
+        kind = ir.FunctionType(ir.VoidType(), [place.type, *(hint.type for hint in hints)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [place, *hints])
+
+    return types.none(values, types.intp), emit

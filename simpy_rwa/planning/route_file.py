@@ -39,7 +39,7 @@ def dump_plan(network: Network, plan: Plan) -> str:
     kinds = ("{},", "{}],[", "{}]]}},\n", '{{"source":{},', '"destination":{},"paths":[[')
     pieces = np.array([kind.format(name) for kind in kinds for name in names], dtype=object)
     ends, codes = starts_of(sizes), nodes.astype(np.int32)
-    bounds = np.unique(ends[starts_of(counts)])  # between the pairs that have routes
+    bounds = ends[starts_of(counts[counts > 0])]  # between the pairs that have routes
     codes[ends[1:] - 1] += len(names)
     codes[bounds[1:] - 1] += len(names)
     heads = network.pairs[counts > 0] + np.array([3, 4]) * len(names)

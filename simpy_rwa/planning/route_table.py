@@ -30,7 +30,7 @@ class Flat(NamedTuple):
     def links(self, network: Network) -> NDArray[np.int32]:
         """The link of each hop, or -1 where there is none."""
         tails, heads = self.steps()
-        return np.asarray(network.link_matrix.take(tails * np.int32(len(network.nodes)) + heads))
+        return np.asarray(network.link_matrix.ravel()[tails * np.int32(len(network.nodes)) + heads])
 
     def of_hops(self, by_pair: NDArray[Any]) -> NDArray[Any]:
         """Each pair's value, for each hop of its routes."""

@@ -30,8 +30,8 @@ def sp_routes(network: Network, count: int) -> Flat:
 
 
 def _greedy(graph: Graph, pairs: Any, count: int) -> tuple[Any, Any, Any]:
-    first, head, opposite, queue = graph.first, graph.head, graph.opposite, graph.queue
-    size = len(queue)
+    first, head = graph.first.astype(np.uint32), graph.head.astype(np.uint32)
+    size, opposite, queue = len(graph.queue), graph.opposite, np.zeros(len(first), np.uint32)
     counts, sizes = np.zeros(len(pairs), np.int16), np.zeros(len(pairs) * count, np.int16)
     nodes, routes, written = np.zeros(len(pairs) + size, np.int16), 0, 0
     # Hops to each destination in the whole graph, and in a last row, without a pair's own links.
@@ -47,22 +47,25 @@ def _greedy(graph: Graph, pairs: Any, count: int) -> tuple[Any, Any, Any]:
                 while front < back and not (found and left[source] >= 0):
                     node = queue[front]
                     front += 1
+                    further = left[node] + 1
                     for arc in range(first[node], first[node + 1]):
-                        if left[head[arc]] < 0 and user[arc] != pair:
-                            left[head[arc]], queue[back] = left[node] + 1, head[arc]
-                            back += 1
+                        # Written always and kept sometimes, since a branch here is mispredicted.
+                        onto = queue[back] = head[arc]
+                        new = (left[onto] < 0) & (user[arc] != pair)
+                        left[onto] += new * (further + 1)
+                        back += new
             if left[source] < 0:
                 break
             if written + size > len(nodes):
                 nodes = np.concatenate((nodes, nodes))
             # Walk down by the lowest nodes, and remove the links walked.
-            node = nodes[written] = source
+            at = nodes[written] = source
             for step in range(1, left[source] + 1):
-                arc = first[node]
-                while left[head[arc]] != left[node] - 1 or user[arc] == pair:
+                arc = int(np.int64(first[at]))
+                while left[head[arc]] != left[at] - 1 or user[arc] == pair:
                     arc += 1
                 user[arc] = user[opposite[arc]] = pair
-                node = nodes[written + step] = head[arc]
+                at = nodes[written + step] = np.int64(head[arc])
             counts[pair], sizes[routes] = found + 1, left[source] + 1
             routes, written = routes + 1, written + int(left[source]) + 1
     return counts, sizes[:routes], nodes[:written]

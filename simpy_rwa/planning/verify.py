@@ -51,20 +51,23 @@ def route_fault(network: Network, pair: Sequence[int], route: Route) -> str | No
 def _faults(network: Network, routes: Flat, count: int, disjoint: bool) -> NDArray[np.bool_]:
     """Which pairs' routes are not as they must be."""
     size, (counts, sizes, nodes) = len(network.nodes), routes
-    owner, starts = np.repeat(np.arange(len(counts)), counts), starts_of(sizes)
+    owner, starts = np.repeat(np.arange(len(counts), dtype=np.int32), counts), starts_of(sizes)
     faulty = (counts < 1) | (counts > count)
-    route_of = np.repeat(np.arange(len(sizes)), sizes)
+    route_of = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
     faulty[owner[sizes < 2]] = faulty[owner[route_of[(nodes < 0) | (nodes >= size)]]] = True
     if faulty.any():
         return faulty
     ends = np.column_stack([nodes[starts[:-1]], nodes[starts[1:] - 1]])
     faulty[owner[(ends != network.pairs[owner]).any(axis=1)]] = True
     faulty[owner[_repeats(route_of, nodes, size)]] = True
-    hop_owner, (tails, heads) = np.repeat(owner, sizes - 1), routes.steps()
-    faulty[hop_owner[routes.links(network) < 0]] = True
+    hop_owner, links = np.repeat(owner, sizes - 1), routes.links(network)
+    faulty[hop_owner[links < 0]] = True
     if disjoint:
-        links = np.minimum(tails, heads) * np.int32(size) + np.maximum(tails, heads)
-        faulty[_repeats(hop_owner, links, size**2)] = True
+        # Both directions of a link count as the same one.
+        either = np.minimum(
+            *(network.link_matrix[*x] for x in (network.ends.T, network.ends.T[::-1]))
+        )
+        faulty[_repeats(hop_owner, either.take(links), len(either))] = True
         # Disjoint routes differ in their second node.
         order = sizes * np.int32(size) + nodes[starts[:-1] + 1]
         faulty[owner[1:][(np.diff(owner) == 0) & (np.diff(order) < 0)]] = True
@@ -78,7 +81,8 @@ def _faults(network: Network, routes: Flat, count: int, disjoint: bool) -> NDArr
 
 def _repeats(groups: NDArray[Any], values: NDArray[Any], most: int) -> NDArray[Any]:
     """The groups in which some value comes twice."""
-    keys = groups * most
+    narrow = len(groups) and (int(groups[-1]) + 1) * most < 2**31  # which sorts twice as fast
+    keys: NDArray[Any] = groups.astype(np.int32 if narrow else np.int64) * most
     keys += values
     keys.sort()
     return np.asarray(keys[1:][keys[1:] == keys[:-1]] // most)

@@ -111,8 +111,11 @@ def _pick_pairs(
     shares: NDArray[np.float64],
     guide: NDArray[np.int64],
 ) -> None:
+    # In two passes, so that the look-ups in a large table do not wait for each other.
     for i in range(len(pairs)):
-        pair = guide[int(draws[i] * len(guide))]
+        pairs[i] = guide[int(draws[i] * len(guide))]
+    for i in range(len(pairs)):
+        pair = np.int64(pairs[i])
         pair += shares[pair] <= draws[i]  # the usual step, without a branch
         while shares[pair] <= draws[i]:
             pair += 1

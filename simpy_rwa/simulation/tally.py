@@ -27,6 +27,7 @@ class Tally(Shared):
     offered: NDArray[np.int32] = array(np.int32, 2)  # by batch and group
     blocked: NDArray[np.int32] = array(np.int32, 2)
     by_distance: NDArray[np.uint32] = array(np.uint32)  # each pair's other group
+    ever_blocked: NDArray[np.uint8] = array(np.uint8)  # by pair
     causes: NDArray[np.int64] = array(np.int64)
     hops: int = integer()  # of all the lightpaths set up
     found_in_use: int = integer()  # channels, summed over the arrivals
@@ -39,6 +40,7 @@ class Tally(Shared):
         self._loads = point.load * np.append(shares, np.bincount(network.pair_hops, shares))
         self.offered = np.zeros((_BATCHES, len(self._loads)), dtype=np.int32)
         self.blocked = np.zeros((_BATCHES, len(self._loads)), dtype=np.int32)
+        self.ever_blocked = np.zeros(len(network.pairs), dtype=np.uint8)
         self.causes = np.zeros(len(CAUSES), dtype=np.int64)
         least = min(point.requests, SOUND_RUN * point.load if point.precision else math.inf)
         self._size, self._counted = math.ceil(least / _BATCHES), 0
@@ -56,9 +58,11 @@ class Tally(Shared):
             self._counted, start = self._counted + end - start, end
 
     def pair_blocking(self) -> NDArray[np.float64]:
-        pairs = slice(len(self.by_distance))
-        offered, blocked = (counts[:, pairs].sum(axis=0, dtype=np.int32) for counts in self._used())
-        return np.asarray(blocked / np.maximum(offered, 1))
+        some = np.flatnonzero(self.ever_blocked)
+        offered, blocked = (counts[:, some].sum(axis=0) for counts in self._used())
+        shares = np.zeros(len(self.by_distance))
+        shares[some] = blocked / offered
+        return shares
 
     def groups(self) -> NDArray[np.float64]:
         """For each group: its requests, those blocked, and the ends of its blocking's interval."""
@@ -86,6 +90,7 @@ def _count(tally: Tally, block: Block, batch: int, start: int, end: int) -> None
         if block.hops[index] == 0:
             tally.blocked[batch, pair] += 1
             tally.blocked[batch, tally.by_distance[pair]] += 1
+            tally.ever_blocked[pair] = 1
             tally.causes[block.causes[index]] += 1
     tally.hops += hops
     tally.found_in_use += found_in_use

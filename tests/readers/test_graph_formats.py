@@ -60,7 +60,7 @@ def test_a_file_from_networkx_is_the_graph_itself(tmp_path, kind, writer):
     write(graph, tmp_path / "full")
     made = read(tmp_path, "full", None)
     assert links_of(made) == expected
-    assert made.network.nodes == made_of(tmp_path, graph).network.nodes
+    assert named(*made.network.nodes) == named(*made_of(tmp_path, graph).network.nodes)
     assert not keeps_km or "'weight'" in made.notices[0].partition("not used")[2]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from statistics import median
 
 from rich.text import Text
 
@@ -22,6 +23,14 @@ def overlap(values: Series, height: int) -> bool:
     columns = (sorted(row[x] for row in values if x in row) for x in {x for r in values for x in r})
     gaps = [math.log10(b / a) for column in columns for a, b in pairwise(column)]
     return 2 * sum(gap < line for gap in gaps) >= max(len(gaps), 1)
+
+
+def outlier(ratios: Series) -> int | None:
+    """The one curve, if any, that lies so far from 1 as to squeeze all the others together."""
+    reach = {i: [abs(math.log(x)) for x in row.values()] for i, row in enumerate(ratios) if row}
+    far = max(reach, key=lambda i: median(reach[i]))
+    rest = max((max(own) for i, own in reach.items() if i != far), default=0)
+    return far if len(reach) > 2 and median(reach[far]) > 2 * rest else None
 
 
 def curves(values: Series, loads: list[float], width: int, height: int, ratios: bool) -> list[Text]:

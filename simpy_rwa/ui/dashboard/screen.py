@@ -15,7 +15,7 @@ from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard import panels
 from simpy_rwa.ui.dashboard.blocking import BlockingTable, window
 from simpy_rwa.ui.dashboard.changes import change_panel
-from simpy_rwa.ui.dashboard.curves import Series, curves, overlap
+from simpy_rwa.ui.dashboard.curves import Series, curves, outlier, overlap
 from simpy_rwa.ui.dashboard.labels import letter
 from simpy_rwa.ui.dashboard.searches import search_lines
 from simpy_rwa.ui.words import engine_hint
@@ -98,7 +98,10 @@ def _chart(
             ratios[change.place][change.load] = ratio[0]
             ratios[change.baseline_place][change.load] = 1
     if any(ratios) and overlap(values, height - 3):
-        title = f"As a multiple of {letter(changes[0].baseline_place)} (* is several)"
+        remark = "* is several"
+        if (far := outlier(ratios)) is not None:
+            ratios[far], remark = {}, f"{letter(far)} is off scale"
+        title = f"As a multiple of {letter(changes[0].baseline_place)} ({remark})"
         return [panels.rule(title, width), *curves(ratios, loads, width, height - 1, True)]
     title = "Blocking against load (* is several)"
     return [panels.rule(title, width), *curves(values, loads, width, height - 1, False)]
