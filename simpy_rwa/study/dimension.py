@@ -42,9 +42,7 @@ def goal_of(
     goal, network = Goal(case.checked_load(load, f"{dash}load"), share, unit, keep), case.network
     if unit == "km" and np.isnan(network.km).any():
         link = network.label(network.ends[np.isnan(network.km).argmax()])
-        raise InputError(
-            f"{dash}cost km needs every link's length. Give {link} one."
-        )
+        raise InputError(f"{dash}cost km needs every link's length. Give {link} one.")
     if (requests := _trial_length(case, goal)) > _LONGEST_TRIAL:
         raise InputError(
             f"a blocking of {share:g} at {goal.load:g} Erlangs takes {requests:.0e} requests for each "

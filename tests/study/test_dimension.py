@@ -19,7 +19,13 @@ def test_one_link_gets_erlang_bs_answer_and_a_scenario_that_runs_anywhere(tmp_pa
     done = cli(tmp_path, "dimension", name, *wanted, "--jobs", 1, draw=True)
     exact = next(fibers for fibers in count(1) if erlang_b(20, 3 * fibers) <= 0.01)
     assert rows(tmp_path / "o/fibers.csv") == [
-        {"source": "A", "destination": "B", "km": "50", "fibers": f"{exact}", "added": f"{exact - 2}"}
+        {
+            "source": "A",
+            "destination": "B",
+            "km": "50",
+            "fibers": f"{exact}",
+            "added": f"{exact - 2}",
+        }
     ]
     for row in rows(tmp_path / "o/dimension.csv"):
         assert float(row["cost"]) == float(row["bound"]) == float(row["equal"]) == 50 * (exact - 2)
@@ -37,7 +43,11 @@ def test_one_link_gets_erlang_bs_answer_and_a_scenario_that_runs_anywhere(tmp_pa
 def test_a_line_matches_the_cheapest_by_the_product_form():
     links = [{"between": [1, 2], "km": 1}, {"between": [2, 3], "km": 3}]
     scenario = simpy_rwa.build_scenario(
-        topology={"links": links}, wavelengths=1, **BOTH_WAYS, traffic={"loads": "auto"}, algorithms=["mcr"]
+        topology={"links": links},
+        wavelengths=1,
+        **BOTH_WAYS,
+        traffic={"loads": "auto"},
+        algorithms=["mcr"],
     )
     (found,) = simpy_rwa.dimension(scenario, 3, 0.02, cost="km", jobs=1)
     enough = (
@@ -53,13 +63,18 @@ def test_a_line_matches_the_cheapest_by_the_product_form():
 def test_a_ring_matches_exhaustive_search(size):
     traffic = {"weights": [{"source": 1, "destination": 2, "weight": 4}]}
     shape = {"topology": f"ring{size}", "wavelengths": 4, **BOTH_WAYS}
-    scenario = simpy_rwa.build_scenario(**shape, traffic={"loads": 12, **traffic}, algorithms=["fwl"])
+    scenario = simpy_rwa.build_scenario(
+        **shape, traffic={"loads": 12, **traffic}, algorithms=["fwl"]
+    )
     (found,) = simpy_rwa.dimension(scenario, 12, 0.02, jobs=1)
 
     def meets(fibers):
         a_point = point("fwl", 12, traffic, **shape, seed=9, requests=40_000)
         network = a_point.network.with_fibers(fibers)
-        return simulate(type(a_point)(**vars(a_point) | {"network": network})).estimate.blocking <= 0.02
+        return (
+            simulate(type(a_point)(**vars(a_point) | {"network": network})).estimate.blocking
+            <= 0.02
+        )
 
     designs = sorted(product(range(1, 7), repeat=size), key=sum)
     assert found["bound"] <= found["cost"] == sum(next(filter(meets, designs))) <= found["equal"]
