@@ -4,19 +4,19 @@ import simpy
 
 from simpy_rwa.simulation.arrivals import Arrivals, Process
 from simpy_rwa.simulation.control_plane import ControlPlane
-from simpy_rwa.simulation.events import SetUp
+from simpy_rwa.simulation.events import SetUp, TearDown
 
 
 def source(env: simpy.Environment, plane: ControlPlane, arrivals: Arrivals, pair: int) -> Process:
     """Generate one s-d pair's Poisson arrivals. A blocked request is lost."""
     while True:
-        request = yield arrivals.next(pair)
-        lightpath = yield SetUp(plane, request.block, request.place)
+        block, request, holding = yield arrivals.next(pair)
+        lightpath = yield SetUp(plane, block, request)
         if lightpath is not None:
-            env.process(hold(env, plane, lightpath, request.holding))
+            env.process(hold(env, plane, lightpath, holding))
 
 
 def hold(env: simpy.Environment, plane: ControlPlane, lightpath: int, holding: float) -> Process:
     """Keep a lightpath for its holding time."""
     yield env.timeout(holding)
-    yield plane.release(lightpath)
+    yield TearDown(plane, lightpath)
