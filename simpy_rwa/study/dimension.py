@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +29,7 @@ from simpy_rwa.workers.tasks import Job, Task
 _LONGEST_TRIAL = 30_000_000  # requests; a search takes hundreds of trials
 _TRIAL_PLANNING = 1.0  # seconds, for f1 and f2
 _CONFIRMING = (8, 24)  # lengths of a trial, until the interval leaves out the target
-_ATTEMPTS = 8
+_ATTEMPTS, _STRICTER = 12, 0.97
 
 
 def goal_of(
@@ -45,9 +44,9 @@ def goal_of(
         raise InputError(f"{dash}cost km needs every link's length. Give {link} one.")
     if (requests := _trial_length(case, goal)) > _LONGEST_TRIAL:
         raise InputError(
-            f"a blocking of {share:g} at {goal.load:g} Erlangs takes {requests:.0e} requests for each "
-            "of hundreds of trials, which would take days. Choose a higher blocking, or a lower "
-            "load; with very variable holding times, a lighter tail."
+            f"a blocking of {share:g} at {goal.load:g} Erlangs takes {requests:.0e} requests for "
+            "each of hundreds of trials, which would take days. Choose a higher blocking, or "
+            "a lower load."
         )
     return goal
 
@@ -109,38 +108,40 @@ class _Work:
 
     def design(self, target: Target) -> None:
         problem, status, label = self._problem, self._session.status, target.algorithm.label
-        met: list[Fibers] = []  # each cheaper than the last
+        equal: Fibers | None = None
+        best = math.inf
 
         def note(fibers: Fibers, outcome: Outcome, confirmed: bool = False) -> None:
-            if confirmed or not met or problem.cost(fibers) < problem.cost(met[-1]):
-                met.append(fibers)
+            nonlocal best
+            if confirmed or problem.cost(fibers) < best:
+                best = problem.cost(fibers)
                 costs = (problem.cost(x) - self._installed for x in (fibers, equal or fibers))
                 found = Design(fibers, next(costs), next(costs), outcome, confirmed)
                 status.designs = self.finished = self.finished.adding(target, found)
 
         search = FiberSearch(problem, lambda many, n: self._trials(target, many, n), note)
-        status.stage, equal = f"{label}: equal fibers", None
-        if not (equal := search.equal(self._bound.equal)):
-            raise InputError(
-                f"{label} blocks more than {problem.blocking:g} even with far more fibers than the "
-                "load needs. Choose a higher blocking, or another policy."
-            )
-        status.stage = f"{label}: adding, removing and moving fibers"
-        fibers: Fibers | None = search.cheapest(self._guess, equal)
-        # The best of many noisy trials flatters itself, so each candidate gets requests of its own.
-        status.stage, tried = f"{label}: confirming on fresh requests", set()
-        for attempt in count(1):
-            if fibers is None or attempt > _ATTEMPTS:
-                raise RwaError(f"no design for {label} held on fresh requests. Try another seed.")
+        # After a rejection the search retraces its known trials, and goes on from where it was.
+        for attempt in range(1, _ATTEMPTS + 1):
+            status.stage, best = f"{label}: equal fibers", math.inf
+            if not (equal := search.equal(self._bound.equal)):
+                raise InputError(
+                    f"{label} blocks more than {problem.blocking:g} even with far more fibers than "
+                    "the load needs. Choose a higher blocking, or another policy."
+                )
+            status.stage = f"{label}: adding, removing and moving fibers"
+            fibers = search.cheapest(self._guess, equal)
+            # The best of many noisy trials flatters itself, so each gets requests of its own.
+            status.stage = f"{label}: confirming on fresh requests"
             for length in _CONFIRMING:
                 (outcome,) = self._trials(target, [fibers], length, attempt)
                 if not outcome.estimate.low <= problem.blocking < outcome.estimate.high:
                     break
             if outcome.estimate.high <= problem.blocking:
                 return note(fibers, outcome, confirmed=True)
-            tried.add(fibers)
-            options = [x for x in (search.enlarged(fibers), *met) if x and x not in tried]
-            fibers = min(options, key=problem.cost, default=None)
+            # Each rejection asks a little more of the next, so that this ends.
+            search.rejected.add(fibers)
+            search.aim *= _STRICTER
+        raise RwaError(f"no design for {label} held on fresh requests. Try another seed.")
 
     def _trials(
         self, target: Target, designs: list[Fibers], length: int, fresh: int = 0

@@ -15,7 +15,7 @@ from simpy_rwa.simulation.point import Outcome
 
 Fibers = tuple[int, ...]  # by span
 Floats = NDArray[np.float64]
-_TRIED = 4  # links, for each kind of change
+_TRIED = 8  # links, for each kind of change
 _LENGTHS = (1, 4, 12)  # of the trials of one design, until it is clear whether it will do
 _EXCHANGES = 5  # in a row, to make up for one fiber fewer
 
@@ -46,6 +46,8 @@ class FiberSearch:
         found: Callable[[Fibers, Outcome], None],
     ) -> None:
         self._problem, self._simulate, self._found = problem, simulate, found
+        self.rejected: set[Fibers] = set()  # they failed on other requests
+        self.aim = problem.blocking
 
     def equal(self, start: int) -> Fibers | None:
         """The fewest fibers that will do if all links get the same; no fewer than ``start`` can."""
@@ -55,13 +57,13 @@ class FiberSearch:
             return problem.allowed([count] * len(problem.least))
 
         low, high, step = start - 1, start, 1
-        while not self.meets(design(high)):
+        while not self._meets(design(high)):
             if high >= min(problem.most, 8 * start + 8):
                 return None
             low, high, step = high, min(high + step, problem.most), 2 * step
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (low, middle) if self.meets(design(middle)) else (middle, high)
+            low, high = (low, middle) if self._meets(design(middle)) else (middle, high)
         return design(high)
 
     def cheapest(self, guess: Fibers, known: Fibers) -> Fibers:
@@ -72,17 +74,19 @@ class FiberSearch:
             best = cheaper
         return best
 
-    def meets(self, fibers: Fibers) -> bool:
+    def _meets(self, fibers: Fibers) -> bool:
+        if fibers in self.rejected:
+            return False
         for length in _LENGTHS:
             (outcome,) = self._simulate([fibers], length)
             estimate = outcome.estimate
-            if not estimate.low <= self._problem.blocking < estimate.high:
+            if not estimate.low <= self.aim < estimate.high:
                 break
-        if meets := estimate.blocking <= self._problem.blocking:
+        if meets := estimate.blocking <= self.aim:
             self._found(fibers, outcome)
         return meets
 
-    def enlarged(self, fibers: Fibers, many: bool = False) -> Fibers | None:
+    def _enlarged(self, fibers: Fibers, many: bool) -> Fibers | None:
         """With the addition that helps most for its price; ``many`` lets it be on several links."""
         problem, (now,) = self._problem, self._blocking([fibers])
         options = self._changes(fibers, 1, many)
@@ -92,9 +96,9 @@ class FiberSearch:
         return options[int(np.argmax(gains / np.power(prices, 0.8)))] if options else None
 
     def _grown(self, fibers: Fibers | None, budget: float) -> Fibers | None:
-        while fibers and not self.meets(fibers):
+        while fibers and not self._meets(fibers):
             far = self._blocking([fibers])[0] > 3 * self._problem.blocking
-            fibers = self.enlarged(fibers, far)
+            fibers = self._enlarged(fibers, far)
             if fibers and self._problem.cost(fibers) > budget:
                 return None
         return fibers
@@ -110,30 +114,33 @@ class FiberSearch:
             return float((max(harms[option], 0) + problem.blocking / 20) / saving)
 
         hopeful = [x for x in options if harms[x] + now < 1.2 * problem.blocking]
-        return next(filter(self.meets, sorted(hopeful, key=harm)[:2]), None)
+        return next(filter(self._meets, sorted(hopeful, key=harm)[:2]), None)
 
     def _exchanged(self, fibers: Fibers) -> Fibers | None:
-        """Take a fiber away, and then move others while that helps."""
+        """Take a fiber away, and then move others: each time the best move not yet made."""
         problem, budget = self._problem, self._problem.cost(fibers)
-        options, least = self._changes(fibers, -1), np.inf
+        options, visited = self._changes(fibers, -1), set[Fibers]()
         for _ in range(_EXCHANGES + 1):
-            options = [option for option in options if problem.cost(option) < budget]
-            if not options or (blocking := self._blocking(options)).min() >= least:
+            options = [x for x in options if problem.cost(x) < budget and x not in visited]
+            if not options:
                 break
-            least, current = blocking.min(), options[int(blocking.argmin())]
-            if least < 1.2 * problem.blocking and self.meets(current):
+            # The two that look best get longer trials, since the best of many is partly luck.
+            finalists = self._best(options)
+            blocking = self._blocking(finalists, _LENGTHS[1])
+            visited.add(current := finalists[int(blocking.argmin())])
+            if blocking.min() < 1.2 * problem.blocking and self._meets(current):
                 return current
             more, fewer = (self._best(self._changes(current, step)) for step in (1, -1))
             moves = [np.add(a, b) - current for a in more for b in fewer]
-            options = [x for x in (*more, *map(problem.allowed, moves)) if x != current]
+            options = [*more, *map(problem.allowed, moves), *finalists]
         return None
 
     def _best(self, options: list[Fibers]) -> list[Fibers]:
         return [options[i] for i in np.argsort(self._blocking(options), kind="stable")[:2]]
 
-    def _blocking(self, options: list[Fibers]) -> Floats:
+    def _blocking(self, options: list[Fibers], length: int = 1) -> Floats:
         floor = self._problem.blocking / 100
-        return np.array([x.estimate.blocking + floor for x in self._simulate(options, 1)])
+        return np.array([x.estimate.blocking + floor for x in self._simulate(options, length)])
 
     def _changes(self, fibers: Fibers, step: int, many: bool = False) -> list[Fibers]:
         """A fiber more on each of the tightest links, or one fewer on those with most to spare."""
@@ -146,7 +153,7 @@ class FiberSearch:
         order = np.argsort(step * (slack + np.log(problem.prices + 1e-9) / 2), kind="stable")
         free = now < problem.most if step > 0 else (now > problem.least) & (problem.prices > 0)
         links = order[free[order]].tolist()
-        groups = [[link] for link in links[: _TRIED + 2 * (step < 0)]]
+        groups = [[link] for link in links[:_TRIED]]
         groups += [links[:n] for n in (3, 8, 24, 72) if many and 3 * n <= len(now)]
         changed = (now + step * np.isin(np.arange(len(now)), group) for group in groups if group)
         return list(dict.fromkeys(map(problem.allowed, changed)))

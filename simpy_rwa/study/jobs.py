@@ -64,7 +64,7 @@ def analyse_fibers(
     bound = fiber_bound(network, load, blocking, prices, np.array(least))
     roomy = network.with_fibers([bound.equal if bound else 1] * len(least))
     erlangs = network.by_span(flows(roomy, load)[0])
-    return bound, np.rint((erlangs + 1.5 * np.sqrt(erlangs)) / network.wavelengths).tolist()
+    return bound, np.rint((erlangs + 0.5 * np.sqrt(erlangs)) / network.wavelengths).tolist()
 
 
 def try_fibers(point: Point, planning: Any, *, report: Report) -> Outcome:

@@ -15,8 +15,8 @@ from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard import panels
 from simpy_rwa.ui.dashboard.blocking import BlockingTable, window
 from simpy_rwa.ui.dashboard.changes import change_panel
-from simpy_rwa.ui.dashboard.fibers import design_lines
 from simpy_rwa.ui.dashboard.curves import Series, curves, outlier, overlap
+from simpy_rwa.ui.dashboard.fibers import design_lines
 from simpy_rwa.ui.dashboard.labels import letter
 from simpy_rwa.ui.dashboard.searches import search_lines
 from simpy_rwa.ui.words import engine_hint
