@@ -16,6 +16,7 @@ from simpy_rwa.network.network import Network
 
 EXACT_NODES = 20  # up to here every cut is tried
 TIGHTEST = 15
+_CANDIDATES = 8192
 _SEEDS = 50
 _POLISHING_ROUNDS = 30
 
@@ -76,20 +77,31 @@ def cut_bound(network: Network, exact: bool | None = None) -> CutBound:
     )
 
 
-def many_cuts(network: Network, most: int) -> tuple[Sides, Floats]:
-    """Up to about ``most`` cuts whatever their fibers, and the shares of traffic across each."""
-    cuts, size = _Cuts(network), len(network.nodes)
-    if 1 << (size - 1) <= most:
-        sides = np.vstack(list(cuts.every()))
-    else:
-        # The nodes nearest to each node, and those nearer to one end of a link than to the other.
-        hops, (a, b) = network.hops_between, network.spans.T
-        ranks = hops.argsort(axis=1, kind="stable").argsort(axis=1)
-        sizes = np.unique(np.geomspace(1, size - 1, max(1, min(size, most // size))).astype(int))
-        nearest = (ranks[:, None, :] < sizes[:, None]).reshape(-1, size)
-        parts = [nearest, (hops[a] < hops[b])[:most], (hops[a] <= hops[b])[:most]]
-        sides = np.unique(np.vstack([*parts, cut_bound(network).sides]), axis=0)
+def many_cuts(network: Network) -> tuple[Sides, Floats]:
+    """Some thousands of cuts, and the shares of traffic across each."""
+    cuts = _Cuts(network)
+    sides = np.unique(np.vstack([_candidates(network, cuts), cut_bound(network).sides]), axis=0)
     return sides, cuts.measure(sides)[1:]
+
+
+def tight_cuts(network: Network) -> Sides:
+    """Like the bound's ``tightest``, but with no search, for when many designs are tried."""
+    cuts = _Cuts(network)
+    sides = _candidates(network, cuts)
+    cuts.rank(sides, cuts.measure(sides))
+    return cuts.tightest
+
+
+def _candidates(network: Network, cuts: "_Cuts") -> Sides:
+    """All cuts, or the nodes nearest to each node, and those nearer to one end of each link."""
+    size = len(network.nodes)
+    if 1 << (size - 1) <= _CANDIDATES:
+        return np.vstack(list(cuts.every()))
+    hops, (a, b) = network.hops_between, network.spans[:_CANDIDATES].T
+    ranks = hops.argsort(axis=1, kind="stable").argsort(axis=1)
+    sizes = np.unique(np.geomspace(1, size - 1, min(size, _CANDIDATES // size)).astype(int))
+    nearest = (ranks[:, None, :] < sizes[:, None]).reshape(-1, size)
+    return np.vstack([nearest, hops[a] < hops[b], hops[a] <= hops[b]])
 
 
 class _Cuts:
@@ -113,12 +125,12 @@ class _Cuts:
         return figures
 
     def consider(self, sides: Sides, figures: Floats) -> None:
-        self._rank(sides, figures)
+        self.rank(sides, figures)
         sides, figures = np.vstack([self.sides, sides]), np.hstack([self.figures, figures])
         kept = _unbeaten(figures)
         self.sides, self.figures = sides[kept], figures[:, kept]
 
-    def _rank(self, sides: Sides, figures: Floats) -> None:
+    def rank(self, sides: Sides, figures: Floats) -> None:
         """By the load at which a cut's traffic comes within 2.5 deviations of its channels."""
         fill = (np.sqrt(figures[0] * self._wavelengths + 1.25**2) - 1.25) ** 2
         usable = (figures[0] > 0.5) & (figures[1:] > 1e-12)

@@ -16,7 +16,6 @@ from simpy_rwa.network.erlang import erlang_b
 from simpy_rwa.network.network import Network
 
 Floats = NDArray[np.float64]
-_CUTS = 8192
 _SECONDS = 10
 
 
@@ -37,7 +36,7 @@ def fiber_bound(
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array
 
-    sides, shares = many_cuts(network, _CUTS)
+    sides, shares = many_cuts(network)
     crossing = sides[:, network.spans[:, 0]] != sides[:, network.spans[:, 1]]
     rows = np.vstack([crossing, np.ones(len(network.spans), dtype=bool)])
     needs = np.append(

@@ -70,7 +70,8 @@ def _keep_inputs(
             (out / copy / Path(directory).relative_to(root)).mkdir(parents=True, exist_ok=True)
             yield f"directory:{name}", (copy / Path(directory).relative_to(root)).as_posix()
     # Another machine's solver may settle on other routes.
-    for routes in {x.key: x for x in finished.scenario.route_sets() if x.seconds}.values():
+    solved = (x for x in finished.scenario.route_sets() if x.seconds and x.key in finished.plans)
+    for routes in {x.key: x for x in solved}.values():
         name, text = f"{routes.name}.json", dump_plan(routes.network, finished.plans[routes.key])
         yield f"plan:{routes.key}", (_keep(out, {name: text.encode()}) / name).as_posix()
 

@@ -114,7 +114,14 @@ class FiberSearch:
             return float((max(harms[option], 0) + problem.blocking / 20) / saving)
 
         hopeful = [x for x in options if harms[x] + now < 1.2 * problem.blocking]
-        return next(filter(self._meets, sorted(hopeful, key=harm)[:2]), None)
+        hopeful.sort(key=harm)
+        # On a large network, several that each do little harm are first tried together.
+        together = (
+            np.min(hopeful[:n], axis=0) for n in (6, 3) if 10 * n <= len(fibers) and hopeful
+        )
+        bold = list(map(problem.allowed, together))
+        bold = [x for x, y in zip(bold, self._blocking(bold), strict=True) if y < 0.9 * self.aim]
+        return next(filter(self._meets, bold + hopeful[:2]), None)
 
     def _exchanged(self, fibers: Fibers) -> Fibers | None:
         """Take a fiber away, and then move others: each time the best move not yet made."""

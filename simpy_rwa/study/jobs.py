@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simpy_rwa.network.cuts import cut_bound
+from simpy_rwa.network.cuts import tight_cuts
 from simpy_rwa.network.network import Network
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.fiber_bound import FiberBound, fiber_bound
@@ -72,6 +72,5 @@ def try_fibers(point: Point, planning: Any, *, report: Report) -> Outcome:
     network = point.network
     if planning:
         point = replace(point, routes=plan(network, *planning, report=lambda _: None).routes)
-    # Trying every cut of a larger network would take longer than the trial.
-    cuts = Packed.of(cut_bound(network, exact=len(network.nodes) <= 15).tightest)
+    cuts = Packed.of(tight_cuts(network))
     return simulate(replace(point, cuts=cuts), None, report=report)

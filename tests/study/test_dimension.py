@@ -13,7 +13,8 @@ BOTH_WAYS = {"lightpaths": "bidirectional", "fibers": 1}
 
 def test_one_link_gets_erlang_bs_answer_and_a_scenario_that_runs_anywhere(tmp_path):
     (tmp_path / "links.csv").write_text("source,destination,km\nA,B,50\n")
-    shape = {"topology": {"file": "links.csv"}, "wavelengths": 3, "algorithms": ["mcr", "spread"]}
+    shape = {"topology": {"file": "links.csv"}, "wavelengths": 3}
+    shape["algorithms"] = ["mcr", "spread", {"policy": "fwl", "routes": "f2"}]
     name = write_scenario(tmp_path, **BOTH_WAYS | shape | {"fibers": 2})
     wanted = ("--load", 20, "--blocking", 0.01, "--cost", "km", "--keep", "--out", "o")
     done = cli(tmp_path, "dimension", name, *wanted, "--jobs", 1, draw=True)
