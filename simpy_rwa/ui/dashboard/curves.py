@@ -17,12 +17,12 @@ Series = list[dict[float, float]]  # for each algorithm, a value at each load
 
 
 def overlap(values: Series, height: int) -> bool:
-    """Whether, on a log axis, most curves would lie within a line of their neighbours."""
+    """Whether, on a log axis, most curves would lie within two lines of their neighbours."""
     levels = [math.log10(value) for row in values for value in row.values()]
     line = max(0.5, max(levels, default=0) - min(levels, default=0)) / height
     columns = (sorted(row[x] for row in values if x in row) for x in {x for r in values for x in r})
     gaps = [math.log10(b / a) for column in columns for a, b in pairwise(column)]
-    return 2 * sum(gap < line for gap in gaps) >= max(len(gaps), 1)
+    return 2 * sum(gap < 2 * line for gap in gaps) >= max(len(gaps), 1)
 
 
 def outlier(ratios: Series) -> int | None:
