@@ -45,8 +45,8 @@ def goal_of(
     if (requests := _trial_length(case, goal)) > _LONGEST_TRIAL:
         raise InputError(
             f"a blocking of {share:g} at {goal.load:g} Erlangs takes {requests:.0e} requests for "
-            "each of hundreds of trials, which would take days. Choose a higher blocking, or "
-            "a lower load."
+            "each of hundreds of trials, which would take hours or days. Choose a higher "
+            "blocking, or a lower load."
         )
     return goal
 

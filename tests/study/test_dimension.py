@@ -85,7 +85,7 @@ def test_a_ring_matches_exhaustive_search(size):
     ("args", "words"),
     [
         (("--load", 5, "--cost", "km", "--set", "topology=ring4"), "needs every link's length"),
-        (("--load", 1200, "--blocking", 1e-7), "would take days"),
+        (("--load", 1200, "--blocking", 1e-7), "hours or days"),
         (("--load", 1e5, "--set", "wavelengths=1"), "limit of 1,024 fibers"),
         (("--load", "many"), "--load: expected a number"),
         (("--load", 5, "--set", "vary.seed=[1, 2]"), "takes one case"),
