@@ -42,7 +42,7 @@ def title_line(scenario: Scenario) -> Text:
 def phase_line(status: Status, width: int) -> Text:
     figures = pace(status) or f"{clock(time.monotonic() - status.started)} elapsed"
     return Text.assemble(
-        (f"{status.phase:<11}", "bold"),
+        (f"{status.phase:<10} ", "bold"),
         bar(status.fraction, max(8, width - 60)),
         f" {int(100 * status.fraction):3}%  {figures}",
     )
