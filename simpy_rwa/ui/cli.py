@@ -112,7 +112,7 @@ def dimension(
     loaded = commands.load(scenario, sets, search=True)
     out = commands.folder_for(scenario, loaded, out)
     options = Options(jobs, scheduler, fresh=fresh)
-    commands.dimension(loaded, (load, blocking, cost, keep), out, options)
+    commands.dimension(loaded, load, blocking, cost, keep, out, options)
 
 
 @app.command()

@@ -85,6 +85,10 @@ def _watched(
             show(summary(session.status))
 
 
+def _done(session: Session, files: str, out: Path) -> None:
+    show([f"Done in {clock(time.monotonic() - session.status.started)}: {files} are in {out}"])
+
+
 def _figures() -> Any:
     return importlib.import_module("simpy_rwa.ui.figures.folder")
 
@@ -96,8 +100,7 @@ def run(scenario: Scenario, out: Path, options: Options) -> None:
         sweep(session, out)
         session.enter("drawing")
         _figures().plot_run(out)
-    took = clock(time.monotonic() - session.status.started)
-    show([f"Done in {took}: results.csv and blocking.png are in {out}"])
+    _done(session, "results.csv and blocking.png", out)
 
 
 def _sweep_summary(status: Status) -> Iterator[Text | str]:
@@ -113,8 +116,7 @@ def capacity(
     with claimed(out, note), _watched(scenario, options, out, _capacity_summary) as session:
         capacities(session, target, out)
         _figures().plot_capacity([out], None)
-    took = clock(time.monotonic() - session.status.started)
-    show([f"Done in {took}: capacity.csv and capacity.png are in {out}"])
+    _done(session, "capacity.csv and capacity.png", out)
 
 
 def _capacity_summary(status: Status) -> Iterator[Text | str]:
@@ -123,14 +125,14 @@ def _capacity_summary(status: Status) -> Iterator[Text | str]:
         yield from final_lines(status.capacities, results_console().width)
 
 
-def dimension(scenario: Scenario, wanted: tuple[Any, ...], out: Path, options: Options) -> None:
-    load, blocking, cost, keep = wanted
+def dimension(
+    scenario: Scenario, load: str, blocking: str, cost: str, keep: bool, out: Path, options: Options
+) -> None:
     goal = goal_of(scenario.only_case("`dimension`"), load, blocking, cost, keep, "--")
     with claimed(out, note), _watched(scenario, options, out, _design_summary) as session:
         find_designs(session, goal, out)
         _figures().plot_fibers(out)
-    took = clock(time.monotonic() - session.status.started)
-    show([f"Done in {took}: fibers.csv, fibers.png and dimensioned.yaml are in {out}"])
+    _done(session, "fibers.csv, fibers.png and dimensioned.yaml", out)
 
 
 def _design_summary(status: Status) -> Iterator[Text | str]:
