@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from simpy_rwa import api
-from tests.helpers import COMMAND, ROOT, UNDRAWN, rows
+from tests.helpers import ROOT, cli, rows
 
 
 def follow(page, folder):
@@ -23,10 +23,13 @@ def follow(page, folder):
         for entry in text.split("$ ")[1:] if language == "console" else ():
             line, *expected = entry.splitlines()
             program, *args = shlex.split(line)
-            command = COMMAND if page == "tutorial.md" and "--out" not in args else UNDRAWN
-            start = {"simpy-rwa": command, "python": [sys.executable]}[program]
-            done = subprocess.run([*start, *args], cwd=folder, capture_output=True, text=True)
-            assert done.returncode == 0, done.stderr
+            if program == "simpy-rwa":
+                done = cli(folder, *args, draw=page == "tutorial.md" and "--out" not in args)
+            else:
+                assert program == "python"
+                command = [sys.executable, *args]
+                done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+                assert done.returncode == 0, done.stderr
             assert set(expected) <= set(done.stdout.splitlines()), done.stdout
             commands += 1
     assert commands
