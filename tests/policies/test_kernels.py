@@ -82,35 +82,36 @@ def agrees(rules, situation):
     judge = judge_of(network, idle)
     expected = judge.decide(rules, paths, *ends)
     decided = ask(network, *prepared(network, rules, ends, paths, idle))
-    assert decided == (expected and (network.links_of(expected[0]), expected[1]))
+    assert decided == (expected and (network.links_of(expected[0]), expected[1])), rules
 
 
-@pytest.mark.parametrize("policy", [*ROUTE_FIRST, "llr"])
+# Drawing a situation takes longer than judging it, so each one serves several rules.
 @settings(max_examples=250)
 @given(situation=situations() | situations(conversion=True))
-def test_policy_agrees_with_its_formula(policy, situation):
-    agrees(Rules(policy), situation)
+def test_policy_agrees_with_its_formula(situation):
+    for policy in (*ROUTE_FIRST, "llr"):
+        agrees(Rules(policy), situation)
 
 
-@pytest.mark.parametrize("assignment", sorted(set(ASSIGNMENTS) - {"random", "max-sum", "rcl"}))
 @settings(max_examples=150)
 @given(situation=situations() | situations(conversion=True), policy=st.sampled_from(ROUTE_FIRST))
-def test_assignment_agrees_with_its_formula(assignment, policy, situation):
-    agrees(Rules(policy, assignment), situation)
+def test_assignment_agrees_with_its_formula(policy, situation):
+    for assignment in sorted(set(ASSIGNMENTS) - {"random", "max-sum", "rcl"}):
+        agrees(Rules(policy, assignment), situation)
 
 
-@pytest.mark.parametrize("rules", [Rules("max-sum"), Rules("fwl", "max-sum"), Rules("mcr", "rcl")])
 @settings(max_examples=120)
 @given(situation=situations(uneven=True))
-def test_max_sum_and_rcl_agree_with_their_formulas(rules, situation):
-    agrees(rules, situation)
+def test_max_sum_and_rcl_agree_with_their_formulas(situation):
+    for rules in (Rules("max-sum"), Rules("fwl", "max-sum"), Rules("mcr", "rcl")):
+        agrees(rules, situation)
 
 
-@pytest.mark.parametrize("cost", ["linear", "inverse"])
 @settings(max_examples=400)
 @given(situation=situations())
-def test_spread_agrees_with_brute_force(cost, situation):
-    agrees(Rules("spread", cost=cost), situation)
+def test_spread_agrees_with_brute_force(situation):
+    for cost in ("linear", "inverse"):
+        agrees(Rules("spread", cost=cost), situation)
 
 
 def two_routes(rules, fibers, paths, idle_by_step):
