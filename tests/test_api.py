@@ -26,7 +26,7 @@ LINK = {
 
 def test_a_simulation_left_alone_gives_the_sweeps_row():
     scenario = simpy_rwa.build_scenario(**SMALL | {"requests": 3000})
-    results = simpy_rwa.run(scenario)
+    results = simpy_rwa.run(scenario, jobs=1)
     simulation = simpy_rwa.Simulation(scenario, "spread linear", 90)
     simulation.env.run(until=5)
     assert simulation.run() | {"seconds": 0} == results[3] | {"seconds": 0}

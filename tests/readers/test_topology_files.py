@@ -215,8 +215,10 @@ def test_a_damaged_file_never_gives_a_traceback(tmp_path, name, data):
         assert nx.is_connected(nx.Graph(network.ends.tolist()))
 
 
-def test_every_sndlib_and_zoo_network_of_topohub_loads():
-    names = [name for name in topohub_networks() if name.startswith(("sndlib/", "topozoo/"))]
+def test_every_sndlib_and_zoo_network_of_topohub_loads(monkeypatch):
+    listed = topohub_networks()  # once, since listing takes longer than loading
+    monkeypatch.setattr("simpy_rwa.readers.topohub.topohub_networks", lambda: listed)
+    names = [name for name in listed if name.startswith(("sndlib/", "topozoo/"))]
     assert len(names) > 200
     for name in names:
         graph = nx.Graph(nx.node_link_graph(topohub.get(name), edges="edges"))

@@ -68,9 +68,9 @@ def test_a_ring_matches_exhaustive_search(size):
         **shape, traffic={"loads": 12, **traffic}, algorithms=["fwl"]
     )
     (found,) = simpy_rwa.dimension(scenario, 12, 0.02, jobs=1)
+    a_point = point("fwl", 12, traffic, **shape, seed=9, requests=40_000)
 
     def meets(fibers):
-        a_point = point("fwl", 12, traffic, **shape, seed=9, requests=40_000)
         network = a_point.network.with_fibers(fibers)
         return (
             simulate(type(a_point)(**vars(a_point) | {"network": network})).estimate.blocking

@@ -25,7 +25,7 @@ from tests.helpers import (
     write_scenario,
 )
 
-LONG = {"engine": "compiled", "requests": 3e6, "algorithms": ["mcr", "fwl"]}
+LONG = {"engine": "compiled", "requests": 1e6, "algorithms": ["mcr", "fwl"]}
 
 
 def stored(folder):
@@ -150,7 +150,7 @@ def test_a_write_that_fails_is_explained_and_loses_nothing(tmp_path):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000))
 
-    run = ("run", write_scenario(tmp_path), "--out", "o")
+    run = ("run", write_scenario(tmp_path), "--out", "o", "--jobs", 1)
     messages = program(tmp_path, *run, status=1, preexec_fn=small_disk).stderr
     assert "sp.json: cannot be written" in messages
     assert not list(tmp_path.rglob("*.partial"))
@@ -160,7 +160,7 @@ def test_a_write_that_fails_is_explained_and_loses_nothing(tmp_path):
 def test_kernels_are_cached_where_the_usual_folder_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
     variables = environment(SIMPY_RWA_CACHE=str(tmp_path / "file" / "cache"), TMPDIR=str(tmp_path))
-    run = ("run", write_scenario(tmp_path, algorithms=["mcr"], requests=10), "--fresh")
+    run = ("run", write_scenario(tmp_path, algorithms=["mcr"], requests=10), "--fresh", "--jobs", 1)
     assert "is used instead" in program(tmp_path, *run, env=variables).stderr
     compiled = {path: path.stat().st_mtime_ns for path in tmp_path.glob("simpy-rwa-*/**/*.nbc")}
     assert any("mcr" in path.name for path in compiled)

@@ -88,7 +88,8 @@ def test_the_final_table_stays_on_the_screen(tmp_path):
 
 
 def test_in_ci_a_terminal_gets_plain_lines(tmp_path):
-    with Terminal(tmp_path, "run", write_scenario(tmp_path, requests=100), CI="true") as terminal:
+    name = write_scenario(tmp_path, requests=100)
+    with Terminal(tmp_path, "run", name, "--jobs", 1, CI="true") as terminal:
         assert terminal.finish()[0] == 0
     assert ENTER_SCREEN not in terminal.output
     assert b"simulating\r\n" in terminal.output

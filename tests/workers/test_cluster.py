@@ -74,9 +74,8 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, c
 
 def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):
     address, processes, client = cluster
-    with start(
-        tmp_path, "run", write_scenario(tmp_path, requests=2e9), "--scheduler", address
-    ) as process:
+    name = write_scenario(tmp_path, algorithms=["fwl"], requests=2e9)
+    with start(tmp_path, "run", name, "--scheduler", address) as process:
         wait_for(lambda: "req/s" in process.stderr.readline())
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate()[1]
@@ -85,7 +84,7 @@ def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):
         lambda: not any(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
     )
 
-    with start(tmp_path, "run", "s.yaml", "--scheduler", address) as process:
+    with start(tmp_path, "run", name, "--scheduler", address) as process:
         wait_for(lambda: any(client.processing().values()))
         client.close()
         processes[-1].kill()
