@@ -215,11 +215,12 @@ class Simulation:
         with Session(scenario, Options(), _Logging()) as session:
             plans = plan(session, filter(None, [cell.algorithm.routes]))
         _warn_of_copies(scenario, [])
-        self._model = Model(own.point(cell.algorithm, plans, cell.load))
+        self._model = Model(own.point(cell.algorithm, plans, cell.load), open_=True)
+        self._survivable = scenario.survivable
         self.env = simpy.Environment()
         self.control_plane, self._traffic = self._model.start(self.env)
 
     def run(self) -> Row:
         """Run on until the scenario's requests are counted, and return the point's row."""
         self.env.run(until=self._traffic)
-        return result_row(self._cell, self._model.measurement.outcome())
+        return result_row(self._cell, self._model.measurement.outcome(), self._survivable)

@@ -5,6 +5,8 @@ Passing twenty arrays to a compiled function costs more than a policy's whole de
 and kernels both write ``channels.idle[link, w]``, and reach the same memory.
 """
 
+import ctypes
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -99,6 +101,14 @@ class Shared:
         self.table = np.zeros(self._words, dtype=np.int64)
         self.address = self.table.ctypes.data
 
+    def enlarge(self, names: Iterable[str], rows: int, used: int) -> None:
+        """Give some arrays more rows. Only the first ``used`` are copied, or take memory yet."""
+        for name in names:
+            old = getattr(self, name)[:used]
+            new = np.zeros((rows, *old.shape[1:]), dtype=old.dtype)
+            new[: len(old)] = old
+            setattr(self, name, new)
+
     def __reduce__(self) -> str:
         raise TypeError(f"{type(self).__name__} holds addresses, and cannot be copied")
 
@@ -186,6 +196,13 @@ def call(_: Any, address: Any, shared: Any, number: Any) -> Any:
         return builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
 
     return types.int64(types.int64, shared, types.int64), emit
+
+
+def python_rule(function: Callable[[int], int]) -> tuple[object, int]:
+    """An address at which ``call`` reaches a Python function, and what keeps that alive."""
+    kind = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
+    wrapped = kind(lambda _, number: function(number))
+    return wrapped, ctypes.cast(wrapped, ctypes.c_void_p).value or 0
 
 
 @intrinsic

@@ -21,13 +21,15 @@ class Channels(Shared):
 
     Channel ``(link * width + wavelength) << fiber_bits | fiber`` has that bit of ``free``. A
     lightpath is a chain of channels through ``following``, and goes by the number of its first.
-    Rows are padded to whole bands of ``LANES`` with wavelengths that are never idle.
+    Rows are padded to whole bands of ``LANES`` with wavelengths that are never idle. A failed link
+    has nothing idle, so no policy can use it, and nothing in use.
     """
 
     idle: NDArray[np.int16] = array(np.int16, 2)  # U(link, wavelength)
     idle_total: NDArray[np.int32] = array(np.int32)  # Σ U over the wavelengths of each link
     fibers: NDArray[np.int16] = array(np.int16)  # F(link)
     per_fiber: NDArray[np.float64] = array(np.float64)  # 1 / F(link)
+    failed: NDArray[np.int32] = array(np.int32)  # by link: its failures that are not yet repaired
     free: NDArray[np.int64] = array(np.int64)
     following: NDArray[np.int32] = array(np.int32)
     cells: NDArray[np.int16] = array(np.int16)  # idle, flattened
@@ -50,6 +52,7 @@ class Channels(Shared):
         self.fiber_bits = int(network.fibers.max() - 1).bit_length()
         self.fibers = network.fibers.astype(np.int16)
         self.per_fiber = 1 / network.fibers
+        self.failed = np.zeros(links, dtype=np.int32)
         self.idle = self.fibers[:, None] * (np.arange(self.width) < self.wavelengths)
         self.idle_total = self.idle.sum(axis=1)
         self.cells = self.idle.reshape(-1)
@@ -74,12 +77,25 @@ class Channels(Shared):
         self.changed = np.zeros(1024 + len(self.cells) // 8, dtype=np.uint32)
         self.changes = len(self.changed) + 1
 
+    def used(self) -> NDArray[np.int64]:
+        """The channels in use on each link."""
+        size = self.fibers.astype(np.int64) * self.wavelengths
+        return np.where(self.failed, 0, size - self.idle_total)
+
     def time_used(self, now: float) -> NDArray[np.float64]:
         """For each link, up to now: how long its average channel was busy, and it was full."""
         held, full, filled, freed = self.times.T
         size = self.fibers.astype(np.int64) * self.wavelengths
-        busy = held + now * (size - self.idle_total)
+        busy = held + now * self.used()
         return np.array([busy / size, full + np.minimum(freed, now) - filled])
+
+    def chain(self, lightpath: int) -> list[int]:
+        """A lightpath's channels, from its source on."""
+        chain = []
+        while lightpath != NONE:
+            chain.append(lightpath)
+            lightpath = int(self.following[lightpath])
+        return chain
 
     def describe(self, chain: list[int]) -> tuple[list[int], list[int], list[int]]:
         """The link, the fiber and the wavelength of each of some channels."""
@@ -104,6 +120,24 @@ def _add_idle(channels: Channels, link: int, cell: int, change: int) -> None:
 
 
 @inline
+def occupy(channels: Channels, link: int, cell: int, now: float) -> None:
+    """Count one more fiber of a wavelength as in use, without saying which."""
+    _add_idle(channels, link, cell, -1)
+    times = channels.times
+    times[link, _HELD] -= now
+    if channels.idle_total[link] == 0:
+        times[link, _FULL] += times[link, _FREED] - times[link, _FILLED]
+        times[link, _FILLED], times[link, _FREED] = now, np.inf
+
+
+@inline
+def vacate(channels: Channels, link: int, cell: int, now: float) -> None:
+    _add_idle(channels, link, cell, 1)
+    channels.times[link, _HELD] += now
+    channels.times[link, _FREED] = min(channels.times[link, _FREED], now)
+
+
+@inline
 def reserve(channels: Channels, link: int, wavelength: int, following: int, now: float) -> int:
     """Take the lowest free fiber of an idle wavelength, and chain it before ``following``."""
     cell = link * channels.width + wavelength
@@ -114,13 +148,8 @@ def reserve(channels: Channels, link: int, wavelength: int, following: int, now:
         bits = channels.free[channel >> 6]
     channel += lowest_bit(bits)
     channels.free[channel >> 6] ^= 1 << (channel & 63)
-    _add_idle(channels, link, cell, -1)
     channels.following[channel] = following
-    times = channels.times
-    times[link, _HELD] -= now
-    if channels.idle_total[link] == 0:
-        times[link, _FULL] += times[link, _FREED] - times[link, _FILLED]
-        times[link, _FILLED], times[link, _FREED] = now, np.inf
+    occupy(channels, link, cell, now)
     return channel
 
 
@@ -131,8 +160,19 @@ def release(channels: Channels, lightpath: int, now: float) -> None:
     while channel != NONE:
         cell = channel >> channels.fiber_bits
         channels.free[channel >> 6] |= 1 << (channel & 63)
-        link = channels.link_of_cell[cell]
-        _add_idle(channels, link, cell, 1)
-        channels.times[link, _HELD] += now
-        channels.times[link, _FREED] = min(channels.times[link, _FREED], now)
+        vacate(channels, channels.link_of_cell[cell], cell, now)
         channel = channels.following[channel]
+
+
+@inline
+def link_of(channels: Channels, channel: int) -> int:
+    return int(channels.link_of_cell[channel >> channels.fiber_bits])
+
+
+@inline
+def set_in_service(channels: Channels, link: int, serving: bool) -> None:
+    """Give a link that carries nothing all of its channels, or none."""
+    for cell in range(link * channels.width, link * channels.width + channels.wavelengths):
+        change = channels.fibers[link] * serving - channels.cells[cell]
+        _add_idle(channels, link, cell, change)
+        channels.in_use += change

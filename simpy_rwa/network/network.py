@@ -177,6 +177,9 @@ class Network:
         """A link or pair as people read it."""
         return ("–" if self.bidirectional else "→").join(self.nodes[node] for node in ends)
 
+    def span_label(self, span: int) -> str:
+        return "–".join(self.nodes[node] for node in self.spans[span])
+
     def _numbered(self, ends: NDArray[np.int64]) -> dict[tuple[int, int], int]:
         numbers = {(a, b): i for i, (a, b) in enumerate(ends.tolist())}
         if self.bidirectional:

@@ -1,12 +1,14 @@
 """How many link-disjoint paths each pair has."""
 
 import functools
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.network.network import Network
+from simpy_rwa.planning.route_table import Listing
 
 
 def short_pairs(network: Network, count: int) -> int:
@@ -52,3 +54,13 @@ def full_sets(network: Network, found: NDArray[Any], count: int) -> NDArray[np.b
     return np.asarray(
         full if full.all() else full | (found == disjoint_paths(network)[*network.pairs.T])
     )
+
+
+def lone_routes(routes: Listing) -> NDArray[np.float64]:
+    """For each pair: the share of its routes that share a link with every other one."""
+    shares = []
+    for paths in routes:
+        links = [set(map(frozenset, pairwise(path))) for path in paths]
+        lone = [not any(map(own.isdisjoint, links)) for own in links]
+        shares.append(sum(lone) / len(lone) if lone else 1.0)
+    return np.array(shares)

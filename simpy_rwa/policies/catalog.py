@@ -40,6 +40,8 @@ ASSIGNMENTS = {
     "rcl": "max_sum:rcl",
 }
 
+RECOVERIES = ("none", "restore", "dedicated", "shared")
+
 
 @dataclass(frozen=True)
 class OwnPolicy:
@@ -62,6 +64,7 @@ class Rules:
     assignment: str = "least-loaded"
     cost: str = "linear"
     own: OwnPolicy | None = None
+    recovery: str = "none"
 
     @property
     def kind(self) -> PolicyKind:
@@ -71,6 +74,10 @@ class Rules:
     def watches(self) -> bool:
         """Whether it counts what it takes from the other pairs' routes."""
         return self.policy == "max-sum" or self.assignment in ("max-sum", "rcl")
+
+    @property
+    def protects(self) -> bool:
+        return self.recovery in ("dedicated", "shared")
 
     def policy_kernel(self) -> Any:
         return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel}")

@@ -4,9 +4,10 @@ from simpy_rwa.policies.measures import routes_of, run_of, segments_of, steps_of
 from simpy_rwa.policies.route_first import fits
 from simpy_rwa.policies.state import State
 
-NO_CHANNEL = 0  # every candidate had a full link
+NO_CHANNEL = 0  # every candidate had a full, or failed, link
 NO_WAVELENGTH = 1  # some had none, but no wavelength was idle along it: converters would have done
 REFUSED = 2  # a candidate could have carried it
+NO_BACKUP = 3  # the policy found a lightpath, and protection no backup for it
 
 
 def among_routes(state: State, pair: int) -> int:

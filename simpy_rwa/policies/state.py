@@ -12,10 +12,10 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from simpy_rwa.jit.compile import callback
+from simpy_rwa.jit.compile import callback, inline
 from simpy_rwa.jit.lanes import aligned
 from simpy_rwa.jit.shared import Shared, array, integer, part, real
-from simpy_rwa.network.channels import Channels
+from simpy_rwa.network.channels import NONE, Channels, reserve
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import RouteTable, starts_of
 from simpy_rwa.planning.sp import sp_routes
@@ -183,6 +183,23 @@ class State(Shared):
         self.routes = Routes(network, table)
         self.path = np.zeros(len(network.nodes), dtype=np.uint32)
         self.colours = np.zeros(len(network.nodes), dtype=np.uint32)
+
+    def twin(self) -> "State":
+        """One with the same channels and routes, to make another decision in."""
+        other = State.__new__(State)
+        Shared.__init__(other)
+        other.channels, other.routes = self.channels, self.routes
+        other.path, other.colours = self.path.copy(), self.colours.copy()
+        return other
+
+
+@inline
+def reserve_decision(state: State, hops: int, now: float) -> int:
+    """Take the channels that a policy chose. Returns the lightpath, or NONE for no hops."""
+    lightpath = NONE
+    for step in range(hops - 1, -1, -1):
+        lightpath = reserve(state.channels, state.path[step], state.colours[step], lightpath, now)
+    return lightpath
 
 
 Rule = Callable[[State, int], int]

@@ -54,7 +54,7 @@ class Binned:
         theirs = self.points.get(baseline or "", {})
         for place, (label, points) in enumerate(self.points.items()):
             for load, bins in points.items():
-                if baseline and label != baseline and load in theirs:
+                if baseline and label != baseline and load in theirs and bins.steady:
                     found = difference(bins, theirs[load], load, self.memory)
                     other = list(self.points).index(baseline)
                     yield Change(self.values, label, place, baseline, other, load, found)
@@ -64,7 +64,7 @@ def binned(sweep: Sweep) -> dict[Case, Binned]:
     cases: dict[Case, Binned] = {}
     for cell, outcome in sweep:
         if (case := cell.case) not in cases:
-            memory = min(case.holding.memory, 1e300)  # JSON has no infinity
+            memory = min(case.memory, 1e300)  # JSON has no infinity
             points: dict[str, dict[float, Bins]] = {each.label: {} for each in case.algorithms}
             cases[case] = Binned(memory, points, dict(case.values), case.settings.baseline)
         cases[case].points[cell.algorithm.label][cell.load] = outcome.bins

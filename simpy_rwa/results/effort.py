@@ -22,7 +22,8 @@ class Effort:
 def effort(sweep: Sweep, workers: int) -> Effort | None:
     """None if the intervals are narrow enough already."""
     goal = min(case.settings.precision or _GOAL for case in sweep.scenario.cases)
-    if not any(x.estimate.precision > _WIDE or x.estimate.short or x.capped for _, x in sweep):
+    steady = [x for _, x in sweep if x.estimate.steady]
+    if not any(x.estimate.precision > _WIDE or x.estimate.short or x.capped for x in steady):
         return None
     needs, times = [], []
     for cell, outcome in sweep:
@@ -38,7 +39,9 @@ def effort(sweep: Sweep, workers: int) -> Effort | None:
 
 def _needed(cell: Cell, outcome: Outcome, goal: float) -> float:
     estimate, counted = outcome.estimate, outcome.bins.requests
-    sound = SOUND_RUN * cell.load * cell.case.holding.memory
+    sound = SOUND_RUN * cell.load * cell.case.memory
+    if not estimate.steady:
+        return counted
     if not estimate.few:
         half = (estimate.high - estimate.low) / 2 / estimate.blocking
         return max(sound, counted * (half / goal) ** 2)

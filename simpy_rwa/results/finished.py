@@ -35,7 +35,7 @@ class Target:
 
     @cached_property
     def bound(self) -> float:
-        return self.case.bound.capacity(self.blocking)
+        return self.case.bound.capacity(self.blocking) if self.case.bounded else math.inf
 
     @property
     def cut(self) -> list[str]:

@@ -25,7 +25,7 @@ class _Lead:
 
 def rank(case: Binned) -> Ranking | None:
     """None if no two algorithms have sound runs to compare."""
-    labels = [label for label, points in case.points.items() if points]
+    labels = [x for x, points in case.points.items() if any(b.steady for b in points.values())]
     leads = {(a, b): _lead(case, a, b) for a, b in combinations(labels, 2)}
     if not any(math.isfinite(lead.half) for lead in leads.values()):
         return None

@@ -56,6 +56,8 @@ def _read_table(
             for column in (*texts, *numbers):
                 if row.get(column) is None:
                     raise located(path, reader.line_num, f"no {column} in this row. {remedy}")
+            if row.get("ci_low") == row.get("ci_high") == "":  # the run had no steady state
+                row["ci_low"] = row["ci_high"] = row.get("blocking")
             for column in numbers:
                 if not _is_amount(row[column]):
                     problem = f"{column} is {quoted(row[column])}, which is no number from 0 up"

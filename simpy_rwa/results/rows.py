@@ -11,7 +11,8 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.results.finished import Capacities, Cell, Sweep
 from simpy_rwa.results.reading import Row
 from simpy_rwa.scenario.checked import Value
-from simpy_rwa.simulation.point import CAUSES, Outcome
+from simpy_rwa.simulation.point import CAUSES, Outcome, Survival
+from simpy_rwa.simulation.statistics import Estimate, as_seen
 
 
 def with_case(row: Row, values: Mapping[str, Value]) -> Row:
@@ -19,8 +20,9 @@ def with_case(row: Row, values: Mapping[str, Value]) -> Row:
     return row | {f"vary.{key}" if key in row else key: value for key, value in values.items()}
 
 
-def result_row(cell: Cell, outcome: Outcome) -> Row:
+def result_row(cell: Cell, outcome: Outcome, survivable: bool) -> Row:
     algorithm, estimate = cell.algorithm, outcome.estimate
+    *causes, no_backup = outcome.causes
     row = {
         "algorithm": algorithm.label,
         "policy": algorithm.rules.policy,
@@ -29,19 +31,35 @@ def result_row(cell: Cell, outcome: Outcome) -> Row:
         "requests": outcome.bins.requests,
         "blocked": sum(outcome.bins.blocked),
         "blocking": estimate.blocking,
-        "ci_low": estimate.low,
-        "ci_high": estimate.high,
+        **_interval("ci", estimate),
         "mean_hops": outcome.mean_hops,
         "utilisation": outcome.utilisation,
         "seconds": round(outcome.seconds, 6),
         "caution": " ".join(outcome.cautions),
-        **dict(zip(CAUSES, outcome.causes, strict=True)),
+        **dict(zip(CAUSES, causes, strict=False)),
     }
-    return with_case(row, cell.case.values)
+    if not (survivable or outcome.survival):
+        return with_case(row, cell.case.values)
+    survival = outcome.survival or Survival(0, 0, 0, as_seen(0.0), 0.0, False)
+    return with_case(row, cell.case.values) | {
+        "hit": survival.hit,
+        "dropped": survival.dropped,
+        "dropping": survival.dropping and survival.dropping.blocking,
+        **_interval("dropping", survival.dropping),
+        "failures_seen": survival.failures,
+        "recovery": algorithm.rules.recovery,
+        "spare": survival.spare,
+        "no_backup": no_backup,
+    }
+
+
+def _interval(name: str, estimate: Estimate | None) -> Row:
+    low, high = (estimate.low, estimate.high) if estimate and estimate.steady else (None, None)
+    return {f"{name}_low": low, f"{name}_high": high}
 
 
 def result_rows(sweep: Sweep) -> list[Row]:
-    return [result_row(cell, outcome) for cell, outcome in sweep]
+    return [result_row(cell, outcome, sweep.scenario.survivable) for cell, outcome in sweep]
 
 
 def _rows_of(cell: Cell, **columns: Any) -> Row:
@@ -54,10 +72,11 @@ def _names(network: Network, ends: NDArray[np.int64]) -> Row:
     return {"source": names[ends[:, 0]], "destination": names[ends[:, 1]]}
 
 
-def _blocking(groups: NDArray[np.float64], hops: NDArray[np.int64]) -> Row:
+def _blocking(groups: NDArray[np.float64], hops: NDArray[np.int64], steady: bool) -> Row:
     requests, blocked, low, high = groups
     measured: Any = (blocked / np.maximum(requests, 1), low, high)
     blocking, low, high = np.where(requests > 0, measured, None)
+    low, high = (low, high) if steady else (None, None)
     counts = {"requests": requests.astype(np.int64), "blocked": blocked.astype(np.int64)}
     return {**counts, "blocking": blocking, "hops": hops, "ci_low": low, "ci_high": high}
 
@@ -67,7 +86,8 @@ def pair_rows(sweep: Sweep) -> Iterator[Row]:
     for cell, outcome in sweep:
         network = cell.case.network
         some = network.weights > 0
-        figures = _blocking(outcome.pairs.unpack()[:, some], network.pair_hops[some])
+        groups, steady = outcome.pairs.unpack()[:, some], outcome.estimate.steady
+        figures = _blocking(groups, network.pair_hops[some], steady)
         yield _rows_of(cell, **_names(network, network.pairs[some]), **figures)
 
 
@@ -76,7 +96,8 @@ def distance_rows(sweep: Sweep) -> Iterator[Row]:
     for cell, outcome in sweep:
         groups = outcome.distances.unpack()
         hops = np.flatnonzero(groups[0])
-        yield _rows_of(cell, **{"hops": hops} | _blocking(groups[:, hops], hops))
+        figures = _blocking(groups[:, hops], hops, outcome.estimate.steady)
+        yield _rows_of(cell, **{"hops": hops} | figures)
 
 
 def link_rows(sweep: Sweep) -> Iterator[Row]:
@@ -86,9 +107,29 @@ def link_rows(sweep: Sweep) -> Iterator[Row]:
         yield _rows_of(cell, **ends, fibers=network.fibers, utilisation=used, full=full)
 
 
+def timeline_rows(sweep: Sweep) -> Iterator[Row]:
+    """Blocking in each period of a run that has no steady state, and the links that were down."""
+    for cell, outcome in sweep:
+        network, failures = cell.case.network, cell.case.failures
+        for start, end, *counts in outcome.timeline.unpack().tolist() if outcome.timeline else ():
+            requests, blocked, dropped = map(int, counts)
+            outages = failures.script if failures else ()
+            down = dict.fromkeys(x.span for x in outages if x.at < end and x.until > start)
+            yield _rows_of(
+                cell,
+                start=start,
+                end=end,
+                requests=requests,
+                blocked=blocked,
+                blocking=blocked / requests if requests else None,
+                dropped=dropped,
+                failed=", ".join(map(network.span_label, down)),
+            )
+
+
 def bound_rows(sweep: Sweep) -> Iterator[Row]:
     """The cut bound at each case's loads, and enough between them for a smooth curve."""
-    for case, cells in groupby(sweep.asked, lambda cell: cell.case):
+    for case, cells in groupby((x for x in sweep.asked if x.case.bounded), lambda cell: cell.case):
         loads, bound = [cell.load for cell in cells], case.bound
         between = np.linspace(min(loads), max(loads), 41 if len(sweep.scenario.cases) < 50 else 0)
         for load in sorted({*loads, *between.round(9).tolist()}):
@@ -107,8 +148,8 @@ def capacity_rows(capacities: Capacities) -> Iterator[Row]:
             "load": found.load,
             "ci_low": found.low,
             "ci_high": found.high,
-            "bound": target.bound,
-            "share": found.load / target.bound,
+            "bound": target.bound if target.case.bounded else None,
+            "share": found.load / target.bound if target.case.bounded else None,
             "blocking": target.blocking,
             "caution": " ".join(found.cautions),
             "cut": ", ".join(target.cut),

@@ -22,6 +22,7 @@ def point_key(point: Point) -> str:
         "network": (network.graph_key, network.wavelengths, sorted(network.converters)),
         "rules": repr(point.rules),
         "holding": asdict(point.holding),
+        "failures": repr(point.failures),
         "routes": asdict(point.routes),
         "cuts": point.cuts and asdict(point.cuts),
     }

@@ -21,8 +21,8 @@ from simpy_rwa.results.record import Notice, write_record
 from simpy_rwa.scenario.algorithms import RouteSet
 
 _QUICK_ROWS = 30_000
-_TABLES = ("pairs", "hops", "utilisation", "differences", "bound")
-_FIGURES = ("blocking", "ratios", "hops", "utilisation")
+_TABLES = ("pairs", "hops", "utilisation", "differences", "bound", "timeline")
+_FIGURES = ("blocking", "ratios", "hops", "utilisation", "timeline")
 
 
 def trace_of(out: Path, cell: Cell) -> Path:
@@ -64,7 +64,9 @@ def write_results(out: Path, sweep: Sweep, traced: bool, notice: Notice) -> None
         write_csv(out / "hops.csv", rows.distance_rows(sweep))
         write_csv(out / "utilisation.csv", rows.link_rows(sweep))
         _write_map(out / "map.json", sweep)
-    if sweep.complete:
+    if any(outcome.timeline for _, outcome in sweep):
+        write_csv(out / "timeline.csv", rows.timeline_rows(sweep))
+    if sweep.complete and any(case.bounded for case in sweep.scenario.cases):
         write_csv(out / "bound.csv", rows.bound_rows(sweep))
 
 

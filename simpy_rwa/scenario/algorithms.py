@@ -20,6 +20,7 @@ from simpy_rwa.planning.route_file import read_plan
 from simpy_rwa.policies.catalog import OwnPolicy, Rules
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.schema import OWN_POLICY, AlgorithmSpec, Settings, policy_name
+from simpy_rwa.scenario.survivability import check_protection
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,9 @@ def build_algorithms(
     for i, spec in enumerate(settings.algorithms):
         rules = _rules(spec, network, document, ("algorithms", i), notices)
         routes = route_sets.get(spec, rules, ("algorithms", i))
+        if rules.protects:
+            count = routes.count if routes else None
+            check_protection(rules, count, network, document, ("algorithms", i), notices)
         algorithms.append(Algorithm(spec.label or _label(spec, rules, routes), rules, routes))
     seen: Counter[str] = Counter()
     for i, algorithm in enumerate(algorithms):
@@ -168,7 +172,7 @@ def _rules(
     spec: AlgorithmSpec, network: Network, document: Document, place: Place, notices: list[str]
 ) -> Rules:
     own = _own_policy(spec.policy, document, (*place, "policy"), notices)
-    options = spec.model_dump(include={"assignment", "cost"}, exclude_none=True)
+    options = spec.model_dump(include={"assignment", "cost", "recovery"}, exclude_none=True)
     rules = Rules(policy_name(spec.policy), own=own, **options)
     kind, whole_graph = rules.kind, "searches all paths"
     pointless = {
@@ -201,4 +205,5 @@ def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
     where = rules.cost if rules.policy == "spread" else ""
     where = where if routes is None else routes.method if routes.plan else routes.name
     name = rules.own.function if rules.own else rules.policy
-    return " ".join(filter(None, (name, where, spec.assignment)))
+    recovery = "" if rules.recovery == "none" else rules.recovery
+    return " ".join(filter(None, (name, where, spec.assignment, recovery)))

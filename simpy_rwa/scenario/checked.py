@@ -18,8 +18,9 @@ from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
 from simpy_rwa.scenario.document import Document, key_of
 from simpy_rwa.scenario.schema import FROM_PYTHON, Settings, policy_name
 from simpy_rwa.scenario.values import flow, number, parsed
+from simpy_rwa.simulation.failures.plan import Failures
 from simpy_rwa.simulation.holding import Holding
-from simpy_rwa.simulation.point import Point
+from simpy_rwa.simulation.point import Point, memory_of
 
 Value = str | float  # of a varied key
 AUTO_LOADS = 6  # that `loads: auto` chooses
@@ -55,6 +56,7 @@ class Case:
     network: Network
     algorithms: tuple[Algorithm, ...]
     document: Document
+    failures: Failures | None = None
     values: Mapping[str, Value] = field(default_factory=dict)  # of the keys that are varied
 
     @property
@@ -85,6 +87,9 @@ class Case:
         ]
         if network.converters:
             parts.append(counted(len(network.converters), "converter"))
+        if failures := self.failures:
+            random = f"mttf={failures.mttf:g}, mttr={failures.mttr:g}"
+            parts.append(counted(len(failures.script), "cut") if failures.scripted else random)
         return ", ".join(parts)
 
     @cached_property
@@ -94,6 +99,15 @@ class Case:
     @property
     def holding(self) -> Holding:
         return Holding(**self.settings.traffic.holding.model_dump(exclude_none=True))
+
+    @property
+    def memory(self) -> float:
+        return memory_of(self.network, self.holding, self.failures)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the cut bound holds. Dropped lightpaths free their channels early."""
+        return self.failures is None
 
     def checked_load(self, load: object, name: str = "load") -> float:
         """A load that a caller gave, or else the scenario's first."""
@@ -105,6 +119,7 @@ class Case:
 
     def point(self, algorithm: Algorithm, plans: Plans, load: float) -> Point:
         settings = self.settings
+        shadowed = settings.variance_reduction and not self.failures
         return Point(
             network=self.network,
             routes=plans[algorithm.routes.key].routes if algorithm.routes else RouteTable.of(()),
@@ -116,7 +131,8 @@ class Case:
             precision=settings.precision,
             holding=self.holding,
             engine=settings.engine,
-            cuts=Packed.of(self.bound.tightest) if settings.variance_reduction else None,
+            cuts=Packed.of(self.bound.tightest) if shadowed else None,
+            failures=self.failures,
         )
 
     def resolved(self) -> dict[str, Any]:
@@ -138,6 +154,8 @@ class Case:
                 }
             if algorithm.rules.kind.route_first:
                 entry["assignment"] = algorithm.rules.assignment
+            if self.failures:
+                entry["recovery"] = algorithm.rules.recovery
             if algorithm.rules.policy == "spread":
                 entry["cost"] = algorithm.rules.cost
         return data
@@ -164,6 +182,12 @@ class Scenario:
     @property
     def varied(self) -> list[str]:
         return list(self.cases[0].values)
+
+    @cached_property
+    def survivable(self) -> bool:
+        """Whether its results have the columns about failures and recovery."""
+        recoveries = {each.rules.recovery for case in self.cases for each in case.algorithms}
+        return recoveries != {"none"} or any(case.failures for case in self.cases)
 
     def only_case(self, doing: str) -> Case:
         if len(self.cases) > 1:

@@ -195,19 +195,29 @@ def check_nodes(
             raise document.error(place, unknown("node", name, sorted(nodes, key=node_order)))
 
 
+def check_link(
+    ends: tuple[str, str],
+    topology: Topology,
+    links: Collection[frozenset[str]],
+    document: Document,
+    place: Place,
+) -> None:
+    check_nodes(ends, topology.nodes, document, place)
+    if frozenset(ends) not in links:
+        a, b = map(quoted, ends)
+        neighbours = [node for pair in links if ends[0] in pair for node in pair - {ends[0]}]
+        raise document.error(
+            place, f"no link joins {a} and {b}. Use a neighbour of {a}: {listed(neighbours)}."
+        )
+
+
 def _with_link_fibers(topology: Topology, settings: Settings, document: Document) -> Topology:
     links = {frozenset((link.a, link.b)): link for link in topology.links}
     seen = set()
     for i, spec in enumerate(settings.link_fibers):
         place, ends = ("link_fibers", i), frozenset(spec.between)
-        check_nodes(spec.between, topology.nodes, document, place)
+        check_link(spec.between, topology, links, document, place)
         a, b = map(quoted, spec.between)
-        if ends not in links:
-            first = spec.between[0]
-            neighbours = [node for pair in links if first in pair for node in pair - {first}]
-            raise document.error(
-                place, f"no link joins {a} and {b}. Use a neighbour of {a}: {listed(neighbours)}."
-            )
         if ends in seen:
             raise document.error(
                 place,

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from simpy_rwa.errors import InputError, nearest, quoted, unknown
 from simpy_rwa.scenario.document import Document, Place
-from simpy_rwa.scenario.schema import LoadRange, Settings, keys_of
+from simpy_rwa.scenario.schema import UNION_TAGS, LoadRange, Settings, keys_of
 from simpy_rwa.scenario.values import shown
 
 
@@ -36,7 +36,8 @@ def validate(document: Document) -> Settings:
 
 
 def _explained(document: Document, error: Any) -> InputError:
-    place, context = error["loc"], error.get("ctx", {})
+    place = tuple(step for step in error["loc"] if step not in UNION_TAGS)
+    context = error.get("ctx", {})
     match error["type"]:
         case "key":
             message = _unknown_key(document, place, context["key"], context["keys"])

@@ -17,6 +17,7 @@ from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.punctuation import slip
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.shipped import find_scenario, former_panel
+from simpy_rwa.scenario.survivability import build_failures
 from simpy_rwa.scenario.values import flow
 from simpy_rwa.scenario.vary import choices, chosen, hold_fixed
 
@@ -24,7 +25,7 @@ _LONGEST_VALUE = 80  # characters
 _NOT_THE_NETWORK: Any = {
     **dict.fromkeys(("description", "routes_per_pair", "planning_seconds", "algorithms"), True),
     **dict.fromkeys(("baseline", "requests", "precision", "warmup", "seed", "engine"), True),
-    "variance_reduction": True,
+    **dict.fromkeys(("variance_reduction", "failures"), True),
     "traffic": {"loads", "holding"},
 }
 _LONG_WARMUP = 50  # holding times
@@ -103,7 +104,8 @@ def _case(document: Document, networks: dict[str, Network], notices: list[str]) 
     if settings.baseline not in (None, *labels):
         problem = unknown("algorithm", settings.baseline, labels)
         notices.append(f"{document.error(('baseline',), problem)} No comparison is made.")
-    return Case(settings, network, algorithms, document)
+    failures = build_failures(settings, network, document, notices)
+    return Case(settings, network, algorithms, document, failures)
 
 
 def _values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Value]:

@@ -9,8 +9,10 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
     PlainSerializer,
+    Tag,
     model_validator,
 )
 from pydantic.json_schema import SkipJsonSchema
@@ -19,7 +21,7 @@ from pydantic_core import PydanticCustomError
 from simpy_rwa import limits
 from simpy_rwa.errors import nearest, quoted
 from simpy_rwa.planning.methods import METHODS
-from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES
+from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES, RECOVERIES
 from simpy_rwa.readers.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
 from simpy_rwa.scenario.document import key_of
 from simpy_rwa.scenario.values import (
@@ -47,6 +49,7 @@ _NAMES = {
     "routes": ("route set", METHODS),
     "assignment": ("assignment", ASSIGNMENTS),
     "cost": ("cost", COSTS),
+    "recovery": ("recovery", RECOVERIES),
 }
 
 
@@ -324,8 +327,44 @@ class AlgorithmSpec(Section):
     """How the wavelength is chosen on the route (default least-loaded)."""
     cost: Annotated[str, _named("cost")] | None = None
     """For spread: the cost of a link (default linear)."""
+    recovery: Annotated[str, _named("recovery")] | None = None
+    """What is done for a lightpath whose link fails (default none)."""
     label: Text | None = None
     """Its name in tables and plots."""
+
+
+class RandomFailures(Section):
+    mttf: Annotated[float, number(limits.LEAST_MEAN_TIME, limits.TIME)]
+    """The mean time for which each link is up, in holding times."""
+    mttr: Annotated[float, number(limits.LEAST_MEAN_TIME, limits.TIME)]
+    """The mean time for which it is then down."""
+
+
+class OutageSpec(Section):
+    between: Ends
+    at: Annotated[float, number(0, limits.TIME)]
+    """In holding times from the start of the run, warm-up included."""
+    until: Annotated[float, number(0, limits.TIME)] | None = None
+    """Default: for ever."""
+
+
+def _failures(value: Any) -> Any:
+    if value is None or value == [] or (isinstance(value, str) and name_of(value) == "none"):
+        return None
+    if not isinstance(value, dict | list | tuple):
+        raise ValueError(
+            f"found {shown(value)}. Write {{mttf: 1000, mttr: 2}}, "
+            "or [{between: [8, 9], at: 50, until: 70}]."
+        )
+    return [value] if isinstance(value, dict) and "between" in map(key_of, value) else value
+
+
+# pydantic puts these into the place of an error, where the user wrote nothing.
+UNION_TAGS = ("<random>", "<scripted>")
+FailuresSpec = Annotated[
+    Annotated[RandomFailures, Tag(UNION_TAGS[0])] | Annotated[list[OutageSpec], Tag(UNION_TAGS[1])],
+    Discriminator(lambda value: UNION_TAGS[isinstance(value, list | tuple)]),
+]
 
 
 def _converters(value: Any) -> Any:
@@ -356,6 +395,8 @@ class Settings(Section):
     )
     """The nodes that can change a lightpath's wavelength."""
     traffic: TrafficSpec
+    failures: Annotated[FailuresSpec | None, BeforeValidator(_failures)] = None
+    """Of links: random, or a list of scripted ones."""
     routes_per_pair: RouteCount | None = None
     """Default 2, or 4 on a torus."""
     planning_seconds: Annotated[float, number(0.1, 1_000_000)] = 60

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,9 +37,9 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
     ) -> None:
         super().__init__(env, network.channels)
         self._check = check
-        self._network, self._state, self._channels = network, state, state.channels
-        self._serve = direct(serving.serve, state, self._block_of_one(0, 1), 0)
-        self._tear_down = direct(serving.tear_down, state.channels, 0, 0.0)
+        self._network, self._channels = network, state.channels
+        self._serve = partial(direct(serving.serve, state, self._block_of_one(0, 1), 0), state)
+        self._tear_down = partial(direct(serving.tear_down, state.channels, 0, 0.0), state.channels)
         # Channel numbers are reused, so callers get serial numbers, which never are.
         self._held: dict[int | None, int] = {}
         self._serial = 0
@@ -81,18 +82,18 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         return self._channels.in_use / self._network.channels
 
     def _do_put(self, event: SetUp) -> bool:
-        first_channel = self._serve(self._state, event.block, event.index)
-        if first_channel == NONE:
+        lightpath = self._serve(event.block, event.index)
+        if lightpath == NONE:
             self._check()
             event.succeed(None)
         else:
             self._serial += 1
-            self._held[self._serial] = first_channel
+            self._held[self._serial] = lightpath
             event.succeed(self._serial)
         return True
 
     def _do_get(self, event: Any) -> bool:
-        self._tear_down(self._channels, self._held.pop(event.lightpath, NONE), self._env.now)
+        self._tear_down(self._held.pop(event.lightpath, NONE), self._env.now)
         event.succeed()
         return True
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any, Self
 import simpy
 from simpy.resources import base
 
+from simpy_rwa.network.channels import Channels
+from simpy_rwa.network.network import Network
 from simpy_rwa.simulation.requests import Block
 
 if TYPE_CHECKING:
@@ -36,7 +38,12 @@ class Lightpath(int):
 
     route: list[str]
     wavelengths: list[int]  # on each link
+    dropped = False  # by a failure
     returned = False  # by its request, and not by ``release(lightpath)``
+
+    def lay(self, network: Network, channels: Channels, pair: int, chain: list[int]) -> None:
+        links, _, self.wavelengths = channels.describe(chain)
+        self.route = network.names_along(network.pairs[pair, 0], links)
 
 
 class Request(SetUp):
@@ -47,9 +54,8 @@ class Request(SetUp):
         self.callbacks = _Waiting([self._free_if_abandoned])
         if self.value is not None:
             lightpath = self._value = Lightpath(self.value)
-            network, chain = plane._network, block.channels[0, : block.hops[0]].tolist()
-            links, _, lightpath.wavelengths = plane._channels.describe(chain)
-            lightpath.route = network.names_along(network.pairs[block.pairs[0], 0], links)
+            chain = block.channels[0, : block.hops[0]].tolist()
+            lightpath.lay(plane._network, plane._channels, block.pairs[0], chain)
         self._waiting = self.callbacks
 
     def __enter__(self) -> Self:

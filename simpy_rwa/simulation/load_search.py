@@ -141,13 +141,19 @@ class Search:
         point = self._point
         most_load = min(limits.MOST_LOAD, limits.WARMUP_REQUESTS / max(point.warmup, 1))
         if not limits.LEAST_LOAD <= load <= most_load:
+            floor = (
+                ", since failures or a lack of backups block more" * (load < 1) * point.survivable
+            )
             raise InputError(
                 f"{point.rules.policy} does not block {self._blocking:g} of requests at any load "
-                f"from {limits.LEAST_LOAD:g} to {most_load:,.0f} Erlangs. Choose another blocking."
+                f"from {limits.LEAST_LOAD:g} to {most_load:,.0f} Erlangs{floor}. "
+                "Choose another blocking."
             )
         # Enough for the precision at half the target, with bursts as large as they come.
         needed = 8 * (1 + math.sqrt(load)) / (self._blocking * precision**2)
-        sound = 1.3 * SOUND_RUN * load * min(point.holding.memory, 100)
+        sound = 1.3 * SOUND_RUN * load * min(point.memory, 100)
+        if point.failures:  # a hundred of them give blocking to some tens of percent
+            sound *= max(1.0, (0.5 / precision) ** 2)
         requests = int(min(max(needed, sound), limits.REQUESTS))
         point = replace(point, load=load, requests=requests, precision=precision)
 
@@ -159,7 +165,7 @@ class Search:
 
         outcome = self._simulate(point, progress)
         self._served += point.most_requests - requests + outcome.bins.requests
-        self._cautions = {"short", "cold"}.intersection(outcome.cautions)
+        self._cautions = {"short", "cold", "few_failures"}.intersection(outcome.cautions)
         self._probes.append(Probe(load, outcome.estimate))
         self._report(SearchProgress(shares[0], self._served, tuple(self._probes), None))
         return self._probes[-1]

@@ -1,5 +1,6 @@
 """Feeding an engine with requests, counting what became of them, and deciding when to stop."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -10,11 +11,15 @@ from numpy.typing import NDArray
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.packed import Packed
 from simpy_rwa.simulation.control_variates import best_estimate
-from simpy_rwa.simulation.point import Outcome, Point, Progress
-from simpy_rwa.simulation.requests import Block, Requests
+from simpy_rwa.simulation.failures.dropping import Drops
+from simpy_rwa.simulation.failures.outages import Changes
+from simpy_rwa.simulation.lightpaths import Lightpaths
+from simpy_rwa.simulation.point import Outcome, Point, Progress, Survival
+from simpy_rwa.simulation.requests import Block, Stream
 from simpy_rwa.simulation.shadows import Shadows
 from simpy_rwa.simulation.statistics import Bins, Estimate
 from simpy_rwa.simulation.tally import Tally, merge_halves
+from simpy_rwa.simulation.timeline import Timeline
 from simpy_rwa.simulation.trace import Trace
 
 _BINS = 512
@@ -31,9 +36,10 @@ class Measurement:
         self,
         point: Point,
         channels: Channels,
-        requests: Requests,
+        requests: Stream,
         trace: Trace | None = None,
         report: Callable[[Progress], None] | None = None,
+        lightpaths: Lightpaths | None = None,
     ) -> None:
         self._point, self._channels, self._requests = point, channels, requests
         self._trace, self._report = trace, report
@@ -45,6 +51,10 @@ class Measurement:
         # A shadow's blocking is known only once it has filled.
         cuts = None if self._cold else point.cuts
         self._shadows = cuts and Shadows(point.network, cuts.unpack(), point.load, _BINS)
+        self._drops = lightpaths and Drops(point, lightpaths, _BINS)
+        self._steady = not (point.failures and point.failures.scripted)
+        duration = point.requests / point.load
+        self._timeline = None if self._steady else Timeline(point.warmup, duration)
         self._start = self._now = 0.0  # the times of the first counted request, and of the latest
         self._used_at_start = channels.time_used(0.0)
         self._check_at = min(point.requests, _FIRST_CHECK) if point.precision else point.requests
@@ -86,6 +96,13 @@ class Measurement:
                 self._report(self._progress())
                 reported = now
 
+    def add_own_failure(self, changes: Changes) -> None:
+        """One that a user's process caused. Whether those have a steady state is not known."""
+        if self._drops and not self._done:
+            self._steady = False
+            if changes.times[0] >= self._point.warmup:
+                self._drops.add_changes(changes, np.zeros(1, dtype=np.int64))
+
     def outcome(self) -> Outcome:
         point, result = self._point, self._estimate()
         carried = self._counted - int(self._bins.sum())
@@ -104,7 +121,15 @@ class Measurement:
             pairs=Packed.of(groups[:, :pairs]),
             distances=Packed.of(groups[:, pairs:]),
             links=Packed.of(self._link_shares()),
+            survival=self._survival(),
+            timeline=Packed.of(self._timeline.rows()) if self._timeline else None,
         )
+
+    def _survival(self) -> Survival | None:
+        point = self._point
+        if not (self._drops and self._counted) or (self._steady and not point.survivable):
+            return None
+        return self._drops.survival(self._binned(), self._start, self._now, self._link_shares()[0])
 
     def _link_shares(self) -> NDArray[np.float64]:
         if self._now == self._start:  # a single request
@@ -114,18 +139,26 @@ class Measurement:
 
     def _in_use(self) -> NDArray[np.float64]:
         network = self._point.network
-        return 1 - self._channels.idle_total / (network.fibers * network.wavelengths)
+        return self._channels.used() / (network.fibers * network.wavelengths)
 
     def _count(self, block: Block) -> None:
         self._now, count = float(block.times[-1]), len(block.times)
         if not self._counted:  # this block is that one request
             self._start, self._used_at_start = self._now, self._channels.time_used(self._now)
+            if self._drops:
+                self._drops.start(self._now)
         self._tally.add(block)
         while self._counted + count > _BINS * self._bin_size:
             merge_halves(self._bins)
             if self._shadows:
                 merge_halves(self._shadows.lost)
+            if self._drops:
+                merge_halves(self._drops.bins)
             self._bin_size *= 2
+        if self._drops:
+            self._drops.add(block, self._counted, self._bin_size)
+        if self._timeline:
+            self._timeline.add(block)
         if self._shadows:
             self._shadows.serve(block, self._counted, self._bin_size)
         blocked = np.flatnonzero(block.hops == 0)
@@ -137,13 +170,15 @@ class Measurement:
 
     def _binned(self) -> Bins:
         used = -(-self._counted // self._bin_size)
-        bins = Bins(self._bin_size, self._counted, tuple(self._bins[:used].tolist()))
-        if shadows := self._shadows:
+        outage = self._point.failures.mttr if self._point.failures else 0.0
+        blocked = tuple(self._bins[:used].tolist())
+        bins = Bins(self._bin_size, self._counted, blocked, outage=outage, steady=self._steady)
+        if self._steady and (shadows := self._shadows):
             return replace(bins, shadows=Packed.of(shadows.lost[:used]), means=shadows.means)
         return bins
 
     def _estimate(self) -> Estimate:
-        return best_estimate(self._binned(), self._point.load, self._point.holding.memory)
+        return best_estimate(self._binned(), self._point.load, self._point.memory)
 
     def _precise(self, result: Estimate) -> bool:
         return not result.short and result.precision <= (self._point.precision or 0)
@@ -152,12 +187,17 @@ class Measurement:
         point = self._point
         so_far = self._estimate() if self._counted else None
         expected = point.most_requests
-        if so_far and point.precision and not so_far.few:
+        if so_far and point.precision and math.isfinite(so_far.precision):
             needed = self._counted * max(1.0, so_far.precision / point.precision) ** 2
             expected = min(expected, self._served - self._counted + int(1.1 * needed))
         full, blocking = self._in_use(), self._tally.pair_blocking()
         expected = max(expected, self._served)
-        return Progress(point.load, self._served, expected, so_far, _top(full), _top(blocking))
+        seen = Progress(point.load, self._served, expected, so_far, _top(full), _top(blocking))
+        if not (self._drops and point.failures):
+            return seen
+        failed = tuple(np.flatnonzero(point.network.by_span(self._channels.failed)).tolist())
+        latest = self._drops.latest
+        return replace(seen, survival=self._survival(), failed=failed, last_failure=latest)
 
 
 def _top(values: NDArray[np.float64]) -> list[tuple[int, float]]:

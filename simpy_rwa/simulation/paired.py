@@ -6,7 +6,7 @@ intervals suggest. It is measured batch by batch, over the requests that both co
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -69,7 +69,7 @@ def aligned(one: Bins, other: Bins) -> tuple[Bins, Bins]:
 
         shadows = bins.shadows and Packed.of(merged(bins.shadows.unpack()))
         blocked = tuple(merged(np.array(bins.blocked)).tolist())
-        return Bins(size, count * size, blocked, shadows, bins.means)
+        return replace(bins, size=size, requests=count * size, blocked=blocked, shadows=shadows)
 
     return cut(one), cut(other)
 

@@ -6,10 +6,16 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.simulation.failures.plan import Failures
 from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.statistics import Bins, Estimate
 
-CAUSES = ("no_channel", "no_wavelength", "refused")  # as policies/causes.py numbers them
+CAUSES = (
+    "no_channel",
+    "no_wavelength",
+    "refused",
+    "no_backup",
+)  # as policies/causes.py numbers them
 
 
 @dataclass(frozen=True)
@@ -27,11 +33,38 @@ class Point:
     holding: Holding = field(default_factory=Holding)
     engine: str = "simpy"
     cuts: Packed | None = None  # the sides of those to shadow, for variance reduction
+    failures: Failures | None = None
+
+    @property
+    def survivable(self) -> bool:
+        """Whether it has failures, or holds backups against them."""
+        return bool(self.failures) or self.rules.protects
+
+    @property
+    def memory(self) -> float:
+        return memory_of(self.network, self.holding, self.failures)
 
     @property
     def most_requests(self) -> int:
         """About how many requests it takes at most, warm-up included."""
         return self.requests + round(self.warmup * self.load)
+
+
+def memory_of(network: Network, holding: Holding, failures: Failures | None) -> float:
+    """The time, in holding times, that a run has to be long against."""
+    return max(holding.memory, failures.memory(len(network.spans)) if failures else 0)
+
+
+@dataclass(frozen=True)
+class Survival:
+    """What failures cost a point, and what it held against them."""
+
+    failures: int
+    hit: int
+    dropped: int
+    dropping: Estimate | None  # None if no lightpath was set up
+    spare: float  # the share of all channels held for backups
+    few_failures: bool  # for a sound interval, of dropping or of blocking
 
 
 @dataclass(frozen=True)
@@ -51,6 +84,8 @@ class Outcome:
     distances: Packed  # the same by the fewest hops between the two
     links: Packed  # utilisation, and the share of time with no idle channel, by link
     inputs: dict[str, str] = field(default_factory=dict)  # what a user's policy read
+    survival: Survival | None = None
+    timeline: Packed | None = None  # rows of start, end, requests, blocked and dropped
 
     @property
     def cautions(self) -> list[str]:
@@ -61,6 +96,8 @@ class Outcome:
             "cold": self.cold,
             "capped": self.capped,
             "plain": self.unsharpened,
+            "few_failures": self.survival and self.survival.few_failures,
+            "transient": not self.estimate.steady,
         }
         return [name for name, applies in found.items() if applies]
 
@@ -75,3 +112,6 @@ class Progress:
     estimate: Estimate | None  # None during the warm-up
     fullest_links: list[tuple[int, float]]  # link, share of its channels in use
     worst_pairs: list[tuple[int, float]]  # pair, blocking
+    survival: Survival | None = None  # so far
+    failed: tuple[int, ...] = ()  # the spans that are down
+    last_failure: tuple[float, int, int, int] | None = None  # time, span, hit, dropped

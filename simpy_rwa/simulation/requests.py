@@ -10,7 +10,7 @@ ticks and departures on odd ones, so the order of the two is never in doubt.
 """
 
 import math
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,7 @@ class Block(Shared):
     causes: NDArray[np.uint8] = array(np.uint8)  # why, if it was
     found_in_use: NDArray[np.int32] = array(np.int32)  # channels, when it arrived
     channels: NDArray[np.int32] = array(np.int32, 2)  # its lightpath's; no columns unless traced
+    changes: Any = None  # the failures and repairs up to its last arrival, in a run that has any
 
     def __init__(
         self,
@@ -46,19 +47,32 @@ class Block(Shared):
         self.channels = np.zeros((len(times), traced_hops), dtype=np.int32)
 
 
+class Stream(Protocol):
+    """Requests in order of time."""
+
+    tick: float
+
+    @property
+    def next_time(self) -> float: ...
+
+    def take(self, count: int, traced_hops: int = 0, before: float = math.inf) -> Block:
+        """The next ``count`` requests, or those of them that arrive ``before`` a time."""
+
+
 class Requests:
     """An endless stream. It is the same however it is cut into blocks."""
 
     def __init__(
         self, seed: int, load: float, weights: NDArray[np.float64], holding: Holding
     ) -> None:
-        *streams, spare = np.random.SeedSequence([seed, *load.as_integer_ratio()]).spawn(4)
+        root = np.random.SeedSequence([seed, *load.as_integer_ratio()])
+        *streams, spare, self.failure_seed = root.spawn(5)
         self._gaps, self._holdings, self._pairs = (
             np.random.Generator(np.random.SFC64(stream)) for stream in streams
         )
         self.policy_seed = int(spare.generate_state(1, np.uint64).view(np.int64)[0])
         self._load, self._holding = float(load), holding
-        self._tick = 2.0 ** -(20 + math.ceil(math.log2(load)))
+        self.tick = 2.0 ** -(20 + math.ceil(math.log2(load)))
         self._now = 0.0
         shares = np.cumsum(weights)
         self._shares = shares / shares[-1]
@@ -72,7 +86,6 @@ class Requests:
         return float(self._ahead[0][0])
 
     def take(self, count: int, traced_hops: int = 0, before: float = math.inf) -> Block:
-        """The next ``count`` requests, or those of them that arrive ``before`` a time."""
         columns = self._ahead
         if (missing := count + 1 - len(columns[0])) > 0:
             columns = tuple(map(np.concatenate, zip(columns, self._draw(missing), strict=True)))
@@ -84,7 +97,7 @@ class Requests:
     def _draw(self, count: int) -> tuple[NDArray[Any], ...]:
         times = self._gaps.standard_exponential(count)
         holdings = self._holding.draw(self._holdings, count)
-        _put_on_ticks(times, holdings, self._now, self._load, self._tick)
+        _put_on_ticks(times, holdings, self._now, self._load, self.tick)
         self._now = float(times[-1])
         pairs = np.empty(count, dtype=np.uint32)
         _pick_pairs(pairs, self._pairs.random(count), self._shares, self._guide)

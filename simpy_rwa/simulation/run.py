@@ -28,10 +28,16 @@ from simpy_rwa.policies.state import Layers, State, Watched, address_of
 from simpy_rwa.simulation.arrivals import Arrivals
 from simpy_rwa.simulation.compiled import run_compiled
 from simpy_rwa.simulation.control_plane import ControlPlane
+from simpy_rwa.simulation.failures.failing import RecoveringControlPlane, starting_failures
+from simpy_rwa.simulation.failures.history import History
+from simpy_rwa.simulation.failures.outages import WithFailures
+from simpy_rwa.simulation.failures.plan import Failures
+from simpy_rwa.simulation.in_order import run_in_order
+from simpy_rwa.simulation.lightpaths import Lightpaths
 from simpy_rwa.simulation.measurement import Measurement
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.simulation.processes import source
-from simpy_rwa.simulation.requests import Requests
+from simpy_rwa.simulation.requests import Requests, Stream
 from simpy_rwa.simulation.trace import Trace
 
 Report = Callable[[Progress], None]
@@ -58,32 +64,63 @@ def make_state(point: Point) -> State:
 
 
 class Model:
-    """One point, ready for either engine."""
+    """One point, ready for either engine. With ``open_``, users' processes may fail its links."""
 
-    def __init__(self, point: Point, trace: TextIO | None = None, report: Report | None = None):
-        self.network = point.network
-        self.state = make_state(point)
-        requests = Requests(point.seed, point.load, point.network.weights, point.holding)
+    def __init__(
+        self,
+        point: Point,
+        trace: TextIO | None = None,
+        report: Report | None = None,
+        open_: bool = False,
+    ) -> None:
+        network, rules = point.network, point.rules
+        self.network, self.state = network, make_state(point)
+        requests = Requests(point.seed, point.load, network.weights, point.holding)
         self.state.random = requests.policy_seed
-        self.own = point.rules.own and Adapter(
-            point.rules.own, self.state, point.network, point.routes
-        )
+        self.own = rules.own and Adapter(rules.own, self.state, network, point.routes)
+        registered = point.survivable or open_
+        self.lightpaths = Lightpaths(network, self.state, rules) if registered else None
+        stream: Stream = requests
+        if point.failures:
+            stream = WithFailures(stream, point.failures, len(network.spans), requests.failure_seed)
         channels = self.state.channels
-        tracer = Trace(trace, point.network, channels) if trace else None
-        self.measurement = Measurement(point, channels, requests, tracer, report)
+        tracer = Trace(trace, network, channels) if trace else None
+        if trace and self.lightpaths and point.survivable:
+            tracer = History(trace, network, self.lightpaths)
+        self.measurement = Measurement(point, channels, stream, tracer, report, self.lightpaths)
 
     def check(self) -> None:
         """Raise if a user's policy has failed. It blocks every request from then on."""
         if self.own:
             self.own.check()
+        if self.lightpaths:
+            self.lightpaths.check()
 
     def start(self, env: simpy.Environment) -> tuple[ControlPlane, simpy.Process]:
         """Set the model up in ``env``. The process ends when the point is finished."""
-        plane = ControlPlane(env, self.network, self.state, self.check)
-        arrivals = Arrivals(env, self.measurement.blocks())
+        blocks, plane = self.measurement.blocks(), self._control_plane(env)
+        if isinstance(plane, RecoveringControlPlane):
+            blocks = starting_failures(env, plane, blocks)
+        arrivals = Arrivals(env, blocks)
         for pair in self.network.weights.nonzero()[0].tolist():
             env.process(source(env, plane, arrivals, pair))
         return plane, arrivals.finished
+
+    def _control_plane(self, env: simpy.Environment) -> ControlPlane:
+        if not self.lightpaths:
+            return ControlPlane(env, self.network, self.state, self.check)
+        noted = self.measurement.add_own_failure
+        return RecoveringControlPlane(env, self.network, self.lightpaths, self.check, noted)
+
+    def run(self, engine: str) -> None:
+        if engine == "simpy":
+            env = simpy.Environment()
+            env.run(until=self.start(env)[1])
+        elif self.lightpaths:
+            run_in_order(self.lightpaths, self.measurement.blocks(), self.check)
+        else:
+            run_compiled(self.state, self.measurement.blocks(), self.check)
+        self.check()
 
 
 def simulate(point: Point, trace: Path | None = None, report: Report | None = None) -> Outcome:
@@ -103,24 +140,21 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
         model = Model(point, file, report)
         if model.own:
             seed_globals(model.state.random)
-        if point.engine == "compiled":
-            run_compiled(model.state, model.measurement.blocks(), model.check)
-        else:
-            env = simpy.Environment()
-            env.run(until=model.start(env)[1])
+        model.run(point.engine)
     return replace(model.measurement.outcome(), inputs=inputs)
 
 
 def warm_up(point: Point) -> None:
     """Compile or load all that a point needs, so that its time is spent simulating."""
-    rules = Rules("alternate", point.rules.assignment) if point.rules.own else point.rules
-    _warm_up(rules, point.engine, point.cuts is not None)
+    rules = replace(point.rules, policy="alternate", own=None) if point.rules.own else point.rules
+    _warm_up(rules, point.engine, point.cuts is not None, point.failures is not None)
 
 
 @functools.cache
-def _warm_up(rules: Rules, engine: str, shadowed: bool) -> None:
+def _warm_up(rules: Rules, engine: str, shadowed: bool, failing: bool) -> None:
     """On a triangle, since the same kernels serve any network."""
     network = Network.build(ring(3))
     routes = RouteTable.of([(tuple(pair),) for pair in network.pairs.tolist()])
     cuts = Packed.of(np.eye(3, dtype=bool)) if shadowed else None
-    simulate(Point(network, routes, rules, 1.0, requests=1, engine=engine, cuts=cuts))
+    point = Point(network, routes, rules, 1.0, requests=1, engine=engine, cuts=cuts)
+    simulate(replace(point, failures=Failures(1.0, 1.0) if failing else None))

@@ -2,21 +2,27 @@
 
 from simpy_rwa.jit.compile import inline, kernel
 from simpy_rwa.jit.shared import call
-from simpy_rwa.network.channels import NONE, Channels, release, reserve
-from simpy_rwa.policies.state import State
+from simpy_rwa.network.channels import Channels, release
+from simpy_rwa.policies.state import State, reserve_decision
 from simpy_rwa.simulation.requests import Block
 
 
 @inline
 def offer(state: State, block: Block, index: int) -> int:
     """Ask the policy, reserve what it chose, and record that. Returns the lightpath or NONE."""
+    return grant(state, block, index, ask(state, block, index))
+
+
+@inline
+def ask(state: State, block: Block, index: int) -> int:
     state.time, state.holding = block.times[index], block.holdings[index]
     block.found_in_use[index] = state.channels.in_use
-    hops = call(state.policy, state, block.pairs[index])
-    lightpath = NONE
-    for step in range(hops - 1, -1, -1):
-        link, wavelength = state.path[step], state.colours[step]
-        lightpath = reserve(state.channels, link, wavelength, lightpath, block.times[index])
+    return int(call(state.policy, state, block.pairs[index]))
+
+
+@inline
+def grant(state: State, block: Block, index: int, hops: int) -> int:
+    lightpath = reserve_decision(state, hops, block.times[index])
     block.hops[index] = hops
     if hops == 0:
         block.causes[index] = call(state.cause, state, block.pairs[index])

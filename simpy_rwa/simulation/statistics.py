@@ -29,6 +29,8 @@ class Bins:
     blocked: tuple[int, ...]
     shadows: Packed | None = None  # what each shadow system lost, by bin
     means: tuple[float, ...] = ()  # what each is known to lose, for each request
+    outage: float = 0.0  # how long a random failure lasts, on average
+    steady: bool = True  # else the run has no steady state for an interval to be about
 
     def batches(self, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The blocked and offered requests in up to ``count`` nearly equal batches."""
@@ -50,11 +52,12 @@ class Estimate:
     few: bool  # too few were blocked to say more than that blocking is below ``high``
     short: bool  # the run was too short for the interval to be trusted
     sharp: bool = False  # by control variates, and not the plain share of blocked requests
+    steady: bool = True  # else it is just what this run saw, and ``low`` and ``high`` say no more
 
     @property
     def precision(self) -> float:
         """The interval's longer side, as a share of the estimate."""
-        if self.few:
+        if self.few or not self.steady:
             return math.inf
         return max(self.high - self.blocking, self.blocking - self.low) / self.blocking
 
@@ -80,27 +83,37 @@ def student(degrees: float) -> float:
 
 def estimate(bins: Bins, load: float, memory: float = 1.0) -> Estimate:
     """Estimate blocking. ``memory`` is how many holding times the network remembers its state."""
-    duration = bins.requests / load / memory
+    duration, blocking = bins.requests / load / memory, sum(bins.blocked) / bins.requests
+    if not bins.steady:
+        return as_seen(blocking)
     blocked, offered = bins.batches(batch_count(duration))
-    low, high = group_intervals(blocked[:, None], offered[:, None], np.array([load]))[:, 0].tolist()
-    blocking = int(blocked.sum()) / bins.requests
-    return Estimate(blocking, low, high, bool(_few(blocked)), duration < SOUND_RUN)
+    ends = group_intervals(blocked[:, None], offered[:, None], np.array([load]), bins.outage)
+    low, high = ends[:, 0].tolist()
+    return Estimate(blocking, low, high, bool(too_few(blocked)), duration < SOUND_RUN)
 
 
-def _few(blocked: NDArray[Any]) -> Any:
+def as_seen(share: float) -> Estimate:
+    return Estimate(share, share, share, few=False, short=False, steady=False)
+
+
+def too_few(blocked: NDArray[Any]) -> Any:
     return np.count_nonzero(blocked, axis=0) < min(LEAST_BUSY_BATCHES, len(blocked))
 
 
-def group_intervals(blocked: NDArray[Any], offered: NDArray[Any], loads: Floats) -> Floats:
+def group_intervals(
+    blocked: NDArray[Any], offered: NDArray[Any], loads: Floats, outage: float = 0.0
+) -> Floats:
     """The two ends of each group's interval, from its counts by batch and its load."""
     requests = offered.sum(axis=0)
     blocking = blocked.sum(axis=0) / np.maximum(requests, 1)
-    burst, few = np.ones(len(loads)), _few(blocked)
+    burst, few = np.ones(len(loads)), too_few(blocked)
     mixed = (blocking > 0) & (blocking < 1)
     binomial = (blocking * (1 - blocking))[mixed] / requests[mixed]
     burst[mixed] = np.maximum(1, ratio_variance(blocked[:, mixed], offered[:, mixed]) / binomial)
-    # Unseen bursts are taken to be as large as on one link that carries the whole load.
-    burst = np.where(few | ~mixed, np.maximum(burst, 1 + np.sqrt(loads)), burst)
+    # Unseen bursts are taken to be as large as on one link that carries the whole load, or as
+    # all that arrives during a failure. Those that a long failure makes weigh most, hence the 2.
+    unseen = 1 + np.sqrt(loads) + 2 * outage * loads
+    burst = np.where(few | ~mixed, np.maximum(burst, unseen), burst)
     return binomial_interval(blocking, requests / burst, len(blocked) - 1, few)
 
 

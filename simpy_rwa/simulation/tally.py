@@ -42,6 +42,7 @@ class Tally(Shared):
         self.blocked = np.zeros((_BATCHES, len(self._loads)), dtype=np.int32)
         self.ever_blocked = np.zeros(len(network.pairs), dtype=np.uint8)
         self.causes = np.zeros(len(CAUSES), dtype=np.int64)
+        self._outage = point.failures.mttr if point.failures else 0.0
         least = min(point.requests, SOUND_RUN * point.load if point.precision else math.inf)
         self._size, self._counted = math.ceil(least / _BATCHES), 0
 
@@ -68,7 +69,7 @@ class Tally(Shared):
         """For each group: its requests, those blocked, and the ends of its blocking's interval."""
         offered, blocked = self._used()
         totals = (counts.sum(axis=0, dtype=np.int32) for counts in (offered, blocked))
-        low, high = group_intervals(blocked, offered, self._loads)
+        low, high = group_intervals(blocked, offered, self._loads, self._outage)
         # Rounded outwards, since more digits would mean nothing and double the size of the tables.
         scale = 10 ** (3 - np.floor(np.log10(high)))
         return np.array([*totals, np.floor(low * scale) / scale, np.ceil(high * scale) / scale])

@@ -1,11 +1,14 @@
 """A line of JSON for every request."""
 
 import json
-from typing import TextIO
+from collections.abc import Iterator
+from typing import Any, TextIO
 
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.network.network import Network
 from simpy_rwa.simulation.requests import Block
+
+Line = dict[str, Any]
 
 
 class Trace:
@@ -14,12 +17,16 @@ class Trace:
         self._pairs = network.pairs.tolist()
 
     def write(self, block: Block, counted: bool) -> None:
+        for line in self._lines(block, counted):
+            self._file.write(json.dumps(line, ensure_ascii=False) + "\n")
+
+    def _lines(self, block: Block, counted: bool) -> Iterator[Line]:
         names = self._network.nodes
         columns = (block.times, block.holdings, block.pairs, block.hops, block.channels)
         rows = zip(*(column.tolist() for column in columns), strict=True)
         for time, holding, pair, hops, chain in rows:
             source, destination = self._pairs[pair]
-            line = {
+            yield {
                 "time": time,
                 "holding": holding,
                 "source": names[source],
@@ -27,11 +34,10 @@ class Trace:
                 **self._lightpath(source, chain[:hops]),
                 "counted": counted,
             }
-            self._file.write(json.dumps(line, ensure_ascii=False) + "\n")
 
-    def _lightpath(self, source: int, chain: list[int]) -> dict[str, object]:
+    def _lightpath(self, source: int, chain: list[int]) -> Line:
         links, fibers, wavelengths = self._channels.describe(chain)
-        fields: dict[str, object] = {
+        fields: Line = {
             "route": self._network.names_along(source, links) if chain else None,
             "wavelength": wavelengths[0] if chain else None,
             "fibers": fibers or None,

@@ -39,6 +39,12 @@ def goal_of(
     share = parsed(f"{dash}blocking", BLOCKING, blocking)
     unit = parsed(f"{dash}cost", choice("cost", ("fibers", "km")), cost)
     goal, network = Goal(case.checked_load(load, f"{dash}load"), share, unit, keep), case.network
+    if case.failures:
+        raise case.document.error(
+            ("failures",),
+            "dimension does not apply with failures, since no number of fibers on a link helps "
+            "when it is cut. Use --set failures=none; protection is still allowed for.",
+        )
     if unit == "km" and np.isnan(network.km).any():
         link = network.label(network.ends[np.isnan(network.km).argmax()])
         raise InputError(f"{dash}cost km needs every link's length. Give {link} one.")

@@ -8,8 +8,10 @@ from pathlib import Path
 
 from simpy_rwa import __version__
 from simpy_rwa.cache import cache_folder, code_digest, digest
-from simpy_rwa.errors import RwaError
+from simpy_rwa.errors import RwaError, counted
 from simpy_rwa.network.network import Network
+from simpy_rwa.planning.disjoint import lone_routes
+from simpy_rwa.planning.methods import DISJOINT_METHODS
 from simpy_rwa.planning.plan import Plan, PlanProgress
 from simpy_rwa.planning.route_file import read_plan
 from simpy_rwa.results.reading import read_record
@@ -35,7 +37,24 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
                 f"{found.total_load:.7g} (at least {found.total_bound:.7g}). "
                 "A larger planning_seconds may prove or improve them."
             )
-    return {key: planning.plan for key, planning in wanted.items() if planning.plan}
+    plans = {key: planning.plan for key, planning in wanted.items() if planning.plan}
+    algorithms = (each for case in session.scenario.cases for each in case.algorithms)
+    backed = {x.routes.key: x.routes for x in algorithms if x.routes and x.rules.protects}
+    for key, routes in backed.items():
+        if key in plans and routes.method not in DISJOINT_METHODS:
+            _warn_of_lone_routes(session, routes, plans[key])
+    return plans
+
+
+def _warn_of_lone_routes(session: Session, routes: RouteSet, made: Plan) -> None:
+    lone = lone_routes(made.routes)[routes.network.weights > 0]
+    if lone.any():
+        session.observer.notice(
+            f"under {routes.method}, {(lone == 1).sum():,} of {counted(len(lone), 'pair')} have no "
+            f"two link-disjoint routes, and {((lone > 0) & (lone < 1)).sum():,} more have a route "
+            "that none of their others can back up. Protection blocks a request that is put on "
+            "such a route. sp, f1 and f2 give disjoint routes."
+        )
 
 
 def _held_plan(network: Network, path: Path) -> Plan:

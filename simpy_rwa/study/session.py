@@ -71,7 +71,7 @@ class Session:
 
     def simulate(self, phase: str, tasks: list[Task], points: list[Point]) -> None:
         """Do ``tasks``, which simulate ``points`` or their like, on the cluster if there is one."""
-        kinds = {(point.rules, point.engine): point for point in points}
+        kinds = {(point.rules, point.engine, not point.failures): point for point in points}
         if tasks and not self._cluster and not kinds.keys() <= self._compiled:
             self._compile(list(kinds.values()), len(tasks))
             self._compiled.update(kinds)

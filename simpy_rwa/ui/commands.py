@@ -143,7 +143,8 @@ def _design_summary(status: Status) -> Iterator[Text | str]:
 def compare(folder: Path, baseline: str | None, out: Path | None) -> None:
     found = changes(read_bins(folder), baseline)
     if not found:
-        raise located(folder, None, "has no two algorithms at one load. Run a scenario that has.")
+        problem = "has no two algorithms at one load, in a steady state."
+        raise located(folder, None, f"{problem} Run a scenario that has.")
     show(change_lines(found, results_console().width))
     if any(change.found.short for change in found):
         show([Text(CAUTIONS["short"], "yellow")])

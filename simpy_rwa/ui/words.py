@@ -13,8 +13,11 @@ CAUTIONS = {
     "cold": "! the warm-up was too short to fill the network; raise `warmup`.",
     "erratic": "! blocking rises too abruptly near this load for a sound interval.",
     "plain": "Variance reduction could not help at the points that results.csv marks plain.",
+    "few_failures": f"! too few failures for sound intervals: a run needs about {SOUND_RUN}.",
+    "transient": "No steady state, and so no intervals: timeline.csv has the course of the run.",
     "capped": "+ `requests` ran out before `precision` was reached.",
 }
+UNBOUNDED = "The cut bound does not apply with failures."
 _DOING = {"writing": "routes and tables", "drawing": "figures"}
 _LONG_RUN = 120  # seconds
 
@@ -27,6 +30,8 @@ def scientific(value: float, digits: int = 2) -> str:
 
 
 def blocking_text(estimate: Estimate, wide: bool) -> str:
+    if not estimate.steady:
+        return scientific(estimate.blocking)
     if estimate.few or (estimate.precision >= 2 and not wide):
         return f"< {scientific(estimate.high, 1)}"
     if wide:

@@ -83,6 +83,7 @@ def test_everything_that_determines_a_point_is_in_its_key(monkeypatch):
         "holding": Holding("lognormal"),
         "engine": "simpy",
         "cuts": point(variance_reduction=True).cuts,
+        "failures": point(failures={"mttf": 9, "mttr": 1}).failures,
         "network": point(wavelengths=5).network,
     }
     assert set(changes) == {field.name for field in fields(Point)}

@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from operator import methodcaller
 
 from tests.pages import publish, table
-from tests.validation.cases import CASES, Case
+from tests.validation.cases import CASES, ON_SIMPY
 from tests.validation.coverage import TRIALS
 from tests.validation.sharpness import HEADER, SHARPENINGS, Sharpening
 
@@ -15,8 +15,8 @@ def word(passed):
 
 
 def values(pool):
-    rows = []
-    for case, found in zip(CASES, pool.map(Case.measure, CASES), strict=True):
+    rows, cases = [], CASES + ON_SIMPY
+    for case, found in zip(cases, pool.map(methodcaller("measure"), cases), strict=True):
         spread = f" ± {case.half_width:.5f}" if case.half_width else ""
         spread += f" (sd {case.deviation:.4f})" if case.deviation else ""
         measured = f"{found.blocking:.5f} [{found.low:.5f}, {found.high:.5f}]"

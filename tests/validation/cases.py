@@ -1,10 +1,12 @@
 """The product beside values that it did not produce."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import hypot
 from pathlib import Path
+from statistics import mean, stdev
 
 from simpy_rwa.simulation.run import simulate
+from simpy_rwa.simulation.statistics import Estimate
 from tests.helpers import point
 from tests.validation.theory import erlang_b, product_form
 
@@ -143,10 +145,59 @@ def published_cases():
         yield Case(name, "Doherty et al.", percent / 100, settings, deviation=deviation / 100)
 
 
+class Dropping(Case):
+    def measure(self):
+        return simulate(point(**{"requests": 4e6} | self.settings)).survival.dropping
+
+
+class Hits(Case):
+    """The product gives no interval for the share hit, so this one is from twenty seeds."""
+
+    def measure(self):
+        whole, shares = point(**{"requests": 4e6} | self.settings), []
+        for seed in range(1, 21):
+            outcome = simulate(replace(whole, seed=seed, requests=whole.requests // 20))
+            shares.append(outcome.survival.hit / (outcome.bins.requests - sum(outcome.causes)))
+        share, half = mean(shares), 2.093 * stdev(shares) / 20**0.5
+        return Estimate(share, share - half, share + half, few=False, short=False)
+
+
+FAILING = {  # blocking, hit and dropped
+    "none": (0.073130, 0.099431, 0.099431),
+    "restore": (0.089436, 0.108982, 0.045215),
+    "dedicated": (0.450706, 0.103730, 0.026807),
+}
+
+
+def failing_triangle(recovery):
+    algorithm = {"policy": "alternate", "recovery": recovery}
+    return triangle(algorithm, 2, 1, 1.5) | {"failures": {"mttf": 10, "mttr": 1}}
+
+
+def failure_cases(engine, **more):
+    for recovery, source, exact in (
+        ("dedicated", "Erlang B", erlang_b(3, 4)),
+        ("shared", "product form", 0.136150),
+    ):
+        settings = triangle({"policy": "alternate", "recovery": recovery}, 4, 1, 3) | more
+        yield Case(f"triangle, F=4, `{recovery}`{engine}", source, exact, settings)
+    for recovery, values in FAILING.items():
+        measures = zip((Case, Hits, Dropping), ("blocking", "hit", "dropping"), values, strict=True)
+        for kind, name, exact in measures:
+            name = f"failing triangle, `{recovery}`: {name}{engine}"
+            yield kind(name, "solved Markov chain", exact, failing_triangle(recovery) | more)
+    ring = link(20, 16, 1, topology="ring7", lightpaths="unidirectional")
+    settings = ring | first_fit("sp", recovery="dedicated") | more
+    yield Case(f"ring of 7, W=16, `dedicated`{engine}", "Net2Plan", 0.1231, settings, 0.0010)
+
+
+# The tests leave these out, and show instead that the engines give identical traces.
+ON_SIMPY = list(failure_cases(", SimPy engine", engine="simpy", requests=4e5))
 CASES = [
     *erlang_cases(),
     *product_form_cases(),
     *triangle_cases(),
     *peer_cases(),
     *published_cases(),
+    *failure_cases(""),
 ]

@@ -20,6 +20,7 @@ class Trial:
     settings: dict = field(repr=False)
     baseline: dict | None = field(default=None, repr=False)  # for a paired difference
     too_short: bool = False  # every run should say so, and coverage is not promised
+    dropping: bool = False  # in place of blocking
 
     def run(self):
         """The share of intervals that hold the exact value, and of runs that say they are short."""
@@ -27,7 +28,7 @@ class Trial:
         covered = short = 0
         for seed in range(1, self.seeds + 1):
             outcomes = [simulate(replace(each, seed=seed)) for each in points]
-            result = outcomes[0].estimate
+            result = outcomes[0].survival.dropping if self.dropping else outcomes[0].estimate
             if self.baseline:
                 result = difference(outcomes[0].bins, outcomes[1].bins, points[0].load)
             covered += result.low <= self.exact <= result.high
@@ -75,6 +76,15 @@ def paired():
     )
 
 
+def failing_link(requests, **more):
+    """It never fills. So it blocks while it is down, and drops what a failure outruns."""
+    settings = link(50, 16, 8, policy="alternate", requests=requests)
+    settings["failures"] = {"mttf": 50, "mttr": 2}
+    name = f"of a link that fails about {requests / 50 / 52:.0f} times"
+    yield Trial(f"blocking {name}", 2 / 52, 400, settings, **more)
+    yield Trial(f"dropping {name}", 1 / 51, 400, settings, dropping=True, **more)
+
+
 SMALL, LARGE, RARE = "4 Erlangs on 6 channels", "1,970 on 2,000", "14.2 on 30"
 QUICK = [
     on_a_link(SMALL, 4, 3, 2, 1000, requests=10_000),
@@ -95,5 +105,7 @@ TRIALS = [
     on_a_link("1,870 on 2,000", 1870, 16, 125, 200, requests=8_000_000),
     SEARCHES,
     paired(),
+    *failing_link(286_000),
+    *failing_link(26_000, too_short=True),
     on_a_link(LARGE, 1970, 16, 125, 400, too_short=True, requests=10_000),
 ]

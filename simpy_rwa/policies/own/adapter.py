@@ -5,7 +5,6 @@ index of a route, or ``(index, wavelength)``. A plain function is called back fr
 numba function is compiled into it, and falls back to the plain path only to explain a failure.
 """
 
-import ctypes
 import numbers
 import traceback
 from collections.abc import Callable
@@ -19,7 +18,7 @@ from numba.extending import is_jitted, overload
 
 from simpy_rwa.errors import InputError, quoted
 from simpy_rwa.jit.compile import direct, inline, kernel
-from simpy_rwa.jit.shared import call, read_only
+from simpy_rwa.jit.shared import call, python_rule, read_only
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import OwnPolicy
@@ -127,9 +126,7 @@ class Adapter:
             function = load_function(own)
         self._function = getattr(function, "py_func", function)
         self._is_compiled = is_jitted(function)
-        word = ctypes.c_int64
-        self._callback = ctypes.CFUNCTYPE(word, ctypes.c_void_p, word)(self._decide)
-        state.policy = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+        self._callback, state.policy = python_rule(self._decide)
         if self._is_compiled:
             self._compiled = self._compile(state.policy)
             state.policy = self._compiled.address
@@ -143,7 +140,7 @@ class Adapter:
         names = [network.nodes[node] for node in path]
         return Route(_frozen(names), _frozen(links), len(links), float(network.km[links].sum()))
 
-    def _decide(self, _: int, pair: int) -> int:
+    def _decide(self, pair: int) -> int:
         if self._failure:
             return 0
         request = Request(*self._ends[pair], self._state.time, self._state.holding)
@@ -171,6 +168,8 @@ class Adapter:
         return hops
 
     def _remedy(self, code: int, pair: int) -> str:
+        if code in (_ROUTE_FULL, _WAVELENGTH_BUSY) and self._state.channels.failed.any():
+            return "That is busy, or on a link that is down: choose what is idle, or None."
         return {
             _NO_SUCH_ROUTE: f"Routes count from 0 to {len(self._routes[pair]) - 1}; None blocks.",
             _NO_SUCH_WAVELENGTH: f"Wavelengths count from 0 to {self._network.wavelengths - 1}.",

@@ -1,4 +1,4 @@
-"""The table of blocking: a row for each case and algorithm, and a column for each load."""
+"""The table of blocking, or dropping: a row for each case and algorithm, a column for each load."""
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby
@@ -6,17 +6,26 @@ from itertools import groupby
 from rich.text import Text
 
 from simpy_rwa.results.finished import Cell, Sweep
-from simpy_rwa.simulation.point import Progress
+from simpy_rwa.simulation.point import Outcome, Progress
+from simpy_rwa.simulation.statistics import Estimate
 from simpy_rwa.ui.dashboard.labels import Labels
 from simpy_rwa.ui.words import CAUTIONS, MARKS, blocking_text, load_text
 
 _NARROW, _WIDE = 13, 29  # the width of a column, with the space before it
+# Cautions that go without saying beside others.
+_OUTWEIGHED = {"plain": {"few", "short", "cold"}, "short": {"few_failures"}}
 
 
 class BlockingTable:
-    def __init__(self, sweep: Sweep, running: Mapping[Cell, Progress], width: int) -> None:
-        self._outcomes, self._running = sweep.answers, running
-        rows = groupby(sweep.asked, lambda cell: (cell.case, cell.algorithm.label))
+    def __init__(
+        self, sweep: Sweep, running: Mapping[Cell, Progress], width: int, dropping: bool = False
+    ) -> None:
+        self._outcomes, self._running, self._dropping = sweep.answers, running, dropping
+        cells = [cell for cell in sweep.asked if cell.case.failures or not dropping]
+        steady = not all(cell.case.failures and cell.case.failures.scripted for cell in cells)
+        self.title = "Dropping: lightpaths lost to failures" if dropping else "Blocking"
+        self.title += ", with 95% intervals" * steady
+        rows = groupby(cells, lambda cell: (cell.case, cell.algorithm.label))
         self.rows = [list(row) for _, row in rows]
         self._loads = max(map(len, self.rows))
         cases = [case.values for case in sweep.scenario.cases]
@@ -76,12 +85,11 @@ class BlockingTable:
 
     def cautions(self) -> Iterator[Text]:
         """What its marks mean."""
-        # A run that is too thin for an estimate is too thin for a sharper one.
         found = {
             name
             for outcome in self._outcomes.values()
             for name in outcome.cautions
-            if name != "plain" or not {"few", "short", "cold"}.intersection(outcome.cautions)
+            if not _OUTWEIGHED.get(name, set()).intersection(outcome.cautions)
         }
         return (Text(text, "yellow") for name, text in CAUTIONS.items() if name in found)
 
@@ -98,20 +106,22 @@ class BlockingTable:
             lines.append(Text.assemble(label, *map(self._cell, cells)))
         return lines
 
+    def _estimate(self, point: Outcome | Progress) -> Estimate | None:
+        if self._dropping:
+            return point.survival.dropping if point.survival else None
+        return point.estimate
+
     def _cell(self, cell: Cell) -> tuple[str, str]:
         text, style = "·", "dim"
         if outcome := self._outcomes.get(cell):
             marks = "".join(dict.fromkeys(MARKS.get(name, "") for name in outcome.cautions))
-            text, style = blocking_text(outcome.estimate, self._wide), ""
+            estimate = self._estimate(outcome)
+            text, style = blocking_text(estimate, self._wide) if estimate else "none set up", ""
             text = (text.replace(" ±", "±") if marks else text) + marks
         elif latest := self._running.get(cell):
-            so_far = latest.estimate
-            text = (
-                "~" + blocking_text(so_far, self._wide).replace(" ±", "±")
-                if so_far
-                else "warming up"
-            )
-            style = "italic bold"
+            text, style = "warming up", "italic bold"
+            if so_far := self._estimate(latest):
+                text = "~" + blocking_text(so_far, self._wide).replace(" ±", "±")
         return f" {text:>{self._column - 1}}", style
 
 

@@ -16,14 +16,16 @@ from simpy_rwa.scenario.checked import Case
 from simpy_rwa.simulation.point import CAUSES, Outcome
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
 from simpy_rwa.ui.dashboard.changes import change_lines
+from simpy_rwa.ui.dashboard.failures import spare_lines
 from simpy_rwa.ui.dashboard.panels import title_line
-from simpy_rwa.ui.words import blocking_text, duration, point_name, scientific
+from simpy_rwa.ui.words import UNBOUNDED, blocking_text, duration, point_name, scientific
 
 _MOST_RANKINGS, _MOST_COMPARISONS = 3, 8000
 _MOST_LINES = 60  # of a varied scenario's tables
 _CAUSE_WORDS = {
     "no_channel": "met a full link; fibers may help",
     "no_wavelength": "lacked a wavelength; converters may help",
+    "no_backup": "found no backup; more routes or fibers may help",
     "refused": "were refused by the policy",
 }
 
@@ -35,12 +37,18 @@ def closing_lines(sweep: Sweep, width: int, workers: int = 1) -> Iterator[Text |
     if sweep.scenario.varied and len(lines) > _MOST_LINES:
         yield from _extremes(sweep)
     else:
-        yield "Blocking, with 95% intervals"
+        yield table.title
         yield from lines
         under = table.columns if sweep.complete else None
         yield from change_lines(own_changes(list(cases.values())), width, under)
+        if any(cell.case.failures for cell in sweep.answers):
+            drops = BlockingTable(sweep, {}, width, dropping=True)
+            yield drops.title
+            yield from drops.final()
+    yield from spare_lines(sweep)
     yield from _rankings(cases, width) if sweep.complete else ()
     yield from table.cautions()
+    yield from () if all(case.bounded for case in cases) else [UNBOUNDED]
     if needed := effort(sweep, workers):
         yield Text(_advice(needed, sweep), "yellow")
     yield from _why(*featured(sweep))
@@ -100,8 +108,9 @@ def _why(cell: Cell, outcome: Outcome) -> Iterator[Text]:
         yield Text(printable(f"{point_name(cell)} blocked nothing. {where}."))
         return
     count, cause = max(zip(outcome.causes, CAUSES, strict=True))
-    share = f"{count / blocked:.0%} of blocked"
-    yield Text(printable(f"{point_name(cell)}: {share} {_CAUSE_WORDS[cause]}."))
+    failed = cause == "no_channel" and cell.case.failures
+    words = "met a full or failed link" if failed else _CAUSE_WORDS[cause]
+    yield Text(printable(f"{point_name(cell)}: {count / blocked:.0%} of blocked {words}."))
     requests, lost, low, _ = outcome.pairs.unpack()
     # A pair that lost one request of two is not known to be the worst.
     shares = np.where(low > 0, lost / np.maximum(requests, 1), 0)

@@ -35,6 +35,8 @@ class PlainProgress:
         for cell, outcome in status.sweep.answers.items():
             if cell in status.expected and self._first(cell):
                 result = blocking_text(outcome.estimate, wide=True)
+                if cell.case.failures and (survival := outcome.survival):
+                    result += f", dropped {survival.dropped:,} of {survival.hit:,} hit"
                 self.notice(f"{point_name(cell)}: {result}  {pace(status)}")
         for target, capacity in status.capacities.answers.items():
             if self._first(target):

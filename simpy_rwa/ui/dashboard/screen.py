@@ -16,6 +16,7 @@ from simpy_rwa.ui.dashboard import panels
 from simpy_rwa.ui.dashboard.blocking import BlockingTable, window
 from simpy_rwa.ui.dashboard.changes import change_panel
 from simpy_rwa.ui.dashboard.curves import Series, curves, outlier, overlap
+from simpy_rwa.ui.dashboard.failures import failure_lines
 from simpy_rwa.ui.dashboard.fibers import design_lines
 from simpy_rwa.ui.dashboard.labels import letter
 from simpy_rwa.ui.dashboard.searches import search_lines
@@ -67,12 +68,19 @@ def _results(status: Status, width: int, height: int) -> list[Text]:
         tried = [load for row in estimates for load in row] or [0]
         loads = [min(tried), max(tried)]
     else:
-        lines = [panels.rule("Blocking, with 95% intervals", width)]
         table = BlockingTable(status.sweep, status.running, width)
+        lines = [panels.rule(table.title, width)]
         case = table.rows[table.focus()[0]][0].case
         own = [row for row in table.rows if row[0].case is case]
         # With one load there are no curves to make room for.
-        lines += table.live(table_height if len(own[0]) > 1 or not case.values else height - 1)
+        room = table_height if len(own[0]) > 1 or not case.values else height - 1
+        if case.failures:  # which come before the curves
+            room = max(room - 3, min(height - 4, 2 * len(table.rows) + 2)) // 2
+            drops = BlockingTable(status.sweep, status.running, width, dropping=True)
+            lines += [*table.live(room), panels.rule(drops.title, width), *drops.live(room)]
+            lines += failure_lines(status)
+        else:
+            lines += table.live(room)
         estimates = [{cell.load: status.estimate(cell) for cell in row} for row in own]
         loads = list(estimates[0])
         so_far = replace(status.sweep, asked=tuple(cell for row in own for cell in row))
@@ -95,7 +103,7 @@ def _chart(
     width: int,
     height: int,
 ) -> list[Text]:
-    values = [{load: x.blocking for load, x in row.items() if x and not x.few} for row in estimates]
+    values = [{load: x.blocking for load, x in row.items() if x and x.low} for row in estimates]
     ratios: Series = [{} for _ in values]
     for change in changes:
         if (ratio := change.found.ratio) and ratio[0] > 0:

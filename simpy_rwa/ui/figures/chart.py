@@ -40,11 +40,25 @@ class Chart:
     logarithmic: bool = True
 
 
-def save(chart: Chart, paths: list[Path], title: str, details: str, x: str | None = None) -> None:
+def save(
+    chart: Chart,
+    paths: list[Path],
+    title: str,
+    details: str,
+    x: str | None = None,
+    beside: Chart | None = None,
+) -> None:
+    """``beside`` is another measure of the same points, drawn next to each panel."""
     plan = arrange([value.place for value in chart.values], x)
-    panels: dict[str, list[Value]] = defaultdict(list)
-    for value in chart.values:
-        panels[", ".join(each.label(value.place) for each in plan.panels)].append(value)
+    panels: dict[tuple[str, int], list[Value]] = {}
+    charts = [chart, beside] if beside else [chart]
+    for side, each in enumerate(charts):
+        for value in each.values:
+            name = ", ".join(dimension.label(value.place) for dimension in plan.panels)
+            for other in range(len(charts)):
+                panels.setdefault((name, other), [])
+            if value.high > 0 or not each.logarithmic:
+                panels[name, side].append(value)
     if len(panels) > _MOST_PANELS:
         details += f"\nThe first {_MOST_PANELS} of {len(panels)} panels"
     if plan.fixed.keys:
@@ -52,15 +66,17 @@ def save(chart: Chart, paths: list[Path], title: str, details: str, x: str | Non
         details = f"{', '.join(fixed)}; {details}"
     count = min(len(panels), _MOST_PANELS)
     columns = count if count <= 3 else math.ceil(math.sqrt(count))
+    columns += columns % len(charts)
     lines = -(-count // columns)
     size = (7, 4.4) if count == 1 else (2 + 3.1 * columns, 1 + 2.7 * lines)
+    size = (10, 4.4) if beside and count == 2 else size
     with figure(paths, size) as canvas:
         entries: dict[str, Any] = {}
-        for i, (name, values) in enumerate(list(panels.items())[:count]):
+        for i, ((name, side), values) in enumerate(list(panels.items())[:count]):
             axes = canvas.add_subplot(lines, columns, i + 1)
-            entries |= draw(axes, chart, plan, values)
+            entries |= draw(axes, charts[side], plan, values)
             axes.set_title(textwrap.fill(name, 44), fontsize=9)
-            if i % columns:
+            if i % columns and not beside:
                 axes.set_ylabel("")
         legend(canvas, entries)
         caption(canvas, title, details)

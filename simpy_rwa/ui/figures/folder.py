@@ -1,6 +1,7 @@
 """The pictures of a results folder, drawn from its files alone."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from simpy_rwa.scenario.values import flow
 from simpy_rwa.ui.figures.canvas import both_kinds
 from simpy_rwa.ui.figures.chart import Bound, Chart, Value, save
 from simpy_rwa.ui.figures.network_map import plot_network
+from simpy_rwa.ui.figures.timeline import plot_timeline
 
 _BLOCKING = "Blocking probability"
 
@@ -38,7 +40,12 @@ def plot_fibers(folder: Path) -> list[Path]:
 
 
 def plot_run(folder: Path, x: str | None = None) -> list[Path]:
-    return [*plot_blocking([folder], x), *_ratios(folder, x), *_explanations(folder)]
+    return [
+        *plot_blocking([folder], x),
+        *_ratios(folder, x),
+        *_explanations(folder),
+        *_timeline(folder),
+    ]
 
 
 def plot_overlay(folders: list[Path], x: str | None, paths: list[Path] | None) -> list[Path]:
@@ -54,6 +61,16 @@ def blocking_chart(rows: list[Row], bounds: list[Row]) -> Chart:
         _BLOCKING,
         [Bound(x["case"] | {"load": x["load"]}, x["blocking"], x.get("cut", "")) for x in bounds],
     )
+
+
+def dropping_chart(rows: list[Row]) -> Chart | None:
+    values = []
+    for row in rows:
+        with suppress(ValueError):  # it is empty where no lightpath was set up
+            share = float(row.get("dropping") or "")
+            low, high = (float(row.get(f"dropping_{end}") or share) for end in ("low", "high"))
+            values += [Value(_place(row), share, low, high)] if high else []
+    return Chart(values, "Share of lightpaths dropped") if values else None
 
 
 def ratio_chart(changes: list[Change]) -> Chart:
@@ -81,7 +98,7 @@ def plot_blocking(
     bounds = [read_table(folder / "bound.csv", (), ("load", "blocking")) for folder in folders]
     chart = blocking_chart(rows, _joined(folders, records, x, bounds))
     paths = paths or both_kinds(folders[0], "blocking")
-    save(chart, paths, *_words(folders, records, rows), x)
+    save(chart, paths, *_words(folders, records, rows), x, dropping_chart(rows))
     return paths
 
 
@@ -105,7 +122,7 @@ def plot_capacity(
         [
             Bound(x["case"], float(x["bound"]), x.get("cut", ""))
             for x in rows
-            if x["bound"] != "inf"
+            if x["bound"] not in ("inf", "")
         ],
         logarithmic=False,
     )
@@ -126,7 +143,8 @@ def _explanations(folder: Path) -> Iterator[Path]:
     """Where the featured point's traffic is, and how blocking rises with distance there."""
     if not (point := read_record(folder / "map.json")):
         return
-    title, details = _words([folder], [read_record(folder / "run.json")], [])
+    rows = read_table(folder / "hops.csv", ("algorithm",), (*ESTIMATE, "hops"))
+    title, details = _words([folder], [read_record(folder / "run.json")], rows)
     try:
         where = ", ".join(filter(None, (case_label(point["case"]), f"{point['load']:g} Erlangs")))
         heading = f"{title}\n{point['algorithm']}, {where}"
@@ -134,7 +152,6 @@ def _explanations(folder: Path) -> Iterator[Path]:
         plot_network(point["map"], point["utilisation"], heading, "Utilisation", paths, most=1)
     except (LookupError, TypeError, ValueError):
         raise located(folder / "map.json", None, "damaged. Run the scenario again.") from None
-    rows = read_table(folder / "hops.csv", ("algorithm",), (*ESTIMATE, "hops"))
     featured = case_label(point["case"]), flow(point["load"])
     values = [
         Value({"algorithm": x["algorithm"], "hops": int(x["hops"])}, *(x[k] for k in ESTIMATE[1:]))
@@ -144,6 +161,13 @@ def _explanations(folder: Path) -> Iterator[Path]:
     if values:
         yield from (paths := both_kinds(folder, "hops"))
         save(Chart(values, _BLOCKING), paths, title, f"{where}; {details}")
+
+
+def _timeline(folder: Path) -> Iterator[Path]:
+    numbers = ("load", "start", "end", "requests", "blocked", "dropped")
+    if rows := read_table(folder / "timeline.csv", ("algorithm", "failed"), numbers):
+        yield from (paths := both_kinds(folder, "timeline"))
+        plot_timeline(rows, paths, *_words([folder], [read_record(folder / "run.json")], rows))
 
 
 def _place(row: Row) -> dict[str, Any]:
@@ -189,7 +213,11 @@ def _words(folders: list[Path], records: list[dict[str, Any]], rows: list[Row]) 
     ]
     first, *others = (record.get("summary", "").split(", ") for record in records)
     common = [x for x in first if all(x in parts for parts in others) and not x.endswith("cases")]
-    details = "; ".join(filter(None, (", ".join(common), "bars are 95% intervals")))
+    transient = rows and all(row.get("ci_low") == row.get("ci_high") for row in rows)
+    bars = (
+        "one run, with no steady state and no intervals" if transient else "bars are 95% intervals"
+    )
+    details = "; ".join(filter(None, (", ".join(common), bars)))
     if any({"short", "cold"} & set((row.get("caution") or "").split()) for row in rows):
         details += "\nSome runs are too short to trust: see the table's caution column"
     return "; ".join(dict.fromkeys(map(str, titles))), details

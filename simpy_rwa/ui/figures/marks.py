@@ -20,9 +20,15 @@ class Mark(NamedTuple):
     high: float
 
 
+def line_style(kind: int, variant: int | None = None) -> dict[str, Any]:
+    dash = _DASHES[(kind if variant is None else variant) % len(_DASHES)]
+    return {"color": _COLOURS[kind % len(_COLOURS)], "linestyle": dash, "linewidth": 1.1}
+
+
 def draw_curve(axes: Axes, marks: Sequence[Mark], kind: int, variant: int | None = None) -> Any:
     """Curves of one ``kind`` share a colour and a marker, and their ``variant`` sets the dash."""
-    colour, variant = _COLOURS[kind % len(_COLOURS)], kind if variant is None else variant
+    line = line_style(kind, variant)
+    colour, variant = line["color"], kind if variant is None else variant
     draw_limits(axes, [mark for mark in marks if mark.low == 0], colour, kind + variant)
     measured = sorted(mark for mark in marks if mark.low > 0)
     return axes.errorbar(
@@ -32,14 +38,12 @@ def draw_curve(axes: Axes, marks: Sequence[Mark], kind: int, variant: int | None
             [max(0, mark.y - mark.low) for mark in measured],
             [max(0, mark.high - mark.y) for mark in measured],
         ],
-        color=colour,
         marker=_MARKERS[kind % len(_MARKERS)],
         markerfacecolor="white" if variant % 2 else colour,
         markersize=4.5,
         elinewidth=0.7,
         capsize=2,
-        linestyle=_DASHES[variant % len(_DASHES)],
-        linewidth=1.1,
+        **line,
     )
 
 

@@ -1,0 +1,132 @@
+"""From a scenario's ``failures`` and ``recovery`` to what can be run, and what cannot."""
+
+import math
+
+from simpy_rwa import limits
+from simpy_rwa.errors import counted
+from simpy_rwa.network.network import Network
+from simpy_rwa.planning.disjoint import disjoint_paths
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.scenario.document import Document, Place
+from simpy_rwa.scenario.links import check_link
+from simpy_rwa.scenario.schema import OutageSpec, Settings
+from simpy_rwa.simulation.failures.plan import Failures, Outage
+
+
+def build_failures(
+    settings: Settings, network: Network, document: Document, notices: list[str]
+) -> Failures | None:
+    if (spec := settings.failures) is None:
+        return None
+    if settings.variance_reduction:
+        problem = "this does not apply with failures, so the estimates are the plain ones."
+        notices.append(str(document.error(("variance_reduction",), problem)))
+    if isinstance(spec, list):
+        _check_transient(spec, settings, document, notices)
+        return Failures(script=_script(spec, network, document))
+    failures, load = Failures(spec.mttf, spec.mttr), min(settings.traffic.loads, default=1)
+    if (changes := 2 / failures.spacing(len(network.spans)) / load) > limits.CHANGES_PER_REQUEST:
+        raise document.error(
+            ("failures",),
+            f"at load {load:g} links would fail or be repaired {changes:,.0f} times for each "
+            f"request, past the limit of {limits.CHANGES_PER_REQUEST:,}. Use a larger mttf.",
+        )
+    if spec.mttr > spec.mttf:
+        problem = f"links are down {failures.unavailability:.0%} of the time. Are the two swapped?"
+        notices.append(str(document.error(("failures", "mttr"), problem)))
+    return failures
+
+
+def _script(specs: list[OutageSpec], network: Network, document: Document) -> tuple[Outage, ...]:
+    links = dict.fromkeys(frozenset((link.a, link.b)) for link in network.topology.links)
+    outages = []
+    for i, spec in enumerate(specs):
+        check_link(spec.between, network.topology, links, document, ("failures", i))
+        if spec.until is not None and spec.until <= spec.at:
+            raise document.error(
+                ("failures", i, "until"),
+                f"{spec.until:g} is not after `at`, {spec.at:g}. Give the time of the repair, "
+                "and not how long it takes.",
+            )
+        a, b = (network.node_number[name] for name in spec.between)
+        span = int(network.span_of[network.link_between[a, b]])
+        outages.append(Outage(span, spec.at, spec.until or math.inf))
+    latest: dict[int, Outage] = {}
+    for i, outage in sorted(enumerate(outages), key=lambda item: item[1].at):
+        if outage.span in latest and outage.at < latest[outage.span].until:
+            raise document.error(
+                ("failures", i),
+                f"this link is still down at {outage.at:g}, since {latest[outage.span].at:g}. "
+                "An entry cuts both directions: keep one, or end the first sooner.",
+            )
+        latest[outage.span] = outage
+    return tuple(outages)
+
+
+def _check_transient(
+    specs: list[OutageSpec], settings: Settings, document: Document, notices: list[str]
+) -> None:
+    if not settings.traffic.loads:
+        raise document.error(
+            ("failures",),
+            "a run with scripted failures has no steady state, so no load or fibers can be "
+            "searched for. Run it at loads that you give, or remove the failures.",
+        )
+    if settings.precision:
+        raise document.error(
+            ("precision",), "a run with scripted failures has no interval. Remove this key."
+        )
+    if settings.baseline:
+        problem = "a run with scripted failures has no interval, so no comparison is made."
+        notices.append(str(document.error(("baseline",), problem)))
+    load = max(settings.traffic.loads)
+    end = settings.warmup + settings.requests / load
+    for i, spec in enumerate(specs):
+        problem = ""
+        if spec.at >= end:
+            enough = math.ceil(1.2 * ((spec.until or spec.at) - settings.warmup) * load)
+            problem = (
+                f"at load {load:g} the run ends at about time {end:.4g}, before this failure. "
+                f"To see it, count {enough:,} requests or more."
+            )
+        elif 0 < spec.at < settings.warmup:
+            problem = (
+                f"this is within the warm-up, which lasts until {settings.warmup:g}, "
+                "so what it hits is not counted."
+            )
+        notices += [str(document.error(("failures", i, "at"), problem))] if problem else []
+
+
+def check_protection(
+    rules: Rules,
+    routes: int | None,
+    network: Network,
+    document: Document,
+    place: Place,
+    notices: list[str],
+) -> None:
+    """``routes`` is how many a pair gets, if a number was set."""
+    place, size = (*place, "recovery"), len(network.fibers) * len(network.spans)
+    if network.converters:
+        raise document.error(
+            place,
+            f"{rules.recovery} protection is defined only without converters. "
+            "Use `conversion: none`, or `recovery: restore`.",
+        )
+    if routes == 1:
+        raise document.error(
+            place, "a backup needs a second route. Set `routes_per_pair` to 2 or more."
+        )
+    if rules.recovery == "shared" and size * network.wavelengths > limits.SHARED_BACKUP_CELLS:
+        raise document.error(
+            place,
+            "links × links × wavelengths is past shared protection's limit of "
+            f"{limits.SHARED_BACKUP_CELLS:,}. Use dedicated, or a smaller network.",
+        )
+    loaded = network.weights > 0
+    if (alone := loaded & (disjoint_paths(network)[*network.pairs.T] < 2)).any():
+        share = network.weights[alone].sum() / network.weights.sum()
+        notices.append(
+            f"{alone.sum():,} of {counted(int(loaded.sum()), 'pair')} with traffic have no second "
+            f"link-disjoint path, so protection blocks all their requests: {share:.2%} of the load."
+        )

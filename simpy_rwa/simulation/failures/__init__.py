@@ -1,0 +1,1 @@
+"""Failures of links, and recovery from them. A run without either uses nothing here."""

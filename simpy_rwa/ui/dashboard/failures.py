@@ -1,0 +1,43 @@
+"""Failures as they happen, and what protection held against them."""
+
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from simpy_rwa.errors import counted, listed, printable
+from simpy_rwa.results.finished import Sweep, featured
+from simpy_rwa.study.status import Status
+
+
+def failure_lines(status: Status) -> list[Text]:
+    """Always two, so that the screen keeps still."""
+    if status.in_view is None:
+        return [Text(), Text()]
+    asked, latest = status.in_view
+    network = asked.case.network
+    down = listed(map(network.span_label, latest.failed), 4)
+    state = (printable(f"down: {down}"), "bold red") if down else ("all links up", "green")
+    name = printable(f"{asked.algorithm.label} at {latest.load:.6g} Erlangs  ")
+    figures = "no failure counted yet"
+    if latest.survival and latest.last_failure:
+        so_far, (time, span, hit, dropped) = latest.survival, latest.last_failure
+        figures = (
+            f"{counted(so_far.failures, 'failure')} dropped {so_far.dropped:,} of {so_far.hit:,} "
+            f"hit; last {network.span_label(span)} at {time:.6g}: {dropped:,} of {hit:,}"
+        )
+    return [Text.assemble((name, "bold"), state), Text(printable(figures))]
+
+
+def spare_lines(sweep: Sweep) -> Iterator[Text]:
+    """For the algorithms that protect, at the featured point's load."""
+    place, _ = featured(sweep)
+    shares = [
+        f"{cell.algorithm.label} {outcome.survival.spare:.0%}"
+        for cell, outcome in sweep
+        if (cell.case, cell.load) == (place.case, place.load)
+        and cell.algorithm.rules.protects
+        and outcome.survival
+    ]
+    if shares:
+        text = f"Channels held spare at {place.load:g} Erlangs: {listed(shares, 4)}."
+        yield Text(printable(place.case.named(text)))
