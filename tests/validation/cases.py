@@ -174,21 +174,21 @@ def failing_triangle(recovery):
     return triangle(algorithm, 2, 1, 1.5) | {"failures": {"mttf": 10, "mttr": 1}}
 
 
-def failure_cases(engine, **more):
+def failure_cases(suffix, **more):
     for recovery, source, exact in (
         ("dedicated", "Erlang B", erlang_b(3, 4)),
         ("shared", "product form", 0.136150),
     ):
         settings = triangle({"policy": "alternate", "recovery": recovery}, 4, 1, 3) | more
-        yield Case(f"triangle, F=4, `{recovery}`{engine}", source, exact, settings)
+        yield Case(f"triangle, F=4, `{recovery}`{suffix}", source, exact, settings)
     for recovery, values in FAILING.items():
         measures = zip((Case, Hits, Dropping), ("blocking", "hit", "dropping"), values, strict=True)
         for kind, name, exact in measures:
-            name = f"failing triangle, `{recovery}`: {name}{engine}"
+            name = f"failing triangle, `{recovery}`: {name}{suffix}"
             yield kind(name, "solved Markov chain", exact, failing_triangle(recovery) | more)
     ring = link(20, 16, 1, topology="ring7", lightpaths="unidirectional")
     settings = ring | first_fit("sp", recovery="dedicated") | more
-    yield Case(f"ring of 7, W=16, `dedicated`{engine}", "Net2Plan", 0.1231, settings, 0.0010)
+    yield Case(f"ring of 7, W=16, `dedicated`{suffix}", "Net2Plan", 0.1231, settings, 0.0010)
 
 
 # The tests leave these out, and show instead that the engines give identical traces.
