@@ -97,6 +97,7 @@ class Outcome:
             "capped": self.capped,
             "plain": self.unsharpened,
             "few_failures": self.survival and self.survival.few_failures,
+            "few_drops": self.survival and self.survival.dropping and self.survival.dropping.few,
             "transient": not self.estimate.steady,
         }
         return [name for name, applies in found.items() if applies]

@@ -14,6 +14,7 @@ CAUTIONS = {
     "erratic": "! blocking rises too abruptly near this load for a sound interval.",
     "plain": "Variance reduction could not help at the points that results.csv marks plain.",
     "few_failures": f"! too few failures for sound intervals: a run needs about {SOUND_RUN}.",
+    "few_drops": "< too few failures dropped a lightpath for more than an upper limit.",
     "transient": "No steady state, and so no intervals: timeline.csv has the course of the run.",
     "capped": "+ `requests` ran out before `precision` was reached.",
 }

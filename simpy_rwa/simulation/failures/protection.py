@@ -60,17 +60,24 @@ class Backups(Shared):
 
 
 @inline
+def _is_at_risk(backups: Backups, link: int) -> bool:
+    found = False
+    for place in range(backups.risks):
+        found |= backups.at_risk[place] == backups.span_of[link]
+    return found
+
+
+@inline
 def _added(backups: Backups, link: int, wavelength: int) -> float:
-    """The spare channels that a backup would add on a link; inf if it cannot go there."""
-    channels, most = backups.search.channels, 0
+    """The spare channels that a backup would add on a link; inf if none is left to add."""
+    channels = backups.search.channels
     cell = link * channels.width + wavelength
-    for span in backups.at_risk[: backups.risks]:
-        if span == backups.span_of[link]:
-            return inf
-        if backups.shared:
-            most = max(most, backups.calls[cell, span])
-    if backups.shared and most < backups.pool[cell]:
-        return 0.0
+    if backups.shared and backups.pool[cell]:
+        most = 0
+        for place in range(backups.risks):
+            most = max(most, backups.calls[cell, backups.at_risk[place]])
+        if most < backups.pool[cell]:
+            return 0.0
     return 1.0 if channels.cells[cell] else inf
 
 
@@ -78,7 +85,10 @@ def _among_routes(backups: Backups, pair: int) -> int:
     """The fewest spare channels added; then the earlier route, then the lowest wavelength."""
     search, best, best_route, best_wavelength = backups.search, inf, NONE, 0
     for route in routes_of(search, pair):
-        for wavelength in range(search.channels.wavelengths):
+        disjoint = True
+        for step in steps_of(search, route):
+            disjoint &= not _is_at_risk(backups, search.routes.links[step])
+        for wavelength in range(search.channels.wavelengths if disjoint else 0):
             added = 0.0
             for step in steps_of(search, route):
                 added += _added(backups, search.routes.links[step], wavelength)
@@ -94,8 +104,9 @@ def _among_paths(backups: Backups, pair: int) -> int:
     search = backups.search
     layers, nodes = search.layers, len(search.path)
     for link in range(len(backups.span_of)):
+        hop = inf if _is_at_risk(backups, link) else 1.0
         for wavelength in range(search.channels.wavelengths):
-            layers.step[link, wavelength] = nodes * _added(backups, link, wavelength) + 1
+            layers.step[link, wavelength] = nodes * _added(backups, link, wavelength) + hop
     return cheapest(search, pair, layers.step, layers.cost)
 
 
