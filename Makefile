@@ -55,5 +55,5 @@ $(BIN)/pip:
 
 .venv/.all: setup.cfg | $(BIN)/pip
 	@echo "Installing simpy-rwa with every extra into .venv (once, about a minute)"
-	@$(BIN)/pip install --quiet --disable-pip-version-check -e ".[cluster,topologies,dev]"
+	@$(BIN)/pip install --quiet --disable-pip-version-check -e ".[cluster,gym,topologies,dev]"
 	@touch .venv/.core $@

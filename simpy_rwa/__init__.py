@@ -7,9 +7,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from simpy_rwa.errors import InputError, RwaError
+from simpy_rwa.registration import register as _register
 
 if TYPE_CHECKING:
     from simpy_rwa.api import (
+        Agent,
         Results,
         Simulation,
         build_scenario,
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Agent",
     "InputError",
     "Results",
     "RwaError",
@@ -33,6 +36,7 @@ __all__ = [
     "load_scenario",
     "run",
 ]
+_register()
 
 
 def __getattr__(name: str) -> Any:

@@ -12,6 +12,7 @@ from typing import Any
 import simpy
 
 from simpy_rwa.errors import InputError, listed, unknown
+from simpy_rwa.policies.own.agents import Agent as Agent
 from simpy_rwa.policies.own.inputs import named
 from simpy_rwa.policies.own.sending import loaded_twice, packed
 from simpy_rwa.results.comparison import Binned, binned, changes
@@ -23,11 +24,12 @@ from simpy_rwa.results.reading import Row
 from simpy_rwa.results.reopening import open_document
 from simpy_rwa.results.rows import capacity_rows, link_rows, pair_rows, result_row, result_rows
 from simpy_rwa.scenario.algorithms import Algorithm
-from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.scenario.checked import Case, Scenario
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.values import parsed
 from simpy_rwa.scenario.vary import hold_fixed
+from simpy_rwa.simulation.point import Point
 from simpy_rwa.study.capacity import BLOCKING, capacities
 from simpy_rwa.study.dimension import dimension as find_designs
 from simpy_rwa.study.dimension import goal_of
@@ -76,7 +78,7 @@ def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) 
 def build_scenario(**settings: Any) -> Scenario:
     """Make a scenario from the keys of a YAML file.
 
-    ``topology`` may also be a networkx graph, and a ``policy`` may be a function.
+    ``topology`` may also be a networkx graph, and a rule of yours a function or a class.
 
     >>> build_scenario(topology="ring6", wavelengths=8, traffic={"loads": [20]}, algorithms=["fwl"])
     <Scenario scenario: 6 nodes, 6 links, W=8, F=1, unidirectional>
@@ -169,18 +171,45 @@ def _for_workers(scenario: Scenario) -> Scenario:
     pack = functools.cache(lambda own: packed(own, _log.warning))
 
     def sendable(algorithm: Algorithm) -> Algorithm:
-        if (own := algorithm.rules.own) is None or own.given is None:
-            return algorithm
-        return replace(algorithm, rules=replace(algorithm.rules, own=pack(own)))
+        own, assignment = (
+            pack(x) if x and x.given is not None else x
+            for x in (algorithm.rules.own, algorithm.rules.own_assignment)
+        )
+        return replace(
+            algorithm, rules=replace(algorithm.rules, own=own, own_assignment=assignment)
+        )
 
     cases = (replace(x, algorithms=tuple(map(sendable, x.algorithms))) for x in scenario.cases)
     return replace(scenario, cases=tuple(cases))
 
 
 def _warn_of_copies(scenario: Scenario, files: list[str]) -> None:
-    files += [x.rules.own.file for case in scenario.cases for x in case.algorithms if x.rules.own]
+    files += [own.file for case in scenario.cases for x in case.algorithms for own in x.rules.owns]
     if notice := loaded_twice(files):
         _log.warning(notice)
+
+
+def chosen_case(scenario: Scenario, case: int | None) -> Case:
+    count = len(scenario.cases)
+    if (case is None and count > 1) or (case or 0) not in range(count):
+        cases = listed(f"{i} ({each.label})" for i, each in enumerate(scenario.cases))
+        raise InputError(f"case is {case}. Give one of these: {cases}.")
+    return scenario.cases[case or 0]
+
+
+def chosen_point(
+    scenario: Scenario, algorithm: int | str, load: float | None, case: int | None
+) -> tuple[Cell, Point]:
+    """One point to run in this process, with its routes planned."""
+    own = chosen_case(scenario, case)
+    labels = [each.label for each in own.algorithms]
+    if algorithm not in labels and algorithm not in range(len(labels)):
+        raise InputError(unknown("algorithm", algorithm, labels))
+    place = labels.index(algorithm) if isinstance(algorithm, str) else algorithm
+    cell = Cell(own, own.algorithms[place], own.checked_load(load))
+    with Session(scenario, Options(), _Logging()) as session:
+        plans = plan(session, filter(None, [cell.algorithm.routes]))
+    return cell, own.point(cell.algorithm, plans, cell.load)
 
 
 class Simulation:
@@ -201,21 +230,9 @@ class Simulation:
     ):
         from simpy_rwa.simulation.run import Model
 
-        if (case is None and len(scenario.cases) > 1) or (case or 0) not in range(
-            len(scenario.cases)
-        ):
-            cases = listed(f"{i} ({each.label})" for i, each in enumerate(scenario.cases))
-            raise InputError(f"case is {case}. A Simulation takes one of these: {cases}.")
-        own = scenario.cases[case or 0]
-        labels = [each.label for each in own.algorithms]
-        if algorithm not in labels and algorithm not in range(len(labels)):
-            raise InputError(unknown("algorithm", algorithm, labels))
-        place = labels.index(algorithm) if isinstance(algorithm, str) else algorithm
-        self._cell = cell = Cell(own, own.algorithms[place], own.checked_load(load))
-        with Session(scenario, Options(), _Logging()) as session:
-            plans = plan(session, filter(None, [cell.algorithm.routes]))
+        self._cell, point = chosen_point(scenario, algorithm, load, case)
         _warn_of_copies(scenario, [])
-        self._model = Model(own.point(cell.algorithm, plans, cell.load), open_=True)
+        self._model = Model(point, open_=True)
         self._survivable = scenario.survivable
         self.env = simpy.Environment()
         self.control_plane, self._traffic = self._model.start(self.env)

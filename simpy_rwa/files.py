@@ -22,14 +22,18 @@ _MARKS = (
 )
 
 
+def unreadable(path: Path, error: Exception) -> RwaError:
+    why = getattr(error, "strerror", None) or str(error)
+    return located(path, None, f"cannot be read ({why}). Name a readable file.")
+
+
 def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     """The content of a user's file, or an InputError that says why not."""
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except (OSError, ValueError) as error:
-        why = getattr(error, "strerror", None) or str(error)
-        raise located(path, None, f"cannot be read ({why}). Name a readable file.") from None
+        raise unreadable(path, error) from None
     if len(data) > most:
         raise located(path, None, f"larger than the limit of {most >> 20} MB. Use a smaller file.")
     return data

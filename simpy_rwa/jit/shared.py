@@ -178,6 +178,16 @@ def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> No
 
 
 @intrinsic
+def at(_: Any, address: Any, example: Any) -> Any:
+    """The shared object at an address, which is of the same class as ``example``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.inttoptr(args[0], _WORD.as_pointer())
+
+    return example(types.int64, example), emit
+
+
+@intrinsic
 def read_only(_: Any, values: Any) -> Any:
     """The same array, as one that the compiler lets nobody write to."""
 

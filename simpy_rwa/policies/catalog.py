@@ -1,8 +1,11 @@
 """The policies and assignments by name. Nothing is compiled, or even imported, until it is used."""
 
+import json
 import pkgutil
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+from simpy_rwa.policies.own.parameters import Takes, taken_by, taken_in
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ RECOVERIES = ("none", "restore", "dedicated", "shared")
 
 @dataclass(frozen=True)
 class OwnPolicy:
-    """A user's function, in a form that can travel to a worker that has none of their files."""
+    """A user's rule, in a form that can travel to a worker that has none of their files."""
 
     name: str  # as the scenario gives it
     function: str
@@ -54,6 +57,10 @@ class OwnPolicy:
     directory: str = ""  # to run it in, where a results folder holds the data that it reads
     given: Any = field(default=None, hash=False)  # a function from Python, in its own process
     pickled: bytes = b""  # the same, on its way to a worker
+
+    def takes(self) -> Takes:
+        """Its parameters, as far as they can be told without running it."""
+        return taken_in(self.source, self.function) if self.file else taken_by(self.given)
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,20 @@ class Rules:
     cost: str = "linear"
     own: OwnPolicy | None = None
     recovery: str = "none"
+    own_assignment: OwnPolicy | None = None
+    parameters: str = "{}"  # for the user's rules, as JSON so that it compares and hashes
+
+    @property
+    def own_by_role(self) -> dict[str, OwnPolicy]:
+        both = {"policy": self.own, "assignment": self.own_assignment}
+        return {role: own for role, own in both.items() if own}
+
+    @property
+    def owns(self) -> list[OwnPolicy]:
+        return list(self.own_by_role.values())
+
+    def arguments(self) -> dict[str, Any]:
+        return dict(json.loads(self.parameters))
 
     @property
     def kind(self) -> PolicyKind:
@@ -79,8 +100,17 @@ class Rules:
     def protects(self) -> bool:
         return self.recovery in ("dedicated", "shared")
 
+    def without_own_policy(self) -> "Rules":
+        """With ``alternate`` in its place. An assignment keeps the parameters that it takes."""
+        if not self.own:
+            return self
+        takes = self.own_assignment.takes() if self.own_assignment else Takes()
+        kept = {k: x for k, x in self.arguments().items() if takes.anything or k in takes.names}
+        return replace(self, policy="alternate", own=None, parameters=json.dumps(kept))
+
     def policy_kernel(self) -> Any:
         return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel}")
 
     def assignment_kernel(self) -> Any:
-        return pkgutil.resolve_name(f"{__package__}.{ASSIGNMENTS[self.assignment]}")
+        name = "first-fit" if self.own_assignment else self.assignment  # until that is loaded
+        return pkgutil.resolve_name(f"{__package__}.{ASSIGNMENTS[name]}")

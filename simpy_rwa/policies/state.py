@@ -185,10 +185,11 @@ class State(Shared):
         self.colours = np.zeros(len(network.nodes), dtype=np.uint32)
 
     def twin(self) -> "State":
-        """One with the same channels and routes, to make another decision in."""
+        """One with the same parts, to make other decisions in."""
         other = State.__new__(State)
+        other.__dict__.update(vars(self))
         Shared.__init__(other)
-        other.channels, other.routes = self.channels, self.routes
+        other.table[:] = self.table
         other.path, other.colours = self.path.copy(), self.colours.copy()
         return other
 

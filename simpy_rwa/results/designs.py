@@ -124,12 +124,12 @@ def _scenario(
     """The scenario with those fibers, and with the folder's copies in place of its files."""
 
     def moved(key: str, value: Any) -> Any:
-        if isinstance(value, dict):
+        if isinstance(value, dict) and key != "parameters":
             return {name: moved(name, item) for name, item in value.items()}
         if isinstance(value, list):
             return [moved(key, item) for item in value]
-        if key in ("file", "policy"):
-            name, colon, function = value.rpartition(":") if key == "policy" else (value, "", "")
+        if key in ("file", "policy", "assignment"):
+            name, colon, function = (value, "", "") if key == "file" else value.rpartition(":")
             return copies.get(name, name) + colon + function
         return value
 

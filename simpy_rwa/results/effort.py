@@ -22,7 +22,7 @@ class Effort:
 def effort(sweep: Sweep, workers: int) -> Effort | None:
     """None if the intervals are narrow enough already."""
     goal = min(case.settings.precision or _GOAL for case in sweep.scenario.cases)
-    steady = [x for _, x in sweep if x.estimate.steady]
+    steady = [x for cell, x in sweep if x.estimate.steady and not cell.case.replay]
     if not any(x.estimate.precision > _WIDE or x.estimate.short or x.capped for x in steady):
         return None
     needs, times = [], []
@@ -40,7 +40,7 @@ def effort(sweep: Sweep, workers: int) -> Effort | None:
 def _needed(cell: Cell, outcome: Outcome, goal: float) -> float:
     estimate, counted = outcome.estimate, outcome.bins.requests
     sound = SOUND_RUN * cell.load * cell.case.memory
-    if not estimate.steady:
+    if not estimate.steady or cell.case.replay:
         return counted
     if not estimate.few:
         half = (estimate.high - estimate.low) / 2 / estimate.blocking

@@ -50,7 +50,7 @@ def _keep_inputs(
     document = finished.scenario.document
     read: dict[str, Inputs] = {}  # by each policy's file
     for asked, answer in finished:
-        if own := asked.algorithm.rules.own:
+        for own in asked.algorithm.rules.owns:
             read.setdefault(own.file, {}).update(answer.inputs)
     for name, (path, content) in document.files.items():
         files, inputs = {path: content}, read.get(str(path), {})

@@ -108,7 +108,7 @@ def link_rows(sweep: Sweep) -> Iterator[Row]:
 
 
 def timeline_rows(sweep: Sweep) -> Iterator[Row]:
-    """Blocking in each period of a run that has no steady state, and the links that were down."""
+    """Blocking in each period, for runs that may have no steady state."""
     for cell, outcome in sweep:
         network, failures = cell.case.network, cell.case.failures
         for start, end, *counts in outcome.timeline.unpack().tolist() if outcome.timeline else ():

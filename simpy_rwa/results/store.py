@@ -23,6 +23,7 @@ def point_key(point: Point) -> str:
         "rules": repr(point.rules),
         "holding": asdict(point.holding),
         "failures": repr(point.failures),
+        "replay": repr(point.replay),
         "routes": asdict(point.routes),
         "cuts": point.cuts and asdict(point.cuts),
     }
@@ -31,7 +32,7 @@ def point_key(point: Point) -> str:
 
 def still_holds(point: Point, inputs: dict[str, str]) -> bool:
     """Whether what a user's policy depends on, beyond its key, is known to be unchanged."""
-    if point.rules.own and point.rules.own.pickled:
+    if any(own.pickled for own in point.rules.owns):
         return False  # a function may depend on anything in its process
     return unchanged(inputs)
 

@@ -19,6 +19,7 @@ from simpy_rwa.results.finished import Capacities, Cell, Sweep, featured
 from simpy_rwa.results.reading import Row
 from simpy_rwa.results.record import Notice, write_record
 from simpy_rwa.scenario.algorithms import RouteSet
+from simpy_rwa.scenario.checked import Scenario
 
 _QUICK_ROWS = 30_000
 _TABLES = ("pairs", "hops", "utilisation", "differences", "bound", "timeline")
@@ -36,6 +37,17 @@ def refuse_foreign_files(out: Path) -> None:
         for path in [out / "results.csv", out / "run.json", *_replaced_files(out)]:
             if path.exists():
                 raise located(path, None, "would be overwritten. Move it, or choose another --out.")
+
+
+def refuse_own_replays(out: Path, scenario: Scenario) -> None:
+    replaced = {path.resolve() for path in [out / "results.csv", *_replaced_files(out)]}
+    for case in scenario.cases:
+        place, name = ("traffic", "replay"), case.settings.traffic.replay
+        if name and case.document.path(place, name).resolve() in replaced:
+            raise case.document.error(
+                place,
+                f"a run into {out} would replace this file. Copy it, or choose another --out.",
+            )
 
 
 def write_results(out: Path, sweep: Sweep, traced: bool, notice: Notice) -> None:

@@ -1,26 +1,27 @@
 """From a scenario's settings to its algorithms: a policy, its routes and a label."""
 
-import re
-import symtable
+import json
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from simpy_rwa import limits
 from simpy_rwa.cache import digest
-from simpy_rwa.errors import counted, located, quoted, unknown
-from simpy_rwa.files import read_text
+from simpy_rwa.errors import counted, quoted
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.methods import DISJOINT_METHODS, SOLVED_METHODS, short_pairs
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_file import read_plan
-from simpy_rwa.policies.catalog import OwnPolicy, Rules
+from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.scenario.document import Document, Place
-from simpy_rwa.scenario.schema import OWN_POLICY, AlgorithmSpec, Settings, policy_name
+from simpy_rwa.scenario.own_rules import check_parameters, own_rule
+from simpy_rwa.scenario.schema import AlgorithmSpec, Settings, policy_name
 from simpy_rwa.scenario.survivability import check_protection
+from simpy_rwa.scenario.values import flow
+
+_LONGEST_VALUE = 24  # characters, of a parameter in a label
 
 
 @dataclass(frozen=True)
@@ -141,39 +142,18 @@ def build_algorithms(
     return tuple(algorithms)
 
 
-def _own_policy(
-    policy: Any, document: Document, place: Place, notices: list[str]
-) -> OwnPolicy | None:
-    """Read a user's policy, and check what can be checked without running it."""
-    if callable(policy):
-        return OwnPolicy(policy_name(policy), policy_name(policy), given=policy)
-    if not (named := re.fullmatch(OWN_POLICY, policy)):
-        return None
-    path = document.path(place, named[1])
-    source = read_text(path, notices)
-    try:
-        names = symtable.symtable(source, str(path), "exec").get_symbols()
-    except (SyntaxError, RecursionError, MemoryError) as error:
-        why, line = getattr(error, "msg", "nested too deep"), getattr(error, "lineno", None)
-        raise located(path, line, f"not valid Python ({why}). Correct it.") from None
-    defined = [name.get_name() for name in names if name.is_assigned() or name.is_imported()]
-    if named[2] not in defined and "import *" not in source:
-        raise document.error(place, f"{named[1]}: {unknown('function', named[2], defined)}")
-    return OwnPolicy(
-        policy,
-        named[2],
-        str(path.resolve()),
-        source,
-        str(document.copies.get(f"directory:{named[1]}", "")),
-    )
-
-
 def _rules(
     spec: AlgorithmSpec, network: Network, document: Document, place: Place, notices: list[str]
 ) -> Rules:
-    own = _own_policy(spec.policy, document, (*place, "policy"), notices)
     options = spec.model_dump(include={"assignment", "cost", "recovery"}, exclude_none=True)
-    rules = Rules(policy_name(spec.policy), own=own, **options)
+    rules = Rules(
+        policy_name(spec.policy),
+        own=own_rule(spec.policy, document, (*place, "policy"), notices),
+        own_assignment=own_rule(spec.assignment, document, (*place, "assignment"), notices),
+        parameters=json.dumps(spec.parameters or {}),
+        **options,
+    )
+    check_parameters(rules, document, place)
     kind, whole_graph = rules.kind, "searches all paths"
     pointless = {
         "routes": kind.routes is None and whole_graph,
@@ -206,4 +186,12 @@ def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
     where = where if routes is None else routes.method if routes.plan else routes.name
     name = rules.own.function if rules.own else rules.policy
     recovery = "" if rules.recovery == "none" else rules.recovery
-    return " ".join(filter(None, (name, where, spec.assignment, recovery)))
+    assignment = rules.own_assignment.function if rules.own_assignment else spec.assignment
+    parameters = (parameter_label(*item) for item in rules.arguments().items())
+    return " ".join(filter(None, (name, where, assignment, recovery, *parameters)))
+
+
+def parameter_label(name: str, value: object) -> str:
+    """A long value goes by a digest, which still tells two apart."""
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else flow(value)
+    return f"{name}={text if len(text) <= _LONGEST_VALUE else '#' + digest(value)[:6]}"

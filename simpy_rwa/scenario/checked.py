@@ -15,12 +15,12 @@ from simpy_rwa.packed import Packed
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
-from simpy_rwa.scenario.document import Document, key_of
+from simpy_rwa.scenario.document import Document, Place, among_parameters, key_of
 from simpy_rwa.scenario.schema import FROM_PYTHON, Settings, policy_name
 from simpy_rwa.scenario.values import flow, number, parsed
 from simpy_rwa.simulation.failures.plan import Failures
 from simpy_rwa.simulation.holding import Holding
-from simpy_rwa.simulation.point import Point, memory_of
+from simpy_rwa.simulation.point import Point, Replay, memory_of
 
 Value = str | float  # of a varied key
 AUTO_LOADS = 6  # that `loads: auto` chooses
@@ -29,7 +29,7 @@ _SYMBOLS = {"wavelengths": "W", "fibers": "F"}
 
 def short_name(key: str) -> str:
     """A varied key as tables and legends call it."""
-    return _SYMBOLS.get(key, re.sub(r"^(traffic|algorithms\.\d+)\.", "", key))
+    return _SYMBOLS.get(key, re.sub(r"^(traffic|algorithms\.\d+(\.parameters)?)\.", "", key))
 
 
 def telling(values: Mapping[str, Value]) -> list[str]:
@@ -57,6 +57,7 @@ class Case:
     algorithms: tuple[Algorithm, ...]
     document: Document
     failures: Failures | None = None
+    replay: Replay | None = None
     values: Mapping[str, Value] = field(default_factory=dict)  # of the keys that are varied
 
     @property
@@ -87,6 +88,8 @@ class Case:
         ]
         if network.converters:
             parts.append(counted(len(network.converters), "converter"))
+        if self.replay:
+            parts.append("replayed")
         if failures := self.failures:
             random = f"mttf={failures.mttf:g}, mttr={failures.mttr:g}"
             parts.append(counted(len(failures.script), "cut") if failures.scripted else random)
@@ -102,24 +105,28 @@ class Case:
 
     @property
     def memory(self) -> float:
-        return memory_of(self.network, self.holding, self.failures)
+        return memory_of(self.network, self.holding, self.failures, self.replay)
 
     @property
     def bounded(self) -> bool:
-        """Whether the cut bound holds. Dropped lightpaths free their channels early."""
-        return self.failures is None
+        """Whether the cut bound holds: it takes Poisson requests that last their time."""
+        return not (self.failures or self.replay)
 
     def checked_load(self, load: object, name: str = "load") -> float:
         """A load that a caller gave, or else the scenario's first."""
         if load is None and not self.settings.traffic.loads:
             raise InputError(f"{name}: the scenario has `loads: auto`. Give a load in Erlangs.")
+        if self.replay and load not in (None, *self.settings.traffic.loads):
+            raise InputError(
+                f"{name}: a replay has its own load, and is never rescaled. Give none."
+            )
         if load is None:
             return self.settings.traffic.loads[0]
         return float(parsed(name, number(limits.LEAST_LOAD, limits.MOST_LOAD), load))
 
     def point(self, algorithm: Algorithm, plans: Plans, load: float) -> Point:
         settings = self.settings
-        shadowed = settings.variance_reduction and not self.failures
+        shadowed = settings.variance_reduction and self.bounded
         return Point(
             network=self.network,
             routes=plans[algorithm.routes.key].routes if algorithm.routes else RouteTable.of(()),
@@ -133,6 +140,7 @@ class Case:
             engine=settings.engine,
             cuts=Packed.of(self.bound.tightest) if shadowed else None,
             failures=self.failures,
+            replay=self.replay,
         )
 
     def resolved(self) -> dict[str, Any]:
@@ -141,6 +149,8 @@ class Case:
         data["routes_per_pair"] = routes_per_pair(self.settings, self.network)
         data["traffic"]["loads"] = self.settings.traffic.loads or "auto"
         data["traffic"]["default_weight"] = self.settings.traffic.usual_weight
+        if self.replay:  # whose load and weights are measured only if they are not given
+            data["traffic"] = _plain(self.document.data["traffic"], {})
         if self.settings.topology.graph is not None:
             data["topology"] = {"links": _links(self.network.topology)}
         if self.settings.topology.name:
@@ -222,19 +232,22 @@ class Scenario:
         return self.written() if self.varied else self.cases[0].resolved()
 
 
-def _plain(value: Any, graphs: Mapping[int, Topology]) -> Any:
+def _plain(value: Any, graphs: Mapping[int, Topology], place: Place = ()) -> Any:
     graph = value.get("graph") if isinstance(value, dict) else value
     if id(graph) in graphs:
         return {"links": _links(graphs[id(graph)])}
     if isinstance(value, dict):
-        return {key_of(key): _plain(item, graphs) for key, item in value.items()}
+        keys = map(str if among_parameters(place) else key_of, value)
+        return {
+            k: _plain(x, graphs, (*place, k)) for k, x in zip(keys, value.values(), strict=True)
+        }
     if value is None or isinstance(value, str | int | float):
         return value
+    if callable(value):
+        return f"{FROM_PYTHON}{policy_name(value)}"
     if hasattr(value, "tolist"):
         return value.tolist()
-    if isinstance(value, Iterable):
-        return [_plain(item, graphs) for item in value]
-    return f"{FROM_PYTHON}{policy_name(value)}" if callable(value) else str(value)
+    return [_plain(x, graphs, place) for x in value] if isinstance(value, Iterable) else str(value)
 
 
 def _links(topology: Topology) -> list[dict[str, Any]]:

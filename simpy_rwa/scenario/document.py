@@ -1,11 +1,13 @@
 """YAML as plain data that remembers where each value was written.
 
 Every scalar stays text, and the schema says what is a number. So ``1e6`` is a number where one is
-wanted, while nodes called ``NO`` or ``010`` keep their names.
+wanted, while nodes called ``NO`` or ``010`` keep their names. Only ``parameters`` have no
+schema, so there an unquoted scalar is what it looks like.
 """
 
 import os
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,18 +18,28 @@ import yaml
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, located, nearest, quoted
 from simpy_rwa.files import read_bytes, read_text
+from simpy_rwa.scenario.values import literal
 
 Place = tuple[str | int, ...]  # keys and list positions, from the top
 
 
 def key_of(text: object) -> str:
     """Keys match in any letter case, with hyphens or spaces for underscores."""
-    return re.sub(r"[-\s]", "_", str(text).strip().lower())
+    ours, *theirs = re.split(r"(?i)(?<=\.parameters\.)", str(text).strip(), maxsplit=1)
+    return re.sub(r"[-\s]", "_", ours.lower()) + "".join(theirs)
+
+
+def among_parameters(place: Iterable[object]) -> bool:
+    """What lies under ``parameters`` is for a user's code, and is kept as it was written."""
+    return any(isinstance(step, str) and "parameters" in step.split(".") for step in place)
 
 
 def steps_of(key: object) -> list[str]:
     """The parts of a dotted key."""
-    return [key_of(step) for step in re.sub(r"\[(\d+)\]", r".\1", str(key)).split(".")]
+    steps: list[str] = []
+    for step in re.sub(r"\[(\d+)\]", r".\1", str(key)).split("."):
+        steps.append(step.strip() if among_parameters(steps) else key_of(step))
+    return steps
 
 
 def looked_up(data: Any, key: str) -> Any:
@@ -64,6 +76,7 @@ class Document:
     overridden: list[Place] = field(default_factory=list)  # set by their dotted keys
     copies: dict[str, Path] = field(default_factory=dict)  # that a results folder holds, by name
     files: dict[str, tuple[Path, bytes]] = field(default_factory=dict)  # as they were when read
+    spools: dict[object, Any] = field(default_factory=dict)  # of replays, which cases share
 
     @classmethod
     def read(cls, path: Path, notices: list[str]) -> "Document":
@@ -98,7 +111,7 @@ class Document:
 
     def keep(self, name: str, path: Path) -> Path:
         """Note a file that the scenario uses, for its results folder."""
-        if name not in self.files and path.is_file():
+        if name not in self.files and path.is_file() and path.stat().st_size <= limits.FILE_BYTES:
             self.files[name] = path.resolve(), read_bytes(path)
         return path
 
@@ -225,7 +238,9 @@ class _Reader:
                 self._refuse_commas_in_numbers(node)
             return [self._convert(item, (*place, i)) for i, item in enumerate(node.value)]
         plain = isinstance(node, yaml.ScalarNode) and not node.style
-        return None if plain and node.value in ("", "~") else node.value
+        if plain and node.value in ("", "~"):
+            return None
+        return literal(node.value) if plain and among_parameters(place) else node.value
 
     def _mapping(self, node: yaml.MappingNode, place: Place) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
@@ -236,7 +251,7 @@ class _Reader:
                 raise self._error(
                     line, "a list or mapping where a key should be. Write `key: value`."
                 )
-            key = key_of(name.value)
+            key = name.value if among_parameters(place) else key_of(name.value)
             if key in lines:
                 raise self._error(
                     line,

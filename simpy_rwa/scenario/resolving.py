@@ -15,6 +15,7 @@ from simpy_rwa.scenario.demands import build_network
 from simpy_rwa.scenario.document import Document, looked_up
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.punctuation import slip
+from simpy_rwa.scenario.replaying import with_replay
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.shipped import find_scenario, former_panel
 from simpy_rwa.scenario.survivability import build_failures
@@ -26,7 +27,7 @@ _NOT_THE_NETWORK: Any = {
     **dict.fromkeys(("description", "routes_per_pair", "planning_seconds", "algorithms"), True),
     **dict.fromkeys(("baseline", "requests", "precision", "warmup", "seed", "engine"), True),
     **dict.fromkeys(("variance_reduction", "failures"), True),
-    "traffic": {"loads", "holding"},
+    "traffic": {"loads", "holding", "replay"},
 }
 _LONG_WARMUP = 50  # holding times
 _USUAL_LOAD = 1000  # stands in for loads that are yet to be found
@@ -69,6 +70,12 @@ def resolve(name: str, document: Document, notices: list[str], *, search: bool =
     for choice in wanted:
         own = chosen(document, choice, notices)
         if search and isinstance(own.data.get("traffic") or {}, dict):
+            if looked_up(own.data, "traffic.replay"):
+                raise own.error(
+                    ("traffic", "replay"),
+                    "a replay has one load and one set of requests, and a search needs many. "
+                    "Remove this key, and give its matrix as weights.",
+                )
             own.assign("traffic.loads", "auto", "the search")
             own.assign("engine", "compiled", "the search")
         try:
@@ -99,13 +106,20 @@ def _case(document: Document, networks: dict[str, Network], notices: list[str]) 
     # Cases share a network, and what is cached for it, unless they differ in some key of it.
     key = repr(settings.model_dump(exclude=_NOT_THE_NETWORK)) + str(id(settings.topology.graph))
     network = networks[key] = networks.get(key) or build_network(settings, document, notices)
+    replay = None
+    if settings.traffic.replay:
+        settings, network, replay = with_replay(settings, network, document, notices)
+    if settings.variance_reduction and (replay or settings.failures):
+        what = "a replay" if replay else "failures"
+        problem = f"this does not apply with {what}, so the estimates are the plain ones."
+        notices.append(str(document.error(("variance_reduction",), problem)))
     algorithms = build_algorithms(settings, network, document, notices)
     labels = [algorithm.label for algorithm in algorithms]
     if settings.baseline not in (None, *labels):
         problem = unknown("algorithm", settings.baseline, labels)
         notices.append(f"{document.error(('baseline',), problem)} No comparison is made.")
-    failures = build_failures(settings, network, document, notices)
-    return Case(settings, network, algorithms, document, failures)
+    failures = build_failures(settings, network, replay, document, notices)
+    return Case(settings, network, algorithms, document, failures, replay)
 
 
 def _values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Value]:
@@ -123,6 +137,8 @@ def _values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Value]:
 
 
 def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> None:
+    if settings.traffic.replay:
+        return
     loads, place = settings.traffic.loads, ("traffic", "loads")
     seen = set()
     for i, load in enumerate(loads):

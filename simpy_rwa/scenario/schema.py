@@ -1,5 +1,6 @@
 """The keys of a scenario: their types, defaults and meaning."""
 
+import json
 import re
 from collections.abc import Sized
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -80,26 +81,48 @@ OWN_POLICY = r"(.+\.py):(\w+)"
 FROM_PYTHON = "the Python function "  # what a results folder records of one
 
 
-def _policy(value: Any) -> Any:
-    if isinstance(value, str) and value.startswith(FROM_PYTHON):
-        raise ValueError(
-            f"the folder does not hold {value}. Save it in a file, and name that with --set."
-        )
-    if callable(value) or (isinstance(value, str) and re.fullmatch(OWN_POLICY, value)):
-        return value
-    if isinstance(value, str) and re.search(r"\.py|:", value):
-        raise ValueError(f"{quoted(value)} names no function. Write it like my_rule.py:choose")
-    return _named("policy").parse(value)
+def _named_or_own(key: str, example: str) -> Parsed:
+    def parse(value: Any) -> Any:
+        if isinstance(value, str) and value.startswith(FROM_PYTHON):
+            raise ValueError(
+                f"the folder does not hold {value}. Save it in a file, and name that with --set."
+            )
+        if callable(value) or (isinstance(value, str) and re.fullmatch(OWN_POLICY, value)):
+            return value
+        if isinstance(value, str) and re.search(r"\.py|:", value):
+            raise ValueError(f"{quoted(value)} names no function. Write it like {example}")
+        return _named(key).parse(value)
+
+    own = {"type": "string", "pattern": f"^{OWN_POLICY}$"}
+    return Parsed(parse, {"anyOf": [{"enum": list(_NAMES[key][1])}, own]})
 
 
 def policy_name(policy: Any) -> str:
     return policy if isinstance(policy, str) else getattr(policy, "__name__", "own")
 
 
-_POLICY_SCHEMA = {
-    "anyOf": [{"enum": list(POLICIES)}, {"type": "string", "pattern": f"^{OWN_POLICY}$"}]
-}
-Policy = Annotated[Any, Parsed(_policy, _POLICY_SCHEMA), PlainSerializer(policy_name)]
+_BY_NAME = PlainSerializer(policy_name)
+Policy = Annotated[Any, _named_or_own("policy", "my_rule.py:choose"), _BY_NAME]
+Assignment = Annotated[Any, _named_or_own("assignment", "my_rule.py:assign"), _BY_NAME]
+
+
+def _parameters(value: Any) -> Any:
+    """Plain data only, so that it can be stored, compared and sent."""
+
+    def listed(item: Any) -> Any:
+        if hasattr(item, "tolist"):
+            return item.tolist()
+        raise TypeError(f"it holds a {type(item).__name__}")
+
+    if not isinstance(value, dict):
+        raise ValueError(f"expected keys, found {shown(value)}. Write {{keep: 2}}.")
+    for name in value:
+        if not str(name).isidentifier():
+            raise ValueError(f"{quoted(name)} is no name for an argument. Write {{keep: 2}}.")
+    try:
+        return json.loads(json.dumps(value, default=listed, allow_nan=False))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{error}. Use finite numbers, text, lists and mappings.") from None
 
 
 _NULL = {"type": "null"}
@@ -140,7 +163,8 @@ class Section(BaseModel):
                 schema["properties"][key] = {"anyOf": [field, _NULL], **about}
         if "vary" in schema.get("properties", ()) and "required" in schema:  # it may supply them
             needs = {"required": schema.pop("required")}
-            needs["properties"] = {"traffic": {"required": ["loads"]}}
+            either = [{"required": ["loads"]}, {"required": ["replay"]}]
+            needs["properties"] = {"traffic": {"anyOf": either}}
             schema["if"], schema["else"] = {"required": ["vary"]}, needs
         if "loads" in schema.get("properties", ()):
             schema.pop("required", None)
@@ -295,6 +319,18 @@ class TrafficSpec(Section):
     """A pair's share of the load is its weight over the sum of all weights."""
     holding: HoldingSpec = HoldingSpec()
     """The distribution of holding times."""
+    replay: FileName | None = None
+    """Requests from a CSV of time, source, destination and holding, or from a trace."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _load_of_a_replay(cls, data: Any) -> Any:
+        given = {key_of(key): x for key, x in data.items()} if isinstance(data, dict) else {}
+        return (
+            given | {"loads": "auto"}
+            if given.get("replay") and given.get("loads") is None
+            else data
+        )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -323,12 +359,14 @@ class AlgorithmSpec(Section):
     routes: RoutesSpec | None = None
     """The routes that each pair may use (default sp)."""
     routes_per_pair: RouteCount | None = None
-    assignment: Annotated[str, _named("assignment")] | None = None
+    assignment: Assignment | None = None
     """How the wavelength is chosen on the route (default least-loaded)."""
     cost: Annotated[str, _named("cost")] | None = None
     """For spread: the cost of a link (default linear)."""
     recovery: Annotated[str, _named("recovery")] | None = None
     """What is done for a lightpath whose link fails (default none)."""
+    parameters: Annotated[dict[str, Any], BeforeValidator(_parameters)] | None = None
+    """Keyword arguments for a policy or an assignment of your own."""
     label: Text | None = None
     """Its name in tables and plots."""
 

@@ -11,21 +11,24 @@ from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.links import check_link
 from simpy_rwa.scenario.schema import OutageSpec, Settings
 from simpy_rwa.simulation.failures.plan import Failures, Outage
+from simpy_rwa.simulation.point import Replay
 
 
 def build_failures(
-    settings: Settings, network: Network, document: Document, notices: list[str]
+    settings: Settings,
+    network: Network,
+    replay: Replay | None,
+    document: Document,
+    notices: list[str],
 ) -> Failures | None:
     if (spec := settings.failures) is None:
         return None
-    if settings.variance_reduction:
-        problem = "this does not apply with failures, so the estimates are the plain ones."
-        notices.append(str(document.error(("variance_reduction",), problem)))
     if isinstance(spec, list):
-        _check_transient(spec, settings, document, notices)
+        _check_transient(spec, settings, replay, document, notices)
         return Failures(script=_script(spec, network, document))
     failures, load = Failures(spec.mttf, spec.mttr), min(settings.traffic.loads, default=1)
-    if (changes := 2 / failures.spacing(len(network.spans)) / load) > limits.CHANGES_PER_REQUEST:
+    gap = (replay.unit if replay else 1) / load
+    if (changes := 2 * gap / failures.spacing(len(network.spans))) > limits.CHANGES_PER_REQUEST:
         raise document.error(
             ("failures",),
             f"at load {load:g} links would fail or be repaired {changes:,.0f} times for each "
@@ -64,7 +67,11 @@ def _script(specs: list[OutageSpec], network: Network, document: Document) -> tu
 
 
 def _check_transient(
-    specs: list[OutageSpec], settings: Settings, document: Document, notices: list[str]
+    specs: list[OutageSpec],
+    settings: Settings,
+    replay: Replay | None,
+    document: Document,
+    notices: list[str],
 ) -> None:
     if not settings.traffic.loads:
         raise document.error(
@@ -80,18 +87,21 @@ def _check_transient(
         problem = "a run with scripted failures has no interval, so no comparison is made."
         notices.append(str(document.error(("baseline",), problem)))
     load = max(settings.traffic.loads)
-    end = settings.warmup + settings.requests / load
+    start, end = settings.warmup, settings.warmup + settings.requests / load
+    if replay:
+        start, end = (
+            replay.start,
+            min(replay.end, replay.start + settings.requests / load * replay.unit),
+        )
     for i, spec in enumerate(specs):
         problem = ""
         if spec.at >= end:
-            enough = math.ceil(1.2 * ((spec.until or spec.at) - settings.warmup) * load)
+            enough = math.ceil(1.2 * ((spec.until or spec.at) - start) * load)
+            problem = f"at load {load:g} the run ends at about time {end:.4g}, before this failure."
+            problem += "" if replay else f" To see it, count {enough:,} requests or more."
+        elif 0 < spec.at < start:
             problem = (
-                f"at load {load:g} the run ends at about time {end:.4g}, before this failure. "
-                f"To see it, count {enough:,} requests or more."
-            )
-        elif 0 < spec.at < settings.warmup:
-            problem = (
-                f"this is within the warm-up, which lasts until {settings.warmup:g}, "
+                f"this is within the warm-up, which lasts until {start:g}, "
                 "so what it hits is not counted."
             )
         notices += [str(document.error(("failures", i, "at"), problem))] if problem else []

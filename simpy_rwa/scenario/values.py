@@ -82,6 +82,14 @@ def number(least: float, most: float, *, whole: bool = False) -> Parsed:
     return Parsed(parse, {"anyOf": [kind, {"type": "string", "pattern": f"^{_NUMBER}$"}]})
 
 
+def literal(text: str) -> Any:
+    """The number, truth value or nothing that some text spells; else the text."""
+    if re.fullmatch(_NUMBER, text) and len(text) < 400:
+        digits = text.replace("_", "")
+        return float(digits) if re.search("[.eE]", digits) else int(digits)
+    return {"true": True, "false": False, "null": None}.get(text.lower(), text)
+
+
 def stepped(start: float, end: float, step: float, noun: str) -> list[float]:
     """A range that includes its end."""
     count = math.floor((end - start) / step + 1e-9) + 1 if step else 0

@@ -55,7 +55,7 @@ def _all_axes(document: Document) -> list[list[Choice]]:
 def _axes(document: Document, grid: dict[Any, Any], place: Place) -> Iterator[list[Choice]]:
     for name, values in grid.items():
         here = (*place, name)
-        key = ".".join(step for part in here[1:] for step in steps_of(part))
+        key = ".".join(steps_of(".".join(map(str, here[1:]))))
         if values is None:
             continue
         if key == "cases":

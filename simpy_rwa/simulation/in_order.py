@@ -43,18 +43,18 @@ def run_in_order(
     agenda = Agenda(lightpaths)
     for block in blocks:
         agenda.open(block)
-        _replay(agenda)
+        serve_block(agenda)
         check()
 
 
 @kernel
-def _replay(agenda: Agenda) -> None:
+def serve_block(agenda: Agenda) -> None:
     for index in range(len(agenda.block.times)):
         advance(agenda, index)
-        admit(agenda, index)
+        enter(agenda, set_up(agenda.lightpaths, agenda.block, index))
 
 
-@inline
+@kernel
 def advance(agenda: Agenda, index: int) -> None:
     """Do all that happens before a request arrives."""
     changes, arrival = agenda.changes, agenda.block.times[index]
@@ -71,13 +71,10 @@ def advance(agenda: Agenda, index: int) -> None:
 
 
 @inline
-def admit(agenda: Agenda, index: int) -> int:
-    """Serve a request. Returns its slot, or NONE."""
-    slot = set_up(agenda.lightpaths, agenda.block, index)
+def enter(agenda: Agenda, slot: int) -> None:
     if slot != NONE:
         agenda.size += 1
         _rise(agenda, agenda.size - 1, slot, agenda.lightpaths.ends[slot])
-    return slot
 
 
 @inline

@@ -1,7 +1,7 @@
 """A register of the lightpaths in progress, for runs that need more of one than its channels.
 
-In the plain model a lightpath goes by its first channel. One that can be moved, dropped or backed
-up has a slot here instead, which stays its own until its holding time ends.
+In the plain model a lightpath goes by its first channel. One that can be moved, dropped, backed up
+or told of has a slot here instead, which stays its own until its holding time ends.
 """
 
 from collections.abc import Callable
@@ -15,6 +15,7 @@ from simpy_rwa.network.channels import NONE, release
 from simpy_rwa.network.network import Network
 from simpy_rwa.policies.catalog import RECOVERIES, Rules
 from simpy_rwa.policies.causes import NO_BACKUP
+from simpy_rwa.policies.own.adapter import Adapter
 from simpy_rwa.policies.state import State
 from simpy_rwa.simulation.failures.protection import (
     Backups,
@@ -80,6 +81,19 @@ class Lightpaths(Shared):
         self._listeners.append(listener)
         self._callback, self.listener = python_rule(self._tell)
 
+    def inform(self, own: Adapter) -> None:
+        """Tell a user's rules of set-ups and releases, if they want that. A move is one of each."""
+
+        def listener(news: int, slot: int) -> None:
+            if news == RELEASED:
+                own.released(slot)
+            elif news != DROPPED:
+                chain = self.state.channels.chain(int(self.working[slot]))
+                own.set_up(slot, int(self.pairs[slot]), chain, float(self.ends[slot]))
+
+        if own.listens:
+            self.listen(listener)
+
     def check(self) -> None:
         """Raise what a listener did. A kernel cannot unwind."""
         if self._failure:
@@ -104,9 +118,15 @@ def tell(lightpaths: Lightpaths, news: int, slot: int) -> None:
 @kernel
 def set_up(lightpaths: Lightpaths, block: Block, index: int) -> int:
     """Serve a request. Returns its slot, or NONE."""
+    return establish(lightpaths, block, index, ask(lightpaths.state, block, index))
+
+
+@kernel
+def establish(lightpaths: Lightpaths, block: Block, index: int, hops: int) -> int:
+    """Set up what was decided for a request."""
     state, pair, now = lightpaths.state, block.pairs[index], block.times[index]
     lightpaths.requests += 1
-    hops, backup_hops, unprotected = ask(state, block, index), 0, False
+    backup_hops, unprotected = 0, False
     if hops and lightpaths.recovery >= DEDICATED:
         guard_against(lightpaths.backups, state, hops)
         backup_hops = call(lightpaths.backups.rule, lightpaths.backups, pair)

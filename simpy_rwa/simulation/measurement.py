@@ -47,14 +47,16 @@ class Measurement:
         self._bins = np.zeros(_BINS, dtype=np.int64)
         self._bin_size = 1
         self._tally = Tally(point)
-        self._cold = point.holding.missing_after(point.warmup) > _COLD
+        self._cold = point.missing > _COLD
         # A shadow's blocking is known only once it has filled.
         cuts = None if self._cold else point.cuts
         self._shadows = cuts and Shadows(point.network, cuts.unpack(), point.load, _BINS)
         self._drops = lightpaths and Drops(point, lightpaths, _BINS)
         self._steady = not (point.failures and point.failures.scripted)
-        duration = point.requests / point.load
-        self._timeline = None if self._steady else Timeline(point.warmup, duration)
+        self._from, duration = point.counted_span
+        self._timeline = (
+            Timeline(self._from, duration) if point.replay or not self._steady else None
+        )
         self._start = self._now = 0.0  # the times of the first counted request, and of the latest
         self._used_at_start = channels.time_used(0.0)
         self._check_at = min(point.requests, _FIRST_CHECK) if point.precision else point.requests
@@ -74,12 +76,12 @@ class Measurement:
         started = reported = time.perf_counter()
         while not self._done:
             before = time.perf_counter()
-            counting = self._requests.next_time >= point.warmup
+            counting = self._requests.next_time >= self._from
             if counting:
                 left = self._check_at - self._counted if self._counted else 1
                 block = self._requests.take(min(size, left), traced_hops)
             else:
-                block = self._requests.take(size, traced_hops, before=point.warmup)
+                block = self._requests.take(size, traced_hops, before=self._from)
             yield block
             self._served += len(block.times)
             if self._trace:
@@ -100,7 +102,7 @@ class Measurement:
         """One that a user's process caused. Whether those have a steady state is not known."""
         if self._drops and not self._done:
             self._steady = False
-            if changes.times[0] >= self._point.warmup:
+            if changes.times[0] >= self._from:
                 self._drops.add_changes(changes, np.zeros(1, dtype=np.int64))
 
     def outcome(self) -> Outcome:
@@ -170,7 +172,7 @@ class Measurement:
 
     def _binned(self) -> Bins:
         used = -(-self._counted // self._bin_size)
-        outage = self._point.failures.mttr if self._point.failures else 0.0
+        outage = self._point.outage
         blocked = tuple(self._bins[:used].tolist())
         bins = Bins(self._bin_size, self._counted, blocked, outage=outage, steady=self._steady)
         if self._steady and (shadows := self._shadows):

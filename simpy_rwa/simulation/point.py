@@ -1,5 +1,6 @@
 """A point, which is one algorithm at one load, and what simulating it yields."""
 
+import math
 from dataclasses import dataclass, field
 
 from simpy_rwa.network.network import Network
@@ -19,6 +20,28 @@ CAUSES = (
 
 
 @dataclass(frozen=True)
+class Replay:
+    """A file of requests. Times are on its own clock."""
+
+    key: str  # of its content
+    spool: str = field(repr=False)  # where its requests are, as numbers
+    first: float
+    start: float  # of counting
+    end: float  # the last arrival
+    uncounted: int
+    unit: float  # the mean holding time
+    memory: float  # as ``Holding`` has them
+    missing: float
+
+    @property
+    def step(self) -> float:
+        return math.ldexp(1, math.frexp(self.end)[1] - 50)
+
+    def on_grid(self, time: float) -> float:
+        return round(time / self.step) * self.step
+
+
+@dataclass(frozen=True)
 class Point:
     """Everything that determines a result."""
 
@@ -34,6 +57,7 @@ class Point:
     engine: str = "simpy"
     cuts: Packed | None = None  # the sides of those to shadow, for variance reduction
     failures: Failures | None = None
+    replay: Replay | None = None
 
     @property
     def survivable(self) -> bool:
@@ -41,18 +65,51 @@ class Point:
         return bool(self.failures) or self.rules.protects
 
     @property
+    def registered(self) -> bool:
+        """A replay's times are too fine for their sums to be the same in any order."""
+        return self.survivable or self.replay is not None
+
+    @property
     def memory(self) -> float:
-        return memory_of(self.network, self.holding, self.failures)
+        return memory_of(self.network, self.holding, self.failures, self.replay)
+
+    @property
+    def outage(self) -> float:
+        """How many holding times a random failure lasts, on average."""
+        return self.failures.mttr / _unit(self.replay) if self.failures else 0.0
+
+    @property
+    def counted_span(self) -> tuple[float, float]:
+        """When counting starts, and about how long it can last, on the run's clock."""
+        duration = self.requests / self.load * _unit(self.replay)
+        return self.replay.on_grid(self.replay.start) if self.replay else self.warmup, duration
+
+    @property
+    def missing(self) -> float:
+        """The share of the steady traffic that is still missing when the warm-up ends."""
+        return self.replay.missing if self.replay else self.holding.missing_after(self.warmup)
 
     @property
     def most_requests(self) -> int:
         """About how many requests it takes at most, warm-up included."""
-        return self.requests + round(self.warmup * self.load)
+        return self.requests + (
+            self.replay.uncounted if self.replay else round(self.warmup * self.load)
+        )
 
 
-def memory_of(network: Network, holding: Holding, failures: Failures | None) -> float:
+def memory_of(
+    network: Network, holding: Holding, failures: Failures | None, replay: Replay | None
+) -> float:
     """The time, in holding times, that a run has to be long against."""
-    return max(holding.memory, failures.memory(len(network.spans)) if failures else 0)
+    return max((replay or holding).memory, failure_memory(network, failures, replay))
+
+
+def failure_memory(network: Network, failures: Failures | None, replay: Replay | None) -> float:
+    return failures.memory(len(network.spans)) / _unit(replay) if failures else 0.0
+
+
+def _unit(replay: Replay | None) -> float:
+    return replay.unit if replay else 1.0
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,7 @@ from simpy_rwa.simulation.lightpaths import Lightpaths
 from simpy_rwa.simulation.measurement import Measurement
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.simulation.processes import source
+from simpy_rwa.simulation.replay import Replayed
 from simpy_rwa.simulation.requests import Requests, Stream
 from simpy_rwa.simulation.trace import Trace
 
@@ -63,6 +64,19 @@ def make_state(point: Point) -> State:
     return state
 
 
+def make_stream(point: Point) -> tuple[Stream, int]:
+    """The point's requests and failures, and a seed for its rules."""
+    network, replay = point.network, point.replay
+    requests = Requests(point.seed, point.load, network.weights, point.holding)
+    stream: Stream = Replayed(replay, network, requests.tick) if replay else requests
+    if point.failures:
+        # A file's clock may have begun long before its first request.
+        origin = replay.first if replay and replay.first > replay.end / 2 else 0.0
+        spans = len(network.spans)
+        stream = WithFailures(stream, point.failures, spans, requests.failure_seed, origin)
+    return stream, requests.policy_seed
+
+
 class Model:
     """One point, ready for either engine. With ``open_``, users' processes may fail its links."""
 
@@ -75,14 +89,12 @@ class Model:
     ) -> None:
         network, rules = point.network, point.rules
         self.network, self.state = network, make_state(point)
-        requests = Requests(point.seed, point.load, network.weights, point.holding)
-        self.state.random = requests.policy_seed
-        self.own = rules.own and Adapter(rules.own, self.state, network, point.routes)
-        registered = point.survivable or open_
+        stream, self.state.random = make_stream(point)
+        self.own = Adapter(rules, self.state, network, point.routes) if rules.owns else None
+        registered = point.registered or open_ or (self.own and self.own.listens)
         self.lightpaths = Lightpaths(network, self.state, rules) if registered else None
-        stream: Stream = requests
-        if point.failures:
-            stream = WithFailures(stream, point.failures, len(network.spans), requests.failure_seed)
+        if self.own and self.lightpaths:
+            self.lightpaths.inform(self.own)
         channels = self.state.channels
         tracer = Trace(trace, network, channels) if trace else None
         if trace and self.lightpaths and point.survivable:
@@ -131,12 +143,12 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
             scratch = stack.enter_context(replacing(trace))
             file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
         inputs = {}
-        if point.rules.own:
-            if os.path.isdir(point.rules.own.directory):
-                stack.enter_context(chdir(point.rules.own.directory))
+        if owns := point.rules.owns:
+            if os.path.isdir(owns[0].directory):
+                stack.enter_context(chdir(owns[0].directory))
             # What its top level draws is the same at every load.
             stack.enter_context(seeded(point.seed))
-            inputs = stack.enter_context(watched(point.rules.own.file))
+            inputs = stack.enter_context(watched([own.file for own in owns]))
         model = Model(point, file, report)
         if model.own:
             seed_globals(model.state.random)
@@ -146,8 +158,11 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
 
 def warm_up(point: Point) -> None:
     """Compile or load all that a point needs, so that its time is spent simulating."""
-    rules = replace(point.rules, policy="alternate", own=None) if point.rules.own else point.rules
-    _warm_up(rules, point.engine, point.cuts is not None, point.failures is not None)
+    rules = point.rules.without_own_policy()
+    if rules.own_assignment:
+        rules = replace(rules, assignment="first-fit", own_assignment=None)
+    failing = bool(point.failures or point.replay)  # both take the register's kernels
+    _warm_up(replace(rules, parameters="{}"), point.engine, point.cuts is not None, failing)
 
 
 @functools.cache

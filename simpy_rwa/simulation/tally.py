@@ -42,7 +42,7 @@ class Tally(Shared):
         self.blocked = np.zeros((_BATCHES, len(self._loads)), dtype=np.int32)
         self.ever_blocked = np.zeros(len(network.pairs), dtype=np.uint8)
         self.causes = np.zeros(len(CAUSES), dtype=np.int64)
-        self._outage = point.failures.mttr if point.failures else 0.0
+        self._outage = point.outage
         least = min(point.requests, SOUND_RUN * point.load if point.precision else math.inf)
         self._size, self._counted = math.ceil(least / _BATCHES), 0
 

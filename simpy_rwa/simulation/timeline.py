@@ -1,4 +1,4 @@
-"""Blocking over time, for a run that has no steady state."""
+"""Blocking over time, for a run that may have no steady state."""
 
 import math
 

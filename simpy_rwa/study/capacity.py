@@ -78,7 +78,7 @@ class _Work:
             point = point if precise else replace(point, precision=None)
             key = digest(point_key(point), target.blocking, precise)
             # A user's policy may read files, which only a sweep keeps track of.
-            if found := None if point.rules.own else session.recall(self._store, key):
+            if found := None if point.rules.owns else session.recall(self._store, key):
                 stored[target] = found
             else:
                 self._missing[target] = point, key

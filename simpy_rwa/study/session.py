@@ -44,6 +44,12 @@ class Session:
         if notice := cache_notice():
             self.observer.notice(notice)
         if self.options.scheduler:
+            for case in (case for case in self.scenario.cases if case.replay):
+                raise case.document.error(
+                    ("traffic", "replay"),
+                    "a replay is streamed from this machine, which a cluster's workers cannot "
+                    "read. Run it without a scheduler.",
+                )
             from simpy_rwa.workers.cluster import ClusterWorkers
 
             self._cluster = ClusterWorkers(self.options.scheduler)
@@ -71,7 +77,7 @@ class Session:
 
     def simulate(self, phase: str, tasks: list[Task], points: list[Point]) -> None:
         """Do ``tasks``, which simulate ``points`` or their like, on the cluster if there is one."""
-        kinds = {(point.rules, point.engine, not point.failures): point for point in points}
+        kinds = {(point.rules, point.engine, point.registered): point for point in points}
         if tasks and not self._cluster and not kinds.keys() <= self._compiled:
             self._compile(list(kinds.values()), len(tasks))
             self._compiled.update(kinds)

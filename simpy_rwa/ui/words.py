@@ -18,7 +18,7 @@ CAUTIONS = {
     "transient": "No steady state, and so no intervals: timeline.csv has the course of the run.",
     "capped": "+ `requests` ran out before `precision` was reached.",
 }
-UNBOUNDED = "The cut bound does not apply with failures."
+UNBOUNDED = "The cut bound does not apply with failures, or to a replay."
 _DOING = {"writing": "routes and tables", "drawing": "figures"}
 _LONG_RUN = 120  # seconds
 

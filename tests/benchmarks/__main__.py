@@ -6,9 +6,11 @@ import sys
 
 from llvmlite.binding import get_host_cpu_name
 
-from tests.benchmarks import commands, engines, planning
+from tests.benchmarks import commands, engines, learning, planning
 
-PARTS = {"engines": engines.main, "commands": commands.main, "planning": planning.main}
+PARTS = {
+    part.__name__.rpartition(".")[2]: part.main for part in (engines, learning, commands, planning)
+}
 
 if __name__ == "__main__":
     print(f"{os.cpu_count()} cores ({get_host_cpu_name()}), Python {platform.python_version()}")

@@ -11,6 +11,7 @@ from simpy_rwa.simulation.run import simulate, warm_up
 from tests.helpers import point
 
 ROUNDS = 5
+FAILURES = {"mttf": 400, "mttr": 2}
 
 
 class Generous(base.BaseResource):
@@ -67,6 +68,13 @@ def main():
         "compiled `least-loss`": (product("least-loss", requests=1e6), fwl),
         "compiled `fwl`, variance reduction": (product("fwl", variance_reduction=True), fwl),
         "compiled `fwl`, W=F=48": (product("fwl", 33_800, wavelengths=48, fibers=48), fwl),
+        **{
+            f"compiled `fwl`, failures, `{recovery}`": (
+                product({"policy": "fwl", "recovery": recovery}, 450, 1e6, failures=FAILURES),
+                fwl,
+            )
+            for recovery in ("restore", "dedicated", "shared")
+        },
         "germany50: `fwl`": (on_germany("fwl", 2e6), None),
         **{
             f"germany50: `{policy}`": (on_germany(policy, requests), "germany50: `fwl`")

@@ -12,7 +12,7 @@ from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.results import store
 from simpy_rwa.simulation.holding import Holding
-from simpy_rwa.simulation.point import Point
+from simpy_rwa.simulation.point import Point, Replay
 from tests.helpers import (
     alive,
     cli,
@@ -84,6 +84,7 @@ def test_everything_that_determines_a_point_is_in_its_key(monkeypatch):
         "engine": "simpy",
         "cuts": point(variance_reduction=True).cuts,
         "failures": point(failures={"mttf": 9, "mttr": 1}).failures,
+        "replay": Replay("key", "", 0, 1, 2, 3, 1, 1, 0),
         "network": point(wavelengths=5).network,
     }
     assert set(changes) == {field.name for field in fields(Point)}

@@ -1,230 +1,201 @@
-"""A user's own policy, behind the same calling convention as ours.
+"""A user's own rules, behind the same calling convention as ours.
 
-The user writes ``choose(request, routes, channels)``, and returns None to block the request, the
-index of a route, or ``(index, wavelength)``. A plain function is called back from the engine. A
-numba function is compiled into it, and falls back to the plain path only to explain a failure.
+A policy is ``choose(request, routes, channels)``, and returns None to block the request, the index
+of a route, or ``(index, wavelength)``. An assignment is ``assign(request, route, channels)``, and
+returns a wavelength. A plain function is called back from the engine, and a numba one compiled in.
 """
 
-import numbers
-import traceback
 from collections.abc import Callable
-from contextlib import nullcontext
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import Any
 
-import numba
 import numpy as np
-from numba.core.errors import NumbaError
-from numba.extending import is_jitted, overload
 
 from simpy_rwa.errors import InputError, quoted
-from simpy_rwa.jit.compile import direct, inline, kernel
-from simpy_rwa.jit.shared import call, python_rule, read_only
+from simpy_rwa.jit.compile import direct
+from simpy_rwa.jit.shared import python_rule
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import RouteTable
-from simpy_rwa.policies.catalog import OwnPolicy
-from simpy_rwa.policies.measures import routes_of, segments_of, steps_of
-from simpy_rwa.policies.own.loading import Imports, load_function
-from simpy_rwa.policies.route_first import fits, take
-from simpy_rwa.policies.state import RULE, State
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.policies.own import choices
+from simpy_rwa.policies.own.agents import Agent
+from simpy_rwa.policies.own.compiling import compiled_assignment, compiled_policy
+from simpy_rwa.policies.own.loading import HOOKS, Loaded, load_rules
+from simpy_rwa.policies.own.observing import Observer, act, observe
+from simpy_rwa.policies.own.views import ChannelView, Lightpath, Request, Route, frozen, route_along
+from simpy_rwa.policies.state import State
 
-_BLOCK = _ANY = -(2**62)  # in place of a route, and of a wavelength
-_NO_SUCH_ROUTE, _NO_SUCH_WAVELENGTH, _ROUTE_FULL, _WAVELENGTH_BUSY, _RAISED = range(-1, -6, -1)
-
-
-class Request(NamedTuple):
-    source: str
-    destination: str
-    time: float
-    holding: float
-
-
-class Route(NamedTuple):
-    nodes: Any  # names, from the source on
-    links: Any  # rows of ``channels.idle``
-    hops: int
-    km: float  # NaN if a length is unknown
-
-
-class ChannelView(NamedTuple):
-    idle: Any  # idle fibers, by link and wavelength
-    fibers: Any  # by link
-
-
-@inline
-def _settle(state: State, pair: int, index: int, wavelength: int) -> int:
-    """Decide as the user chose. Returns the hops, or a negative code for what is wrong."""
-    if index == _BLOCK:
-        return 0
-    routes = routes_of(state, pair)
-    if not 0 <= index < len(routes):
-        return _NO_SUCH_ROUTE
-    route = routes.start + index
-    if wavelength == _ANY:
-        return take(state, route) if fits(state, route) else _ROUTE_FULL
-    if not 0 <= wavelength < state.channels.wavelengths:
-        return _NO_SUCH_WAVELENGTH
-    hops = 0
-    for segment in segments_of(state, route):
-        for step in steps_of(state, segment):
-            state.path[hops], state.colours[hops] = state.routes.links[step], wavelength
-            if state.channels.idle[state.path[hops], wavelength] == 0:
-                return _WAVELENGTH_BUSY
-            hops += 1
-    return hops
-
-
-@kernel
-def _settle_from_python(state: State, pair: int, index: int, wavelength: int) -> int:
-    return _settle(state, pair, index, wavelength)
-
-
-def _as_pair(choice: Any) -> tuple[int, int]:
-    """A choice as (route, wavelength)."""
-    if choice is None:
-        return _BLOCK, _ANY
-    parts = choice if type(choice) in (tuple, list) and len(choice) == 2 else (choice, _ANY)
-    if not all(isinstance(x, numbers.Integral) and not isinstance(x, bool) for x in parts):
-        raise TypeError
-    route, wavelength = (max(-(2**62), min(int(x), 2**62)) for x in parts)
-    return route, wavelength
-
-
-@overload(_as_pair)
-def _as_pair_compiled(choice):  # type: ignore[no-untyped-def]  # numba compares the signatures
-    kind = getattr(choice, "type", choice)  # of an Optional
-    parts = kind if isinstance(kind, numba.types.BaseTuple) else ()
-    if isinstance(kind, numba.types.NoneType):
-        return lambda choice: (_BLOCK, _ANY)
-    if isinstance(kind, numba.types.Integer):
-        return lambda choice: (_BLOCK, _ANY) if choice is None else (np.int64(choice + 0), _ANY)
-    if len(parts) == 2 and all(isinstance(part, numba.types.Integer) for part in parts):
-        widened = numba.njit((kind,))(lambda pair: (np.int64(pair[0]), np.int64(pair[1])))
-        return lambda choice: (_BLOCK, _ANY) if choice is None else widened(choice)
-    raise numba.TypingError(
-        f"it returns {choice}, not None, a route's index or (index, wavelength)"
-    )
-
-
-def _frozen(array: Any) -> Any:
-    view = np.asarray(array).view()
-    view.flags.writeable = False
-    return view
+_NOT_AGAIN = (
+    "raised or chose illegally, but not when asked again as plain Python",
+    "Remove numba.njit to debug it.",
+)
 
 
 class Adapter:
-    """Puts a user's policy into ``state``. An engine cannot unwind, so ``check`` raises for it."""
+    """Puts a user's rules into ``state``. An engine cannot unwind, so ``check`` raises for them."""
 
-    def __init__(self, own: OwnPolicy, state: State, network: Network, table: RouteTable) -> None:
-        self._own, self._state, self._network = own, state, network
+    def __init__(
+        self,
+        rules: Rules,
+        state: State,
+        network: Network,
+        table: RouteTable,
+        compiling: bool = True,
+    ) -> None:
+        self._state, self._network, self._table = state, network, table
         self._failure: BaseException | None = None
-        self._view = ChannelView(state.channels.idle_view(), _frozen(network.fibers))
+        self._view = ChannelView(state.channels.idle_view(), frozen(network.fibers))
         self._ends = [(network.nodes[s], network.nodes[d]) for s, d in network.pairs.tolist()]
-        self._routes = [tuple(map(self._route, paths)) for paths in table]
-        self._settle = direct(_settle_from_python, state, 0, 0, 0)
-        self._imports = Imports(own.file) if own.given is None else nullcontext()
-        with self._imports:
-            function = load_function(own)
-        self._function = getattr(function, "py_func", function)
-        self._is_compiled = is_jitted(function)
-        self._callback, state.policy = python_rule(self._decide)
-        if self._is_compiled:
-            self._compiled = self._compile(state.policy)
-            state.policy = self._compiled.address
+        self._alive: list[object] = []  # what the addresses in ``state`` lead to
+        self._block_all = self._address(lambda pair: 0)
+        self._lightpaths: dict[int, Lightpath] = {}
+        self._rules = load_rules(rules, state.random)
+        for rule in self._rules:
+            rule.is_compiled &= compiling
+            if rule.role == "policy":
+                state.policy = self._policy(rule)
+            else:
+                state.assignment = self._assignment(rule)
+
+    @property
+    def listens(self) -> bool:
+        return any(hasattr(rule.instance, hook) for rule in self._rules for hook in HOOKS)
 
     def check(self) -> None:
         if self._failure:
             raise self._failure
 
-    def _route(self, path: tuple[int, ...]) -> Route:
-        network, links = self._network, self._network.links_of(path)
-        names = [network.nodes[node] for node in path]
-        return Route(_frozen(names), _frozen(links), len(links), float(network.km[links].sum()))
+    def set_up(self, slot: int, pair: int, chain: list[int], end: float) -> None:
+        links, _, wavelengths = self._state.channels.describe(chain)
+        request = Request(*self._ends[pair], self._state.time, max(0.0, end - self._state.time))
+        route = route_along(self._network, self._network.pairs[pair, 0], links)
+        self._lightpaths[slot] = Lightpath(request, route, tuple(wavelengths))
+        self._tell(HOOKS[0], self._lightpaths[slot])
 
-    def _decide(self, pair: int) -> int:
-        if self._failure:
-            return 0
-        request = Request(*self._ends[pair], self._state.time, self._state.holding)
+    def released(self, slot: int) -> None:
+        self._tell(HOOKS[1], self._lightpaths.pop(slot))
+
+    def _tell(self, hook: str, lightpath: Lightpath) -> None:
+        for rule in self._rules:
+            if method := getattr(rule.instance, hook, None):
+                self._call(rule, lightpath.request, method, lightpath, self._state.time)
+
+    @cached_property
+    def _routes(self) -> list[tuple[Route, ...]]:
+        network = self._network
+        return [
+            tuple(route_along(network, path[0], network.links_of(path)) for path in paths)
+            for paths in self._table
+        ]
+
+    def _address(self, function: Callable[[int], int]) -> int:
+        callback, address = python_rule(function)
+        self._alive.append(callback)
+        return address
+
+    def _policy(self, rule: Loaded) -> int:
+        if isinstance(rule.function, Agent):
+            observer = Observer(self._network, self._state, rule.function._interface, 1)
+            return self._address(partial(self._act, rule, observer))
+        self._settle = direct(choices.settle_from_python, self._state, 0, 0, 0)
+        routes, fibers = self._routes, self._network.fibers
+        address = self._address(partial(self._decide, rule))
+        if not rule.is_compiled:
+            return address
+        every = [route for own in routes for route in own]
+        self._alive.append(compiled := compiled_policy(rule, every, self._ends, fibers, address))
+        return int(compiled.address)
+
+    def _assignment(self, rule: Loaded) -> int:
+        network, segments, pairs = self._network, [], []
+        for pair, paths in enumerate(self._table):
+            for path in paths:
+                inner = [i for i, node in enumerate(path[1:-1], 1) if node in network.converters]
+                for start, end in pairwise([0, *inner, len(path) - 1]):
+                    links = network.links_of(path[start : end + 1])
+                    segments.append(route_along(network, path[start], links))
+                    pairs.append(pair)
+        address = self._address(lambda number: self._assign(rule, pairs[number], segments[number]))
+        if not rule.is_compiled:
+            return address
+        shown = segments, np.array(pairs), self._ends, network.fibers
+        self._alive.append(compiled := compiled_assignment(rule, *shown, address))
+        return int(compiled.address)
+
+    def _request(self, pair: int) -> Request:
+        return Request(*self._ends[pair], self._state.time, self._state.holding)
+
+    def _call(self, rule: Loaded, request: Request, function: Any, *args: Any) -> Any:
+        """None once a rule has failed."""
         try:
-            with self._imports:
-                choice = self._function(request, self._routes[pair], self._view)
+            with rule.imports:
+                return None if self._failure else function(*args, **rule.arguments)
         except KeyboardInterrupt as interrupt:
-            self._failure = interrupt
-            return 0
+            self._stop(interrupt)
         except BaseException as error:
-            frames = traceback.extract_tb(error.__traceback__)
-            lines = [f" on line {f.lineno}" for f in frames if f.filename == self._own.file]
-            what = f"raised {type(error).__name__}{lines[-1] if lines else ''}: {error}"
-            return self._fail(request, what, "Correct the policy.")
+            self._fail(rule, request, rule.raised(error), f"Correct the {rule.role}.")
+        return None
+
+    def _decide(self, rule: Loaded, pair: int) -> int:
+        request = self._request(pair)
+        choice = self._call(rule, request, rule.function, request, self._routes[pair], self._view)
         try:
-            hops = self._settle(self._state, pair, *_as_pair(choice))
+            hops = self._settle(self._state, pair, *choices.as_pair(choice))
         except TypeError:
             remedy = "Return None, a route's index, or (index, wavelength)."
-            return self._fail(request, f"returned {quoted(choice)}", remedy)
+            return self._fail(rule, request, f"returned {quoted(choice)}", remedy)
         if hops < 0:
-            return self._fail(request, f"returned {choice}", self._remedy(hops, pair))
-        if self._is_compiled:
-            what = "raised or chose illegally, but not when asked again as plain Python"
-            return self._fail(request, what, "Remove numba.njit to debug it.")
-        return hops
+            return self._fail(rule, request, f"returned {choice}", self._remedy(hops, pair))
+        return self._fail(rule, request, *_NOT_AGAIN) if rule.is_compiled else hops
+
+    def _act(self, rule: Loaded, observer: Observer, pair: int) -> int:
+        observe(observer, 0, self._state, pair)
+        request, mask = self._request(pair), observer.masks[0].copy()
+        action = self._call(rule, request, rule.function, observer.observations[0].copy(), mask)
+        action = action.item() if isinstance(action, np.ndarray) and action.size == 1 else action
+        if not (choices.is_whole(action) and 0 <= action < len(mask)):
+            remedy = f"Return an action from 0 to {len(mask) - 1}."
+            return self._fail(rule, request, f"returned {quoted(action)}", remedy)
+        if not observer.masks[0, action]:
+            remedy = (
+                "Its mask rules that out. Give the agent the mask, and the options of its training."
+            )
+            return self._fail(rule, request, f"returned {action}", remedy)
+        return act(observer, self._state, pair, int(action))
+
+    def _assign(self, rule: Loaded, pair: int, route: Route) -> int:
+        request = self._request(pair)
+        choice = self._call(rule, request, rule.function, request, route, self._view)
+        idle = self._view.idle[route.links].min(axis=0)
+        if not (choices.is_whole(choice) and 0 <= choice < len(idle) and idle[choice]):
+            remedy = f"Return a wavelength that is idle along the route, such as {idle.argmax()}."
+            self._fail(rule, request, f"returned {quoted(choice)}", remedy)
+        elif rule.is_compiled:
+            self._fail(rule, request, *_NOT_AGAIN)
+        return int(idle.argmax() if self._failure else choice)  # the engine needs one regardless
 
     def _remedy(self, code: int, pair: int) -> str:
-        if code in (_ROUTE_FULL, _WAVELENGTH_BUSY) and self._state.channels.failed.any():
+        busy = choices.ROUTE_FULL, choices.WAVELENGTH_BUSY
+        if code in busy and self._state.channels.failed.any():
             return "That is busy, or on a link that is down: choose what is idle, or None."
+        routes, wavelengths = len(self._routes[pair]), self._network.wavelengths
         return {
-            _NO_SUCH_ROUTE: f"Routes count from 0 to {len(self._routes[pair]) - 1}; None blocks.",
-            _NO_SUCH_WAVELENGTH: f"Wavelengths count from 0 to {self._network.wavelengths - 1}.",
-            _ROUTE_FULL: "No wavelength is idle along that route: choose another, or None.",
-            _WAVELENGTH_BUSY: "That wavelength is busy on that route: choose another, or None.",
+            choices.NO_SUCH_ROUTE: f"Routes count from 0 to {routes - 1}; None blocks.",
+            choices.NO_SUCH_WAVELENGTH: f"Wavelengths count from 0 to {wavelengths - 1}.",
+            busy[0]: "No wavelength is idle along that route: choose another, or None.",
+            busy[1]: "That wavelength is busy on that route: choose another, or None.",
         }[code]
 
-    def _fail(self, request: Request, what: str, remedy: str) -> int:
-        self._failure = InputError(
-            f"policy {self._own.name}, for the request from {request.source} to "
-            f"{request.destination} at time {request.time:.6f}, {what}. {remedy}"
+    def _fail(self, rule: Loaded, request: Request, what: str, remedy: str) -> int:
+        self._stop(
+            InputError(
+                f"{rule.title}, for the request from {request.source} to "
+                f"{request.destination} at time {request.time:.6f}, {what}. {remedy}"
+            )
         )
         return 0
 
-    def _compile(self, explain: int) -> Any:
-        # Compiled again with bounds checks, so that a wrong index is an error and not a number.
-        choose: Callable[..., Any] = numba.njit(boundscheck=True)(self._function)
-        routes = [route for routes in self._routes for route in routes]
-        names = np.concatenate([route.nodes for route in routes])
-        links = np.concatenate([route.links for route in routes])
-        first = np.cumsum([0] + [route.hops for route in routes])
-        km = np.array([route.km for route in routes])
-        ends, fibers = np.array(self._ends), self._network.fibers
-
-        @numba.njit
-        def ask(state: State, pair: int) -> int:
-            candidates = [
-                Route(
-                    names[first[r] + r : first[r + 1] + r + 1],
-                    links[first[r] : first[r + 1]],
-                    first[r + 1] - first[r],
-                    km[r],
-                )
-                for r in routes_of(state, pair)
-            ]
-            request = Request(ends[pair, 0], ends[pair, 1], state.time, state.holding)
-            view = ChannelView(
-                read_only(state.channels.wide[:, : state.channels.wavelengths]), fibers
-            )
-            index, wavelength = _as_pair(choose(request, candidates, view))
-            return _settle(state, pair, index, wavelength)
-
-        def policy(state: State, pair: int) -> int:
-            try:
-                hops = ask(state, pair)
-            except Exception:
-                hops = _RAISED
-            return hops if hops >= 0 else int(call(explain, state, pair))
-
-        try:
-            return numba.cfunc(RULE)(policy)
-        except NumbaError as error:
-            lines = [line for line in str(error).splitlines() if line.strip()]
-            detail = "\n  ".join([line for line in lines if not line.startswith("Failed in")][:10])
-            raise InputError(
-                f"policy {self._own.name} does not compile. Correct it, or remove numba.njit "
-                f"to run it as plain Python. numba says:\n  {detail}"
-            ) from None
+    def _stop(self, failure: BaseException) -> None:
+        """Every request is blocked from now on, which is when the SimPy engine checks."""
+        self._failure, self._state.policy = self._failure or failure, self._block_all

@@ -156,8 +156,8 @@ def swapped(owner: object, name: str, value: object) -> Iterator[None]:
 
 
 @contextmanager
-def watched(file: str) -> Iterator[Inputs]:
-    """What the policy in ``file`` reads during the block. For workers: the hook stays for good."""
+def watched(files: list[str]) -> Iterator[Inputs]:
+    """What the rules in ``files`` read during the block. For workers: the hook stays for good."""
     _listen()
     watch, stat, variable = _Watch(), os.stat, type(os.environ).__getitem__
 
@@ -179,14 +179,15 @@ def watched(file: str) -> Iterator[Inputs]:
         _watching.append(watch)
         stack.callback(_watching.pop)
         yield watch.found
-    watch.found.pop(f"file:{file}", None)  # its text travels with the point
+    for file in files:
+        watch.found.pop(f"file:{file}", None)  # its text travels with the point
     for key, value in list(watch.found.items()):
         kind, _, name = key.partition(":")
         if name in watch.written or (kind == "database" and _value(key) != value):
             del watch.found[key]
             watch.note("unknown", f"both reads and writes {name}")
     paths = named(watch.found, "file", "database", "exists", "listing")
-    beside = os.path.join(os.path.dirname(file), "")
+    beside = tuple(os.path.join(os.path.dirname(file), "") for file in files)
     if not all(path.startswith(beside) and path.endswith(".py") for path in paths):
         watch.note("directory", "")  # a path may have been relative to it
 

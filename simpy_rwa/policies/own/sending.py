@@ -12,13 +12,15 @@ import cloudpickle
 
 from simpy_rwa.errors import InputError, listed
 from simpy_rwa.policies.catalog import OwnPolicy
+from simpy_rwa.policies.own.agents import Agent
 from simpy_rwa.policies.own.inputs import users_modules
 
 
 def packed(own: OwnPolicy, notice: Callable[[str], None]) -> OwnPolicy:
     """A copy of the function as it is now, along with what it uses of the user's modules."""
     modules = list(users_modules().values())
-    if home := sys.modules.get(getattr(own.given, "__module__", None) or ""):
+    inner = own.given.act if isinstance(own.given, Agent) else own.given
+    if home := sys.modules.get(getattr(inner, "__module__", None) or ""):
         modules.append(home)
     function = own.given
     if hasattr(function, "py_func"):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from simpy_rwa.simulation.failures.outages import Changes
 from simpy_rwa.simulation.lightpaths import Lightpaths
-from simpy_rwa.simulation.point import Point, Survival
+from simpy_rwa.simulation.point import Point, Survival, failure_memory
 from simpy_rwa.simulation.requests import Block
 from simpy_rwa.simulation.statistics import (
     SOUND_RUN,
@@ -64,7 +64,7 @@ class Drops:
         random = point.failures is not None and blocked.steady
         length = blocked.requests / point.load / point.memory
         dropping = self._dropping(blocked, length, fullest if random else None)
-        needed = SOUND_RUN * point.failures.memory(len(network.spans)) if point.failures else 0
+        needed = SOUND_RUN * failure_memory(network, point.failures, point.replay)
         few = random and blocked.requests / point.load < needed
         counts = self._failures, self._hit, int(self.bins.sum())
         return Survival(*counts, dropping, held / network.channels, few)

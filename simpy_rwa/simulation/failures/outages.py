@@ -40,12 +40,17 @@ class WithFailures:
     """
 
     def __init__(
-        self, requests: Stream, failures: Failures, spans: int, seed: np.random.SeedSequence
+        self,
+        requests: Stream,
+        failures: Failures,
+        spans: int,
+        seed: np.random.SeedSequence,
+        origin: float = 0.0,
     ) -> None:
         self._requests, step = requests, 2 * requests.tick
         self.tick = requests.tick
         self._random = None if failures.scripted else _Random(failures, spans, seed, step)
-        self._ahead = self._random.start() if self._random else _scripted(failures, step)
+        self._ahead = self._random.start(origin) if self._random else _scripted(failures, step)
 
     @property
     def next_time(self) -> float:
@@ -83,13 +88,13 @@ class _Random:
     seed: np.random.SeedSequence
     step: float
 
-    def start(self) -> Columns:
+    def start(self, origin: float) -> Columns:
         """Links are down from the start as often as at any later time, so need no warm-up."""
         self._generator = np.random.Generator(np.random.SFC64(self.seed))
         down = self._generator.random(self.spans) < self.failures.unavailability
         self._order = np.argsort(~down, kind="stable").astype(np.int32)  # those down come first
-        self._down, self._now = int(down.sum()), 0.0
-        return np.zeros(self._down), np.flatnonzero(down), np.ones(self._down, dtype=bool)
+        self._down, self._now = int(down.sum()), origin // self.step * self.step
+        return np.full(self._down, self._now), np.flatnonzero(down), np.ones(self._down, dtype=bool)
 
     def draw(self) -> Columns:
         gaps, picks = self._generator.standard_exponential(_DRAWN), self._generator.random(_DRAWN)

@@ -32,5 +32,5 @@ class Failures:
     def memory(self, spans: int) -> float:
         """What takes the place of a holding time in saying whether a run is long enough."""
         if self.scripted:
-            return 1.0
+            return 0.0
         return max(self.spacing(spans), 2 * self.mttf * self.unavailability)

@@ -9,7 +9,7 @@ from simpy_rwa.errors import listed, printable
 from simpy_rwa.results.finished import Capacities, Target
 from simpy_rwa.simulation.load_search import Capacity, SearchProgress
 from simpy_rwa.ui.dashboard.labels import Labels
-from simpy_rwa.ui.words import CAUTIONS, UNBOUNDED, blocking_text, scientific
+from simpy_rwa.ui.words import CAUTIONS, blocking_text, scientific
 
 _MOST_BOUNDS = 3
 
@@ -43,7 +43,7 @@ def final_lines(capacities: Capacities, width: int) -> Iterator[Text]:
     if len(bounds) > _MOST_BOUNDS:
         yield Text("capacity.csv has each case's bound and its cut.")
     if not all(target.case.bounded for target in capacities.asked):
-        yield Text(f"{UNBOUNDED} These loads meet the blocking, whatever is dropped.")
+        yield Text("The cut bound does not apply with failures. Dropping is not limited here.")
     found = {name for _, capacity in capacities for name in capacity.cautions}
     yield from (Text(text, "yellow") for name, text in CAUTIONS.items() if name in found)
 

@@ -8,8 +8,9 @@ from typing import Any
 from simpy_rwa.errors import InputError, located
 from simpy_rwa.results.comparison import Change, own_changes, read_bins
 from simpy_rwa.results.reading import ESTIMATE, Row, read_record, read_rows, read_table, typed
-from simpy_rwa.scenario.checked import case_label
-from simpy_rwa.scenario.document import looked_up
+from simpy_rwa.scenario.algorithms import parameter_label
+from simpy_rwa.scenario.checked import case_label, short_name
+from simpy_rwa.scenario.document import among_parameters, looked_up
 from simpy_rwa.scenario.values import flow
 from simpy_rwa.ui.figures.canvas import both_kinds
 from simpy_rwa.ui.figures.chart import Bound, Chart, Value, save
@@ -82,7 +83,11 @@ def ratio_chart(changes: list[Change]) -> Chart:
                 (change.place, change.algorithm, ratio),
                 (change.baseline_place, change.baseline, (1, 1, 1)),
             ):
-                at = {**change.values, "algorithm": name, "load": change.load}
+                at = {
+                    **change.values,
+                    "algorithm": _curve(name, change.values),
+                    "load": change.load,
+                }
                 values[tuple(at.values())] = place, Value(at, *figures)
     ordered = [value for _, value in sorted(values.values(), key=lambda item: item[0])]
     names = {change.baseline for change in changes}
@@ -112,7 +117,7 @@ def plot_capacity(
     rows = _joined(folders, records, x, tables)
     if len({row["blocking"] for row in rows}) > 1:
         raise InputError("the folders' capacities are at different blocking. Plot them apart.")
-    places = [row["case"] | {"algorithm": row["algorithm"]} for row in rows]
+    places = [row["case"] | {"algorithm": _curve(row["algorithm"], row["case"])} for row in rows]
     chart = Chart(
         [
             Value(at, x["load"], x["ci_low"], x["ci_high"])
@@ -167,11 +172,22 @@ def _timeline(folder: Path) -> Iterator[Path]:
     numbers = ("load", "start", "end", "requests", "blocked", "dropped")
     if rows := read_table(folder / "timeline.csv", ("algorithm", "failed"), numbers):
         yield from (paths := both_kinds(folder, "timeline"))
-        plot_timeline(rows, paths, *_words([folder], [read_record(folder / "run.json")], rows))
+        title, details = _words([folder], [read_record(folder / "run.json")], [])
+        plot_timeline(
+            rows, paths, title, f"{details.rpartition(';')[0]}; one run, with no intervals"
+        )
 
 
 def _place(row: Row) -> dict[str, Any]:
-    return {**row["case"], "algorithm": row["algorithm"], "load": row["load"]}
+    return {**row["case"], "algorithm": _curve(row["algorithm"], row["case"]), "load": row["load"]}
+
+
+def _curve(label: str, case: dict[str, Any]) -> str:
+    """A label less the parameters that are varied, so that their values lie on one curve."""
+    for key, value in case.items():
+        if among_parameters([key]):
+            label = f"{label} ".replace(f" {parameter_label(short_name(key), value)} ", " ")[:-1]
+    return label
 
 
 def _joined(

@@ -36,7 +36,7 @@ def plot_timeline(rows: list[Row], paths: list[Path], title: str, details: str) 
                 key = f"{label} ({dropped:,.0f} dropped)" if dropped and count == 1 else label
                 entries[key] = _draw(axes, own, algorithms.index(label))
             entries |= _outages(axes, own)
-            axes.set(xlabel="Time (holding times)", ylabel="Share of requests blocked")
+            axes.set(xlabel="Time", ylabel="Share of requests blocked")
             axes.set_title(name, fontsize=9)
             axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])  # so that the axis hides no zeros
             axes.grid(True, linewidth=0.5, color="0.8")

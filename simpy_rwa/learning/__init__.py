@@ -1,0 +1,1 @@
+"""The Gymnasium environments, for the extra ``gym``."""

@@ -1,0 +1,125 @@
+"""Many networks that each wait at a request for an agent's decision, stepped in one call."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.jit.compile import direct, kernel
+from simpy_rwa.jit.shared import Shared, array, at, integer, part
+from simpy_rwa.network.channels import NONE, Channels
+from simpy_rwa.policies.own.adapter import Adapter
+from simpy_rwa.policies.own.agents import Interface
+from simpy_rwa.policies.own.observing import Observer, act, observe
+from simpy_rwa.simulation.in_order import Agenda, advance, enter, serve_block
+from simpy_rwa.simulation.lightpaths import Lightpaths, establish
+from simpy_rwa.simulation.point import Point
+from simpy_rwa.simulation.run import make_state, make_stream
+
+_BLOCK = 4096  # requests
+PLACE, STEPS, BLOCKED, ILLEGAL = range(4)  # a network's counters; the place is in its block
+
+
+class _Episode:
+    """A new network, which the algorithm's own policy has taken through the warm-up."""
+
+    def __init__(self, fleet: "Fleet", seed: int) -> None:
+        point = replace(fleet.point, seed=seed)
+        state = fleet.template.twin()
+        state.channels = Channels(point.network)
+        self._stream, state.random = make_stream(point)
+        self.agenda = Agenda(Lightpaths(point.network, state, point.rules))
+        self.own = None
+        if point.rules.owns:  # an assignment; compiling it for each episode would take seconds
+            self.own = Adapter(point.rules, state, point.network, point.routes, compiling=False)
+            self.agenda.lightpaths.inform(self.own)
+        start, _ = point.counted_span
+        while self._stream.next_time < start:
+            self.agenda.open(self._stream.take(_BLOCK, before=start))
+            serve_block(self.agenda)
+
+    def next_block(self, most: int) -> None:
+        self.agenda.open(self._stream.take(min(most, _BLOCK)))
+
+
+class Fleet(Shared):
+    observer: Observer = part(Observer)
+    example: Agenda = part(Agenda)  # only its class matters
+    agendas: NDArray[np.int64] = array(np.int64)  # their addresses
+    counters: NDArray[np.int64] = array(np.int64, 2)
+    actions: NDArray[np.int64] = array(np.int64)
+    rewards: NDArray[np.float64] = array(np.float64)
+    over: NDArray[np.bool_] = array(np.bool_)  # its episode; it is then left alone
+    emptied: NDArray[np.int64] = array(np.int64)  # the networks that need a new block
+    length: int = integer()  # of an episode
+
+    def __init__(self, point: Point, interface: Interface, count: int, length: int) -> None:
+        super().__init__()
+        self.point, self.template, self.length = point, make_state(point), length
+        self.observer = Observer(point.network, self.template, interface, count)
+        self.agendas, self.actions, self.emptied = np.zeros((3, count), dtype=np.int64)
+        self.counters = np.zeros((count, 4), dtype=np.int64)
+        self.rewards, self.over = np.zeros(count), np.ones(count, dtype=np.bool_)
+        self.example = Agenda(Lightpaths(point.network, self.template, point.rules))
+        self._episodes: dict[int, _Episode] = {}
+        self._step, self._has_own = direct(_step, self), bool(point.rules.owns)
+
+    def reset(self, row: int, seed: int) -> None:
+        self._episodes[row] = _Episode(self, seed)
+        self.agendas[row], self.counters[row] = self._episodes[row].agenda.address, 0
+        self.over[row] = False
+        self._refill(row)
+        self._check()
+
+    def step(self) -> None:
+        """Carry out ``actions``, and go on to each network's next request."""
+        if count := self._step(self):
+            for row in self.emptied[:count].tolist():
+                self._refill(row)
+        if self._has_own:
+            self._check()
+
+    def _refill(self, row: int) -> None:
+        self._episodes[row].next_block(self.length + 1 - int(self.counters[row, STEPS]))
+        self.counters[row, PLACE] = 0
+        _show(self, row)
+
+    def _check(self) -> None:
+        for episode in self._episodes.values() if self._has_own else ():
+            if episode.own:
+                episode.own.check()
+
+
+@kernel
+def _show(fleet: Fleet, row: int) -> None:
+    agenda, place = at(fleet.agendas[row], fleet.example), fleet.counters[row, PLACE]
+    advance(agenda, place)
+    observe(fleet.observer, row, agenda.lightpaths.state, agenda.block.pairs[place])
+
+
+@kernel
+def _step(fleet: Fleet) -> int:
+    """Returns how many networks are ``emptied``."""
+    observer, counters, emptied = fleet.observer, fleet.counters, 0
+    for row in range(len(fleet.agendas)):
+        fleet.rewards[row] = 0
+        if fleet.over[row]:
+            continue
+        agenda, place = at(fleet.agendas[row], fleet.example), counters[row, PLACE]
+        state, block, action = agenda.lightpaths.state, agenda.block, fleet.actions[row]
+        state.time, state.holding = block.times[place], block.holdings[place]
+        hops = act(observer, state, block.pairs[place], action)
+        slot = establish(agenda.lightpaths, block, place, hops)
+        enter(agenda, slot)
+        fleet.rewards[row] = -1 if slot == NONE else 1
+        counters[row, BLOCKED] += slot == NONE
+        counters[row, ILLEGAL] += not observer.masks[row, action]
+        counters[row, STEPS] += 1
+        counters[row, PLACE] += 1
+        fleet.over[row] = counters[row, STEPS] == fleet.length
+        if place + 1 < len(block.times):
+            _show(fleet, row)
+        else:
+            fleet.emptied[emptied] = row
+            emptied += 1
+    return emptied

@@ -1,0 +1,103 @@
+"""From ``traffic.replay`` to a file of requests, with the load and the matrix that it offers."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from simpy_rwa import limits
+from simpy_rwa.errors import counted, located
+from simpy_rwa.network.network import Network
+from simpy_rwa.readers.spool import Spool, spooled
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.schema import Settings
+from simpy_rwa.simulation.point import Replay
+
+_PLACE = ("traffic", "replay")
+_OFF = 0.1  # how far a stated load may be from the file's, beyond chance
+
+
+def with_replay(
+    settings: Settings, network: Network, document: Document, notices: list[str]
+) -> tuple[Settings, Network, Replay]:
+    """The settings with their load and length filled in, and the network with its weights."""
+    name = settings.traffic.replay or ""
+    path = document.path(_PLACE, name)
+    if (key := (str(path), network.nodes)) not in document.spools:
+        document.spools[key] = spooled(path, network.nodes)
+    spool: Spool = document.spools[key]
+    if not spool.count or spool.time_of(0) == spool.time_of(spool.count - 1):
+        raise located(path, None, "has no two requests at different times, so no load. Add some.")
+    if not spool.holdings[1].sum() > 1e-90:
+        raise located(path, None, "has only holding times of 0. Give them in the unit of time.")
+    replay = _replay(spool, settings, document)
+    measured = float(f"{(spool.count - 1) * replay.unit / (replay.end - replay.first):.4g}")
+    load = _load(measured, spool.count / replay.memory, settings, document)
+    requests = spool.count - replay.uncounted
+    if "requests" in settings.model_fields_set:
+        requests = min(requests, settings.requests)
+    remarks = [
+        f"{counted(spool.count, 'request')} with a mean holding time of {replay.unit:.4g}, "
+        f"which is {measured:g} Erlangs",
+        f"{requests:,} are counted, from time {replay.start:.10g}",
+        *spool.remarks,
+    ]
+    if name not in document.files:
+        remarks.append("it is too large for a results folder to keep a copy")
+    notices.append(f"{name}: {'; '.join(remarks)}.")
+    network = _with_weights(network, spool, settings, document)
+    traffic = settings.traffic.model_copy(update={"loads": [load]})
+    return settings.model_copy(update={"traffic": traffic, "requests": requests}), network, replay
+
+
+def _replay(spool: Spool, settings: Settings, document: Document) -> Replay:
+    counts, sums, squares = spool.holdings
+    unit, first = float(sums.sum()) / spool.count, spool.time_of(0)
+    wanted = first + settings.warmup * unit
+    uncounted = spool.first_from(
+        wanted if spool.uncounted is None else spool.time_of(spool.uncounted)
+    )
+    end = spool.time_of(spool.count - 1)
+    if uncounted == spool.count:
+        raise document.error(
+            ("warmup",),
+            f"{settings.warmup:g} holding times would take all of the replay, which lasts "
+            f"{(end - first) / unit:.3g}. Use a shorter warm-up; 0 counts every request.",
+        )
+    start = spool.time_of(uncounted)
+    missing = float(np.maximum(sums - counts * (start - first), 0).sum() / sums.sum())
+    memory = max(1.0, float(squares.sum()) / spool.count / unit**2 / 2)
+    return Replay(spool.key, spool.path, first, start, end, uncounted, unit, memory, missing)
+
+
+def _load(measured: float, worth: float, settings: Settings, document: Document) -> float:
+    """``worth`` is how many independent requests the measurement rests on."""
+    loads = settings.traffic.loads or [measured]
+    if len(loads) > 1 or abs(loads[0] / measured - 1) > _OFF + 6 / math.sqrt(worth):
+        raise document.error(
+            ("traffic", "loads"),
+            f"the replay offers {measured:g} Erlangs, and is never rescaled. Set `loads: auto`, "
+            "or give the one load that it was made for.",
+        )
+    if not limits.LEAST_LOAD <= loads[0] <= limits.MOST_LOAD:
+        raise document.error(
+            _PLACE, f"it comes to {measured:g} Erlangs. Give times and holding times in one unit."
+        )
+    return loads[0]
+
+
+def _with_weights(
+    network: Network, spool: Spool, settings: Settings, document: Document
+) -> Network:
+    traffic, offered = settings.traffic, spool.offered
+    weights = (offered + offered.T if network.bidirectional else offered)[*network.pairs.T]
+    stated = traffic.loads or traffic.weights or traffic.file or traffic.demands
+    if not stated and traffic.default_weight is None:
+        return replace(network, weights=weights / weights[weights > 0].mean())
+    for pair in np.flatnonzero((weights > 0) & (network.weights == 0))[:1]:
+        raise document.error(
+            _PLACE,
+            f"it has requests for {network.label(network.pairs[pair])}, whose weight is 0. "
+            "Give that pair a weight, or remove the weights and `loads` to have them measured.",
+        )
+    return network

@@ -1,0 +1,193 @@
+"""The Gymnasium environments, and agents as policies."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env, data_equivalence
+from gymnasium.vector import AutoresetMode
+
+import simpy_rwa
+from simpy_rwa.simulation.run import Model
+from tests.helpers import SMALL, cli, point, rows, traced, write_scenario
+from tests.simulation.test_engines import UNEQUAL
+
+NAME = "simpy_rwa:simpy_rwa/RWA-v0"
+FIRST_FIT = {"policy": "alternate", "assignment": "first-fit"}
+
+
+def small(algorithm=FIRST_FIT, **more):
+    settings = SMALL | UNEQUAL | {"algorithms": [algorithm], "traffic": {"loads": [60]}}
+    return simpy_rwa.build_scenario(**settings | more)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("options", [{}, {"action": "route", "observation": "network"}])
+def test_check_env(options):
+    check_env(gymnasium.make(NAME, scenario="nsfnet_w16_f4", load=800, **options).unwrapped)
+
+
+@pytest.mark.parametrize("first", ["simpy_rwa", "gymnasium"])
+def test_it_is_registered_whichever_is_imported_first(first):
+    code = (
+        f"import sys, {first}; assert len({{'simpy_rwa', 'gymnasium'}} & set(sys.modules)) == 1\n"
+    )
+    code += "import simpy_rwa, gymnasium; assert gymnasium.spec('simpy_rwa/RWA-v0')"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def lowest(request, route, channels):
+    return channels.measure(route).W_p[0]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "action", "more"),
+    [
+        (FIRST_FIT, "lightpath", {"requests": 9000}),
+        (FIRST_FIT, "lightpath", {"wavelengths": 17, "fibers": 1, "routes_per_pair": 3}),
+        ({"policy": "alternate", "assignment": "random"}, "route", {"conversion": [5]}),
+        ({"policy": "alternate", "assignment": lowest}, "route", {}),
+        (FIRST_FIT | {"recovery": "restore"}, "lightpath", {"failures": {"mttf": 9, "mttr": 1}}),
+        (FIRST_FIT | {"recovery": "shared"}, "route", {"failures": {"mttf": 9, "mttr": 1}}),
+    ],
+)
+def test_first_fit_blocks_the_very_requests_that_the_engine_does(tmp_path, algorithm, action, more):
+    ours = FIRST_FIT if algorithm["assignment"] is lowest else algorithm
+    load = 200 if "wavelengths" in more else 60
+    _, trace = traced(tmp_path, point(ours, load, seed=7, **UNEQUAL | more))
+    blocked = [not x["route"] for x in trace if x["counted"] and "event" not in x]
+    made, length = small(algorithm, **more), len(blocked)
+    env = gymnasium.make(NAME, scenario=made, load=load, action=action, episode_length=length)
+    env.reset(seed=7)
+    steps = [env.step(env.unwrapped.action_masks().argmax()) for _ in blocked]
+    assert [reward == -1 for _, reward, *_ in steps] == blocked
+    assert 0.01 < steps[-1][4]["blocking"] == np.mean(blocked)
+    assert [step[2:4] for step in steps] == [(False, False)] * (length - 1) + [(False, True)]
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        env.step(0)
+
+
+def test_an_observation_is_what_a_policy_sees_and_an_agent_sees_the_same():
+    expected, shown = [], []
+
+    def watch(request, routes, channels):
+        ends = np.eye(6)[[int(request.source) - 1, int(request.destination) - 1]].ravel()
+        idle = channels.idle / channels.fibers[:, None]
+        of_routes, mask = np.zeros((2, 5)), np.zeros((2, 3), dtype=bool)
+        for i, route in enumerate(routes):
+            b = channels.idle[route.links].min(axis=0)
+            of_routes[i], mask[i] = (
+                [*b / 5, route.hops / 3, idle[route.links].mean(axis=1).min()],
+                b > 0,
+            )
+        expected.append((np.r_[ends, of_routes.ravel(), idle.mean(axis=1), idle.ravel()], mask))
+        return divmod(int(mask.argmax()), 3) if mask.any() else None
+
+    def act(observation, mask):
+        shown.append((observation, mask))
+        return np.array(mask.argmax())
+
+    options = {"observation": "network", "refusals": False}
+    for policy in (watch, simpy_rwa.Agent(act, **options)):
+        Model(point({"policy": policy}, 60, **UNEQUAL)).run("compiled")
+    for (observation, mask), (seen, legal) in zip(expected, shown, strict=True):
+        assert np.allclose(seen, observation, atol=1e-6)
+        assert legal.tolist() == [*mask.ravel(), not mask.any()]
+    env = gymnasium.make(NAME, scenario=small(), **options)
+    observation, _ = env.reset(seed=1)
+    for seen, legal in shown[-UNEQUAL["requests"] :]:
+        assert np.array_equal(observation, seen)
+        observation = env.step(legal.argmax())[0]
+
+
+def test_episodes_start_warm_and_illegal_actions_block():
+    env = gymnasium.make(NAME, scenario=small("spread"), episode_length=600).unwrapped
+    starts = [env.reset(seed=1)[0]]
+    for _ in range(600):
+        observation, reward, *_ = env.step(env.action_space.n - 1)
+        assert reward == -1
+    assert observation[-16:].min() == 1  # every link is idle
+    starts.append(env.reset()[0])
+    assert all(start[-16:].mean() < 0.7 for start in starts)
+    assert not np.array_equal(*starts)
+    masked = 0
+    for _ in range(600):
+        legal = env.action_masks()[3]
+        _, reward, _, _, info = env.step(3)
+        masked += not legal
+        assert (reward == 1) == legal
+    assert 0 < masked == info["illegal"]
+    env.reset()
+    for action in (-1, 7, 1.0, None):
+        with pytest.raises(simpy_rwa.InputError, match="from 0 to 6"):
+            env.step(action)
+
+
+@pytest.mark.parametrize("mode", list(AutoresetMode))
+def test_the_vector_environment_is_gymnasiums_own_of_single_ones(mode):
+    settings = {"num_envs": 3, "scenario": small(), "episode_length": 40}
+    ours = gymnasium.make_vec(NAME, autoreset_mode=mode, **settings)
+    theirs = gymnasium.make_vec(
+        NAME, vectorization_mode="sync", vector_kwargs={"autoreset_mode": mode}, **settings
+    )
+    assert type(ours).__name__ == "RwaVectorEnv"
+    assert (ours.observation_space, ours.action_space) == (
+        theirs.observation_space,
+        theirs.action_space,
+    )
+    draw, ends = np.random.default_rng(1), 0
+    for seed in (5, None, [9, None, 2]):
+        assert data_equivalence(ours.reset(seed=seed), theirs.reset(seed=seed), exact=True)
+        for step in range(100):
+            assert np.array_equal(ours.action_masks(), theirs.call("action_masks"))
+            actions = draw.integers(0, 7, 3)
+            found = ours.step(actions)
+            assert data_equivalence(found, theirs.step(actions), exact=True)
+            ends += found[3].sum()
+            mask = np.array([False, True, False]) if step == 10 else found[3]
+            if step == 10 or (mode is AutoresetMode.DISABLED and mask.any()):
+                one, other = (x.reset(options={"reset_mask": mask})[0] for x in (ours, theirs))
+                assert np.array_equal(one, other)
+    assert ends == 18
+
+
+def test_a_replay_is_an_episode(tmp_path):
+    outcome, _ = traced(tmp_path, point(FIRST_FIT, 60, **UNEQUAL))
+    made = small(traffic={"replay": str(tmp_path / "trace.jsonl")})
+    env, rewards = gymnasium.make(NAME, scenario=made).unwrapped, []
+    env.reset()
+    for _ in range(UNEQUAL["requests"] - 1):
+        _, reward, _, over, _ = env.step(env.action_masks().argmax())
+        rewards.append(reward)
+    assert over
+    assert rewards.count(-1) in (sum(outcome.causes), sum(outcome.causes) - 1)
+
+
+AGENT = """
+import simpy_rwa
+
+choose = simpy_rwa.Agent(lambda observation, mask: mask.argmax(), action="route")
+"""
+
+
+def test_an_agent_runs_in_a_scenario_beside_least_loss(tmp_path):
+    (tmp_path / "agent.py").write_text(AGENT)
+    algorithms = [{"policy": "agent.py:choose", "label": "agent"}, "alternate", "least-loss"]
+    name = write_scenario(tmp_path, algorithms=algorithms, baseline="least-loss", engine="compiled")
+    cli(tmp_path, "run", name, "--out", "o")
+    table = rows(tmp_path / "o" / "results.csv")
+    assert [x["blocked"] for x in table[:2]] == [x["blocked"] for x in table[2:4]]
+    assert {x["verdict"] for x in rows(tmp_path / "o" / "differences.csv")} == {"worse"}
+    # The entry that names an agent gives the environment its routes, before the agent exists.
+    (tmp_path / "agent.py").write_text("choose = open('untrained')")
+    gymnasium.make(NAME, scenario=tmp_path / name, algorithm="agent").reset()
+
+
+@pytest.mark.parametrize(("action", "message"), [(0, "mask rules that out"), (99, "from 0 to 6")])
+def test_an_agents_illegal_action_stops_a_run(action, message):
+    a_point = point({"policy": simpy_rwa.Agent(lambda *_: action)}, 60, **UNEQUAL)
+    with pytest.raises(simpy_rwa.InputError, match=message):
+        Model(replace(a_point, engine="simpy")).run("simpy")
