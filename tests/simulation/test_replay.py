@@ -134,7 +134,7 @@ PLAIN = HEADER + "0,1,2,1.5\n1200.25,Köln,1,60\n"
         "# " + PLAIN.replace(",", " "),
         "# made by hand\n" + PLAIN.removeprefix(HEADER),
         "sep=;\nRequests of May;;;\n\nTo;From;Arrival;Duration\n2;1;0;1,5\n;;;\n1;köln;1.200,25;60\n",
-        ",src,dst,arrival_time,departure_time,gbps\n0,1.0,2.0,0,1.5,10\n"
+        ",src,dst,arrival,departure_time,gbps\n0,1.0,2.0,0,1.5,10\n"
         '1,"Köln",1,"1,200.25",1260.25,40',
         "source\ttarget\tstart\tend\n1\t2\t0\t1.5\n# a break\nKöln \t1\t1200.25\t1260.25\n",
         "Time (s),A,B,Holding (min)\n0,1,2,0.025\n1200.25,Köln,1,1\n",
