@@ -35,7 +35,9 @@ def follow(page, folder):
     assert commands
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "your-network.md", "python.md", "replay.md", "learning.md"])
+@pytest.mark.parametrize(
+    "page", ["tutorial.md", "your-network.md", "python.md", "replay.md", "learning.md"]
+)
 def test_guide(tmp_path, page):
     follow(page, tmp_path)
 

@@ -24,7 +24,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _BARE = {"_nrt": False, "error_model": "numpy"}
 
 # numba watches only a function's own file, and would miss an edit to one that it calls.
-_SIMULATION_CODE = ("jit", "network/channels.py", "policies", "simulation")
+_SIMULATION_CODE = ("jit", "network/channels.py", "policies", "simulation", "learning")
 
 
 @contextmanager

@@ -215,16 +215,31 @@ def python_rule(function: Callable[[int], int]) -> tuple[object, int]:
     return wrapped, ctypes.cast(wrapped, ctypes.c_void_p).value or 0
 
 
+def _emit_prefetch(builder: Any, data: Any, index: Any) -> None:
+    place = builder.bitcast(builder.gep(data, [index]), ir.IntType(8).as_pointer())
+    hints = [ir.IntType(32)(x) for x in (0, 3, 1)]  # to read, keep close, data
+    kind = ir.FunctionType(ir.VoidType(), [place.type, *(hint.type for hint in hints)])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(function, [place, *hints])
+
+
 @intrinsic
 def prefetch(_: Any, values: Any, index: Any) -> Any:
-    """Start fetching ``values[index]`` from memory. Any index is safe."""
+    """Start fetching ``values[index]``, counted as if flat, from memory. Any index is safe."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        data = context.make_array(values)(context, builder, args[0]).data
-        place = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(8).as_pointer())
-        hints = [ir.IntType(32)(x) for x in (0, 3, 1)]  # to read, keep close, data
-        kind = ir.FunctionType(ir.VoidType(), [place.type, *(hint.type for hint in hints)])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [place, *hints])
+        _emit_prefetch(builder, context.make_array(values)(context, builder, args[0]).data, args[1])
 
     return types.none(values, types.intp), emit
+
+
+@intrinsic
+def prefetch_table(_: Any, shared: Any) -> Any:
+    """Start fetching a shared object's own table."""
+    words = sum(field.words for field in _FIELDS[shared.name].values())
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        for word in range(0, words + 7, 8):
+            _emit_prefetch(builder, args[0], _WORD(word))
+
+    return types.none(shared), emit

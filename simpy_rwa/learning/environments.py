@@ -154,9 +154,9 @@ class RwaVectorEnv(VectorEnv):
             raise InputError(
                 f"actions must be {self.num_envs} whole numbers, one for each network."
             )
-        if given.min() < 0 or given.max() >= choices:
+        if given.astype(np.uint64).max() >= choices:  # as are the negative ones
             raise _bad_action(given[(given < 0) | (given >= choices)][0], choices)
-        ended = np.flatnonzero(fleet.over).tolist()
+        ended = fleet.over.nonzero()[0].tolist()
         if len(self._generators) < self.num_envs or (
             ended and self._mode is AutoresetMode.DISABLED
         ):
@@ -166,7 +166,7 @@ class RwaVectorEnv(VectorEnv):
         for row in ended:
             self._reset(row)
         truncated = fleet.over.copy()
-        for row in np.flatnonzero(truncated).tolist():
+        for row in truncated.nonzero()[0].tolist():
             info = _summary(fleet, row)
             if self._mode is AutoresetMode.SAME_STEP:
                 info = {"final_obs": fleet.observer.observations[row].copy(), "final_info": info}

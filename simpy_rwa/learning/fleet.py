@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from simpy_rwa.jit.compile import direct, kernel
 from simpy_rwa.jit.shared import Shared, array, at, integer, part
+from simpy_rwa.learning.look_ahead import STAGES, look_ahead
 from simpy_rwa.network.channels import NONE, Channels
 from simpy_rwa.policies.own.adapter import Adapter
 from simpy_rwa.policies.own.agents import Interface
@@ -27,6 +28,8 @@ class _Episode:
         point = replace(fleet.point, seed=seed)
         state = fleet.template.twin()
         state.channels = Channels(point.network)
+        for name in ("link_of_cell", "fibers", "per_fiber"):  # one copy stays in the cache
+            setattr(state.channels, name, getattr(fleet.template.channels, name))
         self._stream, state.random = make_stream(point)
         self.agenda = Agenda(Lightpaths(point.network, state, point.rules))
         self.own = None
@@ -102,6 +105,8 @@ def _step(fleet: Fleet) -> int:
     """Returns how many networks are ``emptied``."""
     observer, counters, emptied = fleet.observer, fleet.counters, 0
     for row in range(len(fleet.agendas)):
+        if row + STAGES < len(fleet.agendas):
+            look_ahead(fleet.agendas, fleet.example, row, counters[row + 3, PLACE])
         fleet.rewards[row] = 0
         if fleet.over[row]:
             continue

@@ -41,7 +41,7 @@ class Departures(Shared):
 
 
 @inline
-def _day(departures: Departures, time: float) -> int:
+def day_of(departures: Departures, time: float) -> int:
     return int(max(0.0, time - departures.start) * departures.days_per_time)
 
 
@@ -52,12 +52,15 @@ def schedule(departures: Departures, block: Block, lightpath: int, end: float) -
         departures.later[departures.later_count] = lightpath
         departures.later_count += 1
         return
-    arrival = np.int64(departures.calendar[_day(departures, end)])
+    arrival = np.int64(departures.calendar[day_of(departures, end)])
     # Most searches end within two steps, which are taken without a branch.
     arrival += times[arrival] < end
     arrival += times[arrival] < end
     while times[arrival] < end:
-        arrival += 1
+        stride = 1  # a replay may have thousands of arrivals in one day
+        while arrival + 2 * stride < len(times) and times[arrival + 2 * stride] < end:
+            stride *= 2
+        arrival += stride
     departures.behind[lightpath] = departures.before[arrival]
     departures.before[arrival] = lightpath
 
@@ -69,7 +72,7 @@ def open_calendar(departures: Departures, block: Block) -> None:
     span = times[len(times) - 1] - times[0]
     departures.days_per_time = len(times) * _DAYS_PER_ARRIVAL / span if span else 0.0
     for index in range(len(times)):
-        calendar[_day(departures, times[index]) + 1] = index + 1
+        calendar[day_of(departures, times[index]) + 1] = index + 1
     arrivals = calendar[0]
     for day in range(len(calendar)):
         arrivals = calendar[day] = max(arrivals, calendar[day])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from simpy_rwa.jit.compile import inline, kernel
 from simpy_rwa.jit.shared import Shared, array, integer, part
 from simpy_rwa.network.channels import NONE
+from simpy_rwa.simulation.departures import Departures, open_calendar, schedule
 from simpy_rwa.simulation.failures.outages import Changes
 from simpy_rwa.simulation.failures.recovery import apply_change
 from simpy_rwa.simulation.lightpaths import Lightpaths, set_up, tear_down
@@ -15,11 +16,14 @@ from simpy_rwa.simulation.requests import Block
 
 
 class Agenda(Shared):
-    """A binary heap of slots, by when they end and then by age, which is SimPy's order too."""
+    """The departures before each arrival, which a binary heap then puts in order.
+
+    That is by when they end and then by age, as in SimPy.
+    """
 
     lightpaths: Lightpaths = part(Lightpaths)
-    ends: NDArray[np.float64] = array(np.float64)
-    slots: NDArray[np.int32] = array(np.int32)
+    departures: Departures = part(Departures)
+    heap: NDArray[np.int32] = array(np.int32)  # of slots
     size: int = integer()
     block: Block = part(Block)  # being served
     changes: Changes = part(Changes)  # that come with it
@@ -27,14 +31,18 @@ class Agenda(Shared):
 
     def __init__(self, lightpaths: Lightpaths) -> None:
         super().__init__()
-        self.lightpaths, self.ends, self.slots = lightpaths, np.zeros(0), np.zeros(0, np.int32)
+        self.lightpaths, self.departures = lightpaths, Departures(0)
         self._no_changes = Changes((), (), ())
 
     def open(self, block: Block) -> None:
         self.block, self.changes, self.applied = block, block.changes or self._no_changes, 0
         self.lightpaths.make_room(len(block.times))
-        if len(self.ends) < len(self.lightpaths.ends):
-            self.enlarge(("ends", "slots"), len(self.lightpaths.ends), self.size)
+        departures, ends = self.departures, self.lightpaths.ends
+        if departures.ends is not ends:
+            departures.enlarge(("behind", "later"), len(ends), departures.later_count)
+            departures.ends, self.heap = ends, np.zeros(len(ends), dtype=np.int32)
+        departures.make_room(block)
+        _open(self)
 
 
 def run_in_order(
@@ -48,6 +56,11 @@ def run_in_order(
 
 
 @kernel
+def _open(agenda: Agenda) -> None:
+    open_calendar(agenda.departures, agenda.block)
+
+
+@kernel
 def serve_block(agenda: Agenda) -> None:
     for index in range(len(agenda.block.times)):
         advance(agenda, index)
@@ -58,12 +71,17 @@ def serve_block(agenda: Agenda) -> None:
 def advance(agenda: Agenda, index: int) -> None:
     """Do all that happens before a request arrives."""
     changes, arrival = agenda.changes, agenda.block.times[index]
+    ends, slot = agenda.lightpaths.ends, agenda.departures.before[index]
+    while slot != NONE:
+        agenda.size += 1
+        _rise(agenda, agenda.size - 1, slot)
+        slot = agenda.departures.behind[slot]
     while True:
         changing = agenda.applied < len(changes.times) and changes.times[agenda.applied] <= arrival
         until = changes.times[agenda.applied] if changing else arrival
-        while agenda.size and agenda.ends[0] < until:
-            tear_down(agenda.lightpaths, agenda.slots[0] + 0, agenda.ends[0])  # as int64
-            _pop(agenda)
+        while agenda.size and ends[agenda.heap[0]] < until:
+            first = _pop(agenda)
+            tear_down(agenda.lightpaths, first, ends[first])
         if not changing:
             return
         apply_change(agenda.lightpaths, changes, agenda.applied)
@@ -73,39 +91,34 @@ def advance(agenda: Agenda, index: int) -> None:
 @inline
 def enter(agenda: Agenda, slot: int) -> None:
     if slot != NONE:
-        agenda.size += 1
-        _rise(agenda, agenda.size - 1, slot, agenda.lightpaths.ends[slot])
+        schedule(agenda.departures, agenda.block, slot, agenda.lightpaths.ends[slot])
 
 
 @inline
-def _is_before(agenda: Agenda, slot: int, end: float, place: int) -> bool:
-    if end == agenda.ends[place]:
-        return bool(
-            agenda.lightpaths.numbers[slot] < agenda.lightpaths.numbers[agenda.slots[place]]
-        )
-    return bool(end < agenda.ends[place])
+def _is_before(lightpaths: Lightpaths, slot: int, other: int) -> bool:
+    if lightpaths.ends[slot] == lightpaths.ends[other]:
+        return bool(lightpaths.numbers[slot] < lightpaths.numbers[other])
+    return bool(lightpaths.ends[slot] < lightpaths.ends[other])
 
 
 @inline
-def _rise(agenda: Agenda, place: int, slot: int, end: float) -> None:
-    while place:
-        parent = (place - 1) >> 1
-        if not _is_before(agenda, slot, end, parent):
-            break
-        agenda.slots[place], agenda.ends[place] = agenda.slots[parent], agenda.ends[parent]
-        place = parent
-    agenda.slots[place], agenda.ends[place] = slot, end
+def _rise(agenda: Agenda, place: int, slot: int) -> None:
+    while place and _is_before(agenda.lightpaths, slot, agenda.heap[(place - 1) >> 1]):
+        agenda.heap[place] = agenda.heap[(place - 1) >> 1]
+        place = (place - 1) >> 1
+    agenda.heap[place] = slot
 
 
 @inline
-def _pop(agenda: Agenda) -> None:
+def _pop(agenda: Agenda) -> int:
     """The gap sinks to a leaf, and the last entry rises from there, as in ``heapq``."""
     agenda.size -= 1
-    place, last = 0, agenda.size
+    heap, place, last = agenda.heap, 0, agenda.size
+    first: int = heap[0] + 0  # as int64
     while 2 * place + 1 < last:
         child = 2 * place + 1
-        child += _is_before(agenda, agenda.slots[child + 1], agenda.ends[child + 1], child)
-        agenda.slots[place], agenda.ends[place] = agenda.slots[child], agenda.ends[child]
-        place = child
+        child += _is_before(agenda.lightpaths, heap[child + 1], heap[child])
+        heap[place], place = heap[child], child
     if place < last:
-        _rise(agenda, place, agenda.slots[last], agenda.ends[last])
+        _rise(agenda, place, heap[last])
+    return first

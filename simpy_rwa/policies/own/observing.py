@@ -55,7 +55,10 @@ def observe(observer: Observer, row: int, state: State, pair: int) -> None:
     wavelengths, links = channels.wavelengths, len(channels.fibers)
     at_routes = 2 * observer.nodes
     at_links = at_routes + observer.routes * (wavelengths + 2)
-    seen[:at_links], mask[:] = 0, False
+    for place in range(at_links):  # numba's assignment to a slice is slower
+        seen[place] = 0
+    for place in range(len(mask)):
+        mask[place] = False
     seen[observer.pairs[pair, 0]] = seen[observer.nodes + observer.pairs[pair, 1]] = 1
     idle_shares, fitting = seen[at_links:], False
     for link in range(links):
