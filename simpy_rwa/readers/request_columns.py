@@ -39,8 +39,8 @@ class Layout:
     read_time: Callable[[str], float]
     read_last: Callable[[str], float]
     scale: float  # of a holding time, to the unit of the times
-    dated: bool
     first_line: int
+    width: int
 
 
 def find_layout(path: Path, rows: Sequence[Row], remarks: list[str]) -> Layout:
@@ -69,15 +69,22 @@ def find_layout(path: Path, rows: Sequence[Row], remarks: list[str]) -> Layout:
     units = [1.0 if dated else _unit(header[time])[1], _unit(header[last])[1]]
     if dated:
         remarks.append("its times are dates, so time is in seconds from the first request")
+    elif body and not all(units) and _may_be_in_days(header[time], body[0][time]):
+        problem = f"{quoted(body[0][time])} may be a spreadsheet's date, which is in days"
+        remedy = "State both units, as in `time (days)` and `holding (s)`"
+        raise located(path, body[0].line, f"{problem}. {remedy}.")
     if units[1] and not units[0]:
         remarks.append(f"took {quoted(header[time])} to be in the unit of {quoted(header[last])}")
     if dated and not ends and not units[1]:
         remarks.append("took holding times to be in seconds")
     scale = units[1] / units[0] if units[0] and units[1] and not (ends and dated) else 1.0
     places = time, columns["source"], columns["destination"], last
-    return Layout(
-        *places, ends, read_time, read_time if ends else number, scale, dated, header.line + 1
-    )
+    readers = read_time, read_time if ends else number
+    return Layout(*places, ends, *readers, scale, header.line + 1, header.width or 4)
+
+
+def _may_be_in_days(name: str, cell: str) -> bool:
+    return bool(re.search("date|stamp", name.lower()) and re.match(r"[345]\d{4}[.,]", cell))
 
 
 def _unit(name: str) -> tuple[str, float | None]:
@@ -126,7 +133,7 @@ def _number_reader(
                 return float(cell)
             except ValueError:
                 pass
-        if shown not in decimal_marks(cell := cell.strip()):
+        if shown not in decimal_marks(cell := " ".join(cell.split())):
             raise ValueError
         return parse_number(cell, shown)
 

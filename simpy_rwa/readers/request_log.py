@@ -133,6 +133,10 @@ class RequestLog:
                     if _is_filled(" ".join(cells)):
                         raise self._bad_row(Row.of(number, cells), layout) from None
                     continue
+                if len(cells) > layout.width and "".join(cells[layout.width :]).strip():
+                    problem = f"{len(cells)} cells where {layout.width} were expected"
+                    remedy = "Put quotes around a cell that holds the delimiter"
+                    raise located(self._path, number, f"{problem}. {remedy}.")
                 yield number, time, last - time if ends else last, *nodes
         except (csv.Error, ValueError) as error:
             problem = f"cannot be split into cells ({error}). Look for an unclosed quote."

@@ -33,9 +33,7 @@ def with_replay(
     replay = _replay(spool, settings, document)
     measured = float(f"{(spool.count - 1) * replay.unit / (replay.end - replay.first):.4g}")
     load = _load(measured, spool.count / replay.memory, settings, document)
-    requests = spool.count - replay.uncounted
-    if "requests" in settings.model_fields_set:
-        requests = min(requests, settings.requests)
+    requests = _counted(spool, replay.uncounted, settings)
     remarks = [
         f"{counted(spool.count, 'request')} with a mean holding time of {replay.unit:.4g}, "
         f"which is {measured:g} Erlangs",
@@ -48,6 +46,11 @@ def with_replay(
     network = _with_weights(network, spool, settings, document)
     traffic = settings.traffic.model_copy(update={"loads": [load]})
     return settings.model_copy(update={"traffic": traffic, "requests": requests}), network, replay
+
+
+def _counted(spool: Spool, uncounted: int, settings: Settings) -> int:
+    most = settings.requests if "requests" in settings.model_fields_set else spool.count
+    return min(spool.count - uncounted, most)
 
 
 def _replay(spool: Spool, settings: Settings, document: Document) -> Replay:
@@ -67,7 +70,8 @@ def _replay(spool: Spool, settings: Settings, document: Document) -> Replay:
     start = spool.time_of(uncounted)
     missing = float(np.maximum(sums - counts * (start - first), 0).sum() / sums.sum())
     memory = max(1.0, float(squares.sum()) / spool.count / unit**2 / 2)
-    return Replay(spool.key, spool.path, first, start, end, uncounted, unit, memory, missing)
+    until = spool.time_of(uncounted + _counted(spool, uncounted, settings) - 1)
+    return Replay(spool.key, spool.path, first, start, until, end, uncounted, unit, memory, missing)
 
 
 def _load(measured: float, worth: float, settings: Settings, document: Document) -> float:

@@ -89,10 +89,7 @@ def _check_transient(
     load = max(settings.traffic.loads)
     start, end = settings.warmup, settings.warmup + settings.requests / load
     if replay:
-        start, end = (
-            replay.start,
-            min(replay.end, replay.start + settings.requests / load * replay.unit),
-        )
+        start, end = replay.start, replay.until
     for i, spec in enumerate(specs):
         problem = ""
         if spec.at >= end:

@@ -27,7 +27,8 @@ class Replay:
     spool: str = field(repr=False)  # where its requests are, as numbers
     first: float
     start: float  # of counting
-    end: float  # the last arrival
+    until: float  # the last arrival that may be counted
+    end: float  # the last of all
     uncounted: int
     unit: float  # the mean holding time
     memory: float  # as ``Holding`` has them
@@ -81,8 +82,9 @@ class Point:
     @property
     def counted_span(self) -> tuple[float, float]:
         """When counting starts, and about how long it can last, on the run's clock."""
-        duration = self.requests / self.load * _unit(self.replay)
-        return self.replay.on_grid(self.replay.start) if self.replay else self.warmup, duration
+        if replay := self.replay:
+            return replay.on_grid(replay.start), replay.until - replay.start or replay.unit
+        return self.warmup, self.requests / self.load
 
     @property
     def missing(self) -> float:

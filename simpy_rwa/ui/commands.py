@@ -55,7 +55,12 @@ def load(
     name, document, notices = open_document(name, sets or (), RECORDS[search])
     if engine is not None:
         hold_fixed(document, document.assign("engine", engine, "--engine"), notices)
-    scenario = resolve(name, document, notices, search=search)
+    slow = threading.Timer(5, note, ["still reading the scenario's files."])
+    slow.start()
+    try:
+        scenario = resolve(name, document, notices, search=search)
+    finally:
+        slow.cancel()
     tell(scenario.notices)
     return scenario
 

@@ -62,3 +62,14 @@ def _numbers(row):
     return {
         k: float(x) if x[:1] in set("-0123456789") and "–" not in x else x for k, x in row.items()
     }
+
+
+def test_a_stored_run_with_failures_a_replay_and_parameters_opens_whole(tmp_path):
+    sample = Path(__file__).parent / "2" / "extended"
+    folder = shutil.copytree(sample, tmp_path / "run")
+    assert folder / "timeline.svg" in plot_folder(folder)
+    cli(tmp_path, "run", "run")
+    for old in sample.glob("*.csv"):
+        for was, now in zip(rows(old), rows(folder / old.name), strict=True):
+            assert list(now)[: len(was)] == list(was)
+            assert _numbers({key: now[key] for key in was}) == pytest.approx(_numbers(was))

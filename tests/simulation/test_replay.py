@@ -133,7 +133,7 @@ PLAIN = HEADER + "0,1,2,1.5\n1200.25,Köln,1,60\n"
         PLAIN.removeprefix(HEADER),
         "# " + PLAIN.replace(",", " "),
         "# made by hand\n" + PLAIN.removeprefix(HEADER),
-        "sep=;\nRequests of May;;;\n\nTo;From;Arrival;Duration\n2;1;0;1,5\n;;;\n1;köln;1.200,25;60\n",
+        "sep=;\nRequests;;;\n\nTo;From;Arrival;Duration\n2;1;0;1,5\n;;;\n1;köln;1.200,25;60\n",
         ",src,dst,arrival,departure_time,gbps\n0,1.0,2.0,0,1.5,10\n"
         '1,"Köln",1,"1,200.25",1260.25,40',
         "source\ttarget\tstart\tend\n1\t2\t0\t1.5\n# a break\nKöln \t1\t1200.25\t1260.25\n",
@@ -164,11 +164,13 @@ def test_files_as_people_save_them(tmp_path, content):
         ("time,start,source,destination,holding\n1,1,1,2,3", "several columns could be the time"),
         ("1,1,2,3,4", "r:1: '1, 1, 2, 3, 4' is no header"),
         ('{"time": 1, "source": "1"}', 'r:1: \'{"time": 1, "source": "1"}\' is no line of a trace'),
+        (PLAIN + "1300,1,2,1,25", "r:4: 5 cells where 4 were expected"),
+        ("date,from,to,duration\n45352.33,1,2,60", "r:2: '45352.33' may be a spreadsheet's date"),
         (b"PK\x03\x04", "Save it as CSV"),
         (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "cannot be read"),
         ("", "has no requests"),
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_a_mistake_is_named_with_its_line(tmp_path, content, message):
     with pytest.raises(InputError, match=re.escape(message)):

@@ -84,7 +84,7 @@ def test_everything_that_determines_a_point_is_in_its_key(monkeypatch):
         "engine": "simpy",
         "cuts": point(variance_reduction=True).cuts,
         "failures": point(failures={"mttf": 9, "mttr": 1}).failures,
-        "replay": Replay("key", "", 0, 1, 2, 3, 1, 1, 0),
+        "replay": Replay("key", "", 0, 1, 2, 2, 3, 1, 1, 0),
         "network": point(wavelengths=5).network,
     }
     assert set(changes) == {field.name for field in fields(Point)}

@@ -15,8 +15,8 @@ DICE = """
 import random, time
 import numpy as np
 SHARE = random.random()
-def choose(request, routes, channels):
-    time.sleep(0.0001)  # lets other threads in
+def choose(request, routes, channels, pause):
+    time.sleep(pause)  # lets other threads in
     fits = channels.idle[routes[0].links].min(axis=0).any()
     return 0 if fits and random.random() + np.random.rand() > SHARE else None
 """
@@ -64,7 +64,8 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, c
 
     (tmp_path / "dice.py").write_text(DICE)
     traced = ("run", name, "--trace", "--set", "requests=500", "--engine", "simpy")
-    traced += ("--set", "algorithms.1=dice.py:choose", "--out")
+    own = "{policy: 'dice.py:choose', parameters: {pause: 0.0001}, recovery: shared}"
+    traced += ("--set", f"algorithms.1={own}", "--set", "failures={mttf: 20, mttr: 1}", "--out")
     cli(tmp_path, *traced, "far", "--scheduler", address)
     cli(tmp_path, *traced, "near")
     for row in range(6):

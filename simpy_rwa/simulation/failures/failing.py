@@ -1,5 +1,6 @@
 """Failures in the SimPy model: a process for each, and the control plane that it tells."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from simpy_rwa.jit.compile import direct
 from simpy_rwa.network.network import Network
 from simpy_rwa.simulation.arrivals import Process
 from simpy_rwa.simulation.control_plane import ControlPlane
-from simpy_rwa.simulation.events import Lightpath, Request, SetUp
+from simpy_rwa.simulation.events import Lightpath, Request
 from simpy_rwa.simulation.failures.outages import Changes
 from simpy_rwa.simulation.failures.recovery import apply_change
 from simpy_rwa.simulation.lightpaths import Lightpaths, set_up, tear_down
@@ -29,15 +30,16 @@ def starting_failures(
     env: simpy.Environment, plane: "RecoveringControlPlane", blocks: Iterable[Block]
 ) -> Iterator[Block]:
     """Pass blocks on, and start a process for each failure that comes with them."""
-    repairs: dict[int, simpy.Event] = {}
+    repairs: dict[int, list[simpy.Event]] = defaultdict(list)
     for block in blocks:
+        plane.expect(len(block.times))
         changes = block.changes
         for index, span in enumerate(changes.spans.tolist() if changes else ()):
             if changes.fails[index]:
-                event, repairs[span] = env.event(), env.event()
-                env.process(failure(plane, event, repairs[span]))
+                repairs[span].append(env.event())
+                env.process(failure(plane, event := env.event(), repairs[span][-1]))
             else:
-                event = repairs.pop(span)
+                event = repairs[span].pop()
             event._ok, event._value = True, (changes, index)  # as a Timeout does
             env.schedule(event, URGENT, float(changes.times[index]) - env.now)
         yield block
@@ -51,11 +53,13 @@ class Damage(NamedTuple):
 
 
 class RecoveringControlPlane(ControlPlane):
-    """A control plane whose links can fail. It recovers lightpaths as the algorithm says::
+    """A control plane whose links can fail. It recovers lightpaths as the algorithm says.
 
-    control_plane.fail("8", "9")
-    yield env.timeout(20)
-    control_plane.repair("8", "9")
+    A process of a user's can cut one too::
+
+        control_plane.fail("8", "9")
+        yield env.timeout(20)
+        control_plane.repair("8", "9")
     """
 
     def __init__(
@@ -70,7 +74,7 @@ class RecoveringControlPlane(ControlPlane):
         self._lightpaths, self._on_own_failure = lightpaths, on_own_failure
         self._serve = partial(direct(set_up, lightpaths, self._block_of_one(0, 1), 0), lightpaths)
         self._tear_down = partial(direct(tear_down, lightpaths, 0, 0.0), lightpaths)
-        self._room = 0
+        self._expected = 0
         self._users: list[Lightpath] = []
         self._failed_by_users: list[int] = []
 
@@ -98,6 +102,11 @@ class RecoveringControlPlane(ControlPlane):
         down = network.spans[network.by_span(self._channels.failed) > 0]
         return [(network.nodes[a], network.nodes[b]) for a, b in down]
 
+    def expect(self, requests: int) -> None:
+        """Make room for a block of requests, and for one of a user's."""
+        self._expected = requests
+        self._lightpaths.make_room(requests + 1)
+
     def change(self, changes: Changes, index: int) -> None:
         apply_change(self._lightpaths, changes, index)
         self._check()
@@ -109,6 +118,7 @@ class RecoveringControlPlane(ControlPlane):
                 lightpath.lay(self._network, self._channels, self._lightpaths.pairs[slot], chain)
 
     def request(self, source: object, destination: object, holding: float = 1.0) -> Request:
+        self.expect(self._expected)
         request = super().request(source, destination, holding)
         if request.value is not None:
             self._lightpaths.own[self._held[request.value]] = True
@@ -120,12 +130,6 @@ class RecoveringControlPlane(ControlPlane):
     def _users_lightpaths(self) -> list[Lightpath]:
         self._users = [lightpath for lightpath in self._users if lightpath in self._held]
         return self._users
-
-    def _do_put(self, event: SetUp) -> bool:
-        if len(self._held) >= self._room:
-            self._room = 2 * len(self._held) + 256
-            self._lightpaths.make_room(self._room)
-        return super()._do_put(event)
 
     def _span(self, a: object, b: object) -> int:
         network, ends = self._network, (self._node(a), self._node(b))

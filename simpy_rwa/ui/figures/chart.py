@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -39,6 +39,11 @@ class Chart:
     bounds: Sequence[Bound] = ()
     logarithmic: bool = True
 
+    def fitted(self) -> "Chart":
+        """What single runs saw may be just 0, which a logarithmic axis cannot show."""
+        seen = all(x.low == x.high for x in self.values) and any(x.y == 0 for x in self.values)
+        return replace(self, logarithmic=False) if seen else self
+
 
 def save(
     chart: Chart,
@@ -51,7 +56,7 @@ def save(
     """``beside`` is another measure of the same points, drawn next to each panel."""
     plan = arrange([value.place for value in chart.values], x)
     panels: dict[tuple[str, int], list[Value]] = {}
-    charts = [chart, beside] if beside else [chart]
+    charts = [each.fitted() for each in (chart, beside) if each]
     for side, each in enumerate(charts):
         for value in each.values:
             name = ", ".join(dimension.label(value.place) for dimension in plan.panels)
@@ -97,8 +102,12 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
             drawn.lines[0].set_linestyle("none")
         if label := ", ".join(each.label(own[0].place) for each in plan.curves):
             entries[label] = drawn
-    if any(value.low == 0 for value in values):
+    if any(value.low == 0 < value.high for value in values):
         entries[marks.LIMIT] = marks.draw_limits(axes, [])
+    if not values:
+        axes.text(0.5, 0.5, "all are 0", ha="center", transform=axes.transAxes)
+        axes.set(xticks=[], yticks=[], ylabel=chart.y_title)
+        return {}
     if chart.logarithmic:
         axes.set_yscale("log")
     entries |= _bound(axes, chart, plan, values)

@@ -70,8 +70,8 @@ def dropping_chart(rows: list[Row]) -> Chart | None:
         with suppress(ValueError):  # it is empty where no lightpath was set up
             share = float(row.get("dropping") or "")
             low, high = (float(row.get(f"dropping_{end}") or share) for end in ("low", "high"))
-            values += [Value(_place(row), share, low, high)] if high else []
-    return Chart(values, "Share of lightpaths dropped") if values else None
+            values.append(Value(_place(row), share, low, high))
+    return Chart(values, "Share of lightpaths dropped") if any(x.high for x in values) else None
 
 
 def ratio_chart(changes: list[Change]) -> Chart:

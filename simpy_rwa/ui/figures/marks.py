@@ -19,6 +19,10 @@ class Mark(NamedTuple):
     low: float  # 0 if ``high`` is only an upper limit
     high: float
 
+    @property
+    def is_limit(self) -> bool:
+        return self.low == 0 < self.high
+
 
 def line_style(kind: int, variant: int | None = None) -> dict[str, Any]:
     dash = _DASHES[(kind if variant is None else variant) % len(_DASHES)]
@@ -29,8 +33,8 @@ def draw_curve(axes: Axes, marks: Sequence[Mark], kind: int, variant: int | None
     """Curves of one ``kind`` share a colour and a marker, and their ``variant`` sets the dash."""
     line = line_style(kind, variant)
     colour, variant = line["color"], kind if variant is None else variant
-    draw_limits(axes, [mark for mark in marks if mark.low == 0], colour, kind + variant)
-    measured = sorted(mark for mark in marks if mark.low > 0)
+    draw_limits(axes, [mark for mark in marks if mark.is_limit], colour, kind + variant)
+    measured = sorted(mark for mark in marks if not mark.is_limit)
     return axes.errorbar(
         [mark.x for mark in measured],
         [mark.y for mark in measured],

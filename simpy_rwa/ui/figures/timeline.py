@@ -40,6 +40,7 @@ def plot_timeline(rows: list[Row], paths: list[Path], title: str, details: str) 
             axes.set_title(name, fontsize=9)
             axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])  # so that the axis hides no zeros
             axes.grid(True, linewidth=0.5, color="0.8")
+            axes.set_axisbelow(True)
         legend(canvas, entries)
         caption(canvas, title, details)
 
