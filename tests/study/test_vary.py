@@ -45,7 +45,7 @@ def test_each_case_has_the_counts_of_its_scenario_run_alone(tmp_path):
     assert list(rows(tmp_path / "o/results.csv", ())[0]) == list(results[0])
     assert {row["seed"] for row in results.compare("llr sp")} == {1, 2}
     assert simpy_rwa.Simulation(varied, case=1).run()["blocked"] == results[4]["blocked"]
-    with pytest.raises(InputError, match="takes one of these: 0 "):
+    with pytest.raises(InputError, match="Give one of these: 0 "):
         simpy_rwa.Simulation(varied)
 
 
