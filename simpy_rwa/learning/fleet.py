@@ -97,7 +97,7 @@ class Fleet(Shared):
 def _show(fleet: Fleet, row: int) -> None:
     agenda, place = at(fleet.agendas[row], fleet.example), fleet.counters[row, PLACE]
     advance(agenda, place)
-    observe(fleet.observer, row, agenda.lightpaths.state, agenda.block.pairs[place])
+    observe(fleet.observer, row, agenda.lightpaths.state, agenda.block.pairs[place] + 0)  # as int64
 
 
 @kernel
@@ -113,7 +113,7 @@ def _step(fleet: Fleet) -> int:
         agenda, place = at(fleet.agendas[row], fleet.example), counters[row, PLACE]
         state, block, action = agenda.lightpaths.state, agenda.block, fleet.actions[row]
         state.time, state.holding = block.times[place], block.holdings[place]
-        hops = act(observer, state, block.pairs[place], action)
+        hops = act(observer, state, block.pairs[place] + 0, action)
         slot = establish(agenda.lightpaths, block, place, hops)
         enter(agenda, slot)
         fleet.rewards[row] = -1 if slot == NONE else 1

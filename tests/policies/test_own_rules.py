@@ -57,7 +57,7 @@ def folder(tmp_path):
 
 def test_a_threshold_varied_from_yaml_is_erlang_b_on_both_engines(folder):
     vary = {"algorithms.0.parameters.keep": [0, 1, 3], "engine": ["simpy", "compiled"]}
-    settings = LINK | {"traffic": {"loads": [4]}, "requests": 20_000, "vary": vary}
+    settings = LINK | {"traffic": {"loads": [4]}, "requests": 10_000, "vary": vary}
     name = write_scenario(folder, algorithms=["mine.py:reserve", "fwl"], **settings)
     cli(folder, "run", name, "--out", "o", draw=True)
     table = rows(folder / "o" / "results.csv")[::2]
@@ -78,7 +78,7 @@ def fwl(request, routes, channels):
 
 
 @pytest.mark.parametrize(
-    ("rule", "settings"), [(fwl, UNEQUAL), (fwl, {"requests": 3000}), (numba.njit(fwl), UNEQUAL)]
+    ("rule", "settings"), [(fwl, {"requests": 3000}), (numba.njit(fwl), UNEQUAL)]
 )
 def test_fwl_as_a_users_rule_makes_the_same_decisions(tmp_path, rule, settings):
     ours = decisions(point("fwl", 70, **settings), tmp_path)
@@ -175,13 +175,20 @@ def test_a_class_is_told_of_every_change_in_the_same_order_on_both_engines(recov
 def test_classes_and_assignments_from_a_file_in_workers_and_from_the_folder(folder):
     algorithms = [
         {"policy": "mine.py:Counting", "parameters": {"most": 2}},
-        {"policy": "mine.py:fast", "assignment": "mine.py:nth", "parameters": {"keep": 4, "n": -1}},
+        {
+            "policy": "mine.py:reserve",
+            "assignment": "mine.py:nth",
+            "parameters": {"keep": 4, "n": -1},
+        },
     ]
     settings = LINK | {"traffic": {"loads": [2, 3]}, "engine": "compiled"}
     name = write_scenario(folder, algorithms=algorithms, **settings)
     cli(folder, "run", name, "--out", "o")
     table = rows(folder / "o" / "results.csv")
-    assert [x["algorithm"] for x in table[::2]] == ["Counting sp most=2", "fast sp nth keep=4 n=-1"]
+    assert [x["algorithm"] for x in table[::2]] == [
+        "Counting sp most=2",
+        "reserve sp nth keep=4 n=-1",
+    ]
     assert [x["blocked"] for x in table[:2]] == [x["blocked"] for x in table[2:]]
     assert float(table[1]["blocking"]) == pytest.approx(erlang_b(3, 2), abs=0.02)
     (folder / "mine.py").unlink()

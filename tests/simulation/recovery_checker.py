@@ -1,5 +1,6 @@
 """Replays a trace with failures on plain sets and dicts. It shares no code with the product."""
 
+import functools
 from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby, pairwise
@@ -67,6 +68,8 @@ class Checker:
         return sum((link, w, fiber) not in self.taken for fiber in range(fibers))
 
     def pool(self, link, w):
+        if self.recovery != "shared":
+            return 0
         return min(max(self.calls[link, w, span] for span in self.fibers), self.unworked(link, w))
 
     def idle(self, step, w):
@@ -111,13 +114,14 @@ class Checker:
             options.sort(key=lambda x: (len(x[0]), x[1], list(map(int, x[0]))))
         else:
             options = [(p, w) for p in routes for w in range(self.wavelengths)]
-        costs = []
-        for route, w in options:
+        costs, risks = [], self.spans(working)
+        idle, pool = functools.cache(self.idle), functools.cache(self.pool)
+        for route, w in (x for x in options if not self.spans({"route": x[0]}) & risks):
             path, added = {"route": route, "wavelength": w}, []
             for link, _ in self.cells(path):
-                most = 1 + max(self.calls[link, w, span] for span in self.spans(working))
-                added.append((max(0, most - self.pool(link, w)), self.idle(link, w)))
-            if not self.spans(path) & self.spans(working) and all(a <= b for a, b in added):
+                most = 1 + max(self.calls[link, w, span] for span in risks)
+                added.append((max(0, most - pool(link, w)), idle(link, w)))
+            if all(a <= b for a, b in added):
                 costs.append((sum(a for a, _ in added), len(costs), route, w))
         return min(costs)[2:] if costs else None
 

@@ -1,5 +1,7 @@
 """The product beside values that it did not produce."""
 
+import functools
+import json
 from dataclasses import dataclass, field, replace
 from math import hypot
 from pathlib import Path
@@ -14,6 +16,11 @@ from tests.validation.theory import erlang_b, product_form
 STRETCH = 3.29 / 1.96
 
 
+@functools.cache  # blocking and dropping come from one run
+def _outcome(settings):
+    return simulate(point(**json.loads(settings)))
+
+
 @dataclass
 class Case:
     name: str
@@ -23,8 +30,11 @@ class Case:
     half_width: float = 0  # of the source's own 95% interval
     deviation: float = 0  # between the source's runs, where it gives no interval
 
+    def outcome(self):
+        return _outcome(json.dumps({"requests": 4e6} | self.settings))
+
     def measure(self):
-        return simulate(point(**{"requests": 4e6} | self.settings)).estimate
+        return self.outcome().estimate
 
     def agrees(self, estimate):
         ours = (
@@ -147,7 +157,7 @@ def published_cases():
 
 class Dropping(Case):
     def measure(self):
-        return simulate(point(**{"requests": 4e6} | self.settings)).survival.dropping
+        return self.outcome().survival.dropping
 
 
 class Hits(Case):

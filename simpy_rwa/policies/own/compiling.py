@@ -6,6 +6,7 @@ Where it raises or chooses illegally, it is asked again as plain Python, which c
 import ctypes
 import inspect
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numba
@@ -21,6 +22,9 @@ from simpy_rwa.policies.own.choices import ANY, RAISED, WAVELENGTH_BUSY, as_pair
 from simpy_rwa.policies.own.loading import Loaded
 from simpy_rwa.policies.own.views import ChannelView, Request, Route
 from simpy_rwa.policies.state import RULE, State
+
+# Python never calls these, and the wrappers for that are slow to compile.
+_inner = partial(numba.njit, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 @lower_constant(numba.types.NumPyRandomGeneratorType)
@@ -52,7 +56,7 @@ def _constant(value: Any) -> Any:
 def _parts(rule: Loaded, routes: Sequence[Route], ends: Any, fibers: Any) -> tuple[Any, Any]:
     """What gives a route by its number, and what asks the rule."""
     # Compiled again with bounds checks, so that a wrong index is an error and not a number.
-    function: Callable[..., Any] = numba.njit(boundscheck=True)(rule.function)
+    function: Callable[..., Any] = _inner(rule.function, boundscheck=True)
     later = list(inspect.signature(rule.function).parameters.values())[3:]
     while later and later[-1].name not in rule.arguments:
         later.pop()
@@ -62,12 +66,12 @@ def _parts(rule: Loaded, routes: Sequence[Route], ends: Any, fibers: Any) -> tup
     first = np.cumsum([0] + [route.hops for route in routes])
     km, ends = np.array([route.km for route in routes]), np.array(ends)
 
-    @numba.njit
+    @_inner
     def route(r: int) -> Route:
         start, end = first[r], first[r + 1]
         return Route(names[start + r : end + r + 1], links[start:end], end - start, km[r])
 
-    @numba.njit
+    @_inner
     def ask(state: State, pair: int, shown: Any) -> Any:
         request = Request(ends[pair, 0], ends[pair, 1], state.time, state.holding)
         idle = read_only(state.channels.wide[:, : state.channels.wavelengths])
@@ -104,7 +108,7 @@ def compiled_assignment(
 
 
 def _guarded(rule: Loaded, decide: Callable[[State, int], int], explain: int) -> Any:
-    decide = numba.njit(decide)
+    decide = _inner(decide)
 
     def guarded(state: State, number: int) -> int:
         try:
