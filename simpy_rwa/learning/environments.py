@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from simpy_rwa import limits
 from simpy_rwa.api import chosen_case, chosen_point, load_scenario
-from simpy_rwa.errors import InputError, quoted
+from simpy_rwa.errors import InputError, quoted, unknown
 from simpy_rwa.learning.fleet import BLOCKED, ILLEGAL, Fleet
 from simpy_rwa.policies.own.agents import Interface
 from simpy_rwa.scenario.checked import Scenario
@@ -25,6 +25,8 @@ from simpy_rwa.scenario.values import number, parsed
 Array = NDArray[Any]
 Info = dict[str, Any]
 _COUNT = number(1, limits.REQUESTS, whole=True)
+_ARGUMENTS = ("scenario", "load", "algorithm", "case", "overrides", "episode_length")
+_LENGTH = 10_000
 
 
 def _fleet(
@@ -34,9 +36,11 @@ def _fleet(
     algorithm: int | str | None = None,
     case: int | None = None,
     overrides: Mapping[str, Any] | None = None,
-    episode_length: int = 10_000,
+    episode_length: int = _LENGTH,
     **options: Any,
 ) -> Fleet:
+    for name in options.keys() - vars(Interface()):
+        raise InputError(unknown("argument", name, [*vars(Interface()), *_ARGUMENTS]))
     interface = Interface(**options)
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario, overrides)
@@ -58,6 +62,8 @@ def _fleet(
     length = parsed("episode_length", _COUNT, episode_length)
     if point.replay:  # the last request is only shown
         length = min(length, point.requests - 1)
+    if not length:
+        raise InputError("the replay has just one request after its warm-up. An episode takes two.")
     return Fleet(replace(point, rules=rules), interface, count, length)
 
 
@@ -125,7 +131,7 @@ class RwaVectorEnv(VectorEnv):
         self._mode = AutoresetMode(autoreset_mode)
         self.metadata = {"autoreset_mode": self._mode, "render_modes": []}
         if length := settings.pop("max_episode_steps", None):
-            settings["episode_length"] = length
+            settings["episode_length"] = min(length, settings.get("episode_length", _LENGTH))
         self._fleet = _fleet(self.num_envs, **settings)
         self.single_observation_space, self.single_action_space = _spaces(self._fleet)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
@@ -136,10 +142,10 @@ class RwaVectorEnv(VectorEnv):
         self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
     ) -> tuple[Array, Info]:
         count = self.num_envs
-        if isinstance(seed, int):
-            super().reset(seed=seed)
+        if isinstance(seed, int | np.integer):
+            super().reset(seed=int(seed))
             seed = range(seed, seed + count)
-        seeds = [None] * count if seed is None else list(seed)
+        seeds = [None] * count if seed is None else [x if x is None else int(x) for x in seed]
         wanted = np.asarray((options or {}).get("reset_mask", np.ones(count, dtype=bool)))
         if len(seeds) != count or wanted.shape != (count,):
             raise InputError(f"a list of seeds, or a reset_mask, needs {count} entries.")

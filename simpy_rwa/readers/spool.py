@@ -34,6 +34,7 @@ class Spool:
     count: int
     uncounted: int | None  # the requests of its warm-up, if it is a trace
     remarks: list[str]
+    most_tied: int  # requests at one time
     offered: NDArray[np.float64]  # Σ holding times, by source and destination; 0 only if none came
     holdings: NDArray[np.float64]  # their count, sum and sum of squares, by size
 
@@ -52,16 +53,21 @@ def spooled(path: Path, nodes: Sequence[str]) -> Spool:
     _clear_old(data.parent)
     log = RequestLog(path, nodes)
     offered, holdings = np.zeros((len(nodes), len(nodes))), np.zeros((3, 2 * _STEPS * _OCTAVES + 1))
+    most_tied = tied = 0
+    latest = -1.0
     with replacing(data) as scratch, scratch.open("wb") as file:
         for chunk in log.chunks():
             file.write(chunk.tobytes())
+            times, runs = np.unique(chunk["time"], return_counts=True)
+            runs[0] += tied * (times[0] == latest)
+            most_tied, tied, latest = max(most_tied, int(runs.max())), runs[-1], times[-1]
             held = np.maximum(chunk["holding"], 1e-100)
             np.add.at(offered, (chunk["source"], chunk["destination"]), held)
             sizes = (_STEPS * (np.log2(held).clip(-_OCTAVES, _OCTAVES) + _OCTAVES)).astype(np.int64)
             holdings += [np.bincount(sizes, held**power, holdings.shape[1]) for power in range(3)]
             if holdings[0].sum() > limits.REQUESTS:
                 raise located(path, None, f"more than {limits.REQUESTS:,} requests. Split it.")
-    about = json.dumps([log.uncounted, log.remarks, file_digest(str(data))])
+    about = json.dumps([log.uncounted, log.remarks, most_tied, file_digest(str(data))])
     with replacing(data.with_suffix(".npz")) as scratch, scratch.open("wb") as file:
         np.savez_compressed(file, about=about, offered=offered, holdings=holdings)
     return _held(data, key)
@@ -69,15 +75,13 @@ def spooled(path: Path, nodes: Sequence[str]) -> Spool:
 
 def _held(data: Path, key: str) -> Spool:
     with np.load(data.with_suffix(".npz")) as arrays:
-        uncounted, remarks, checksum = json.loads(arrays["about"].item())
+        uncounted, remarks, most_tied, checksum = json.loads(arrays["about"].item())
         if file_digest(str(data)) != checksum:
             raise OSError(f"{data} is damaged. Delete it.")
         for path in (data, data.with_suffix(".npz")):
             os.utime(path)
-        count = int(arrays["holdings"][0].sum())
-        return Spool(
-            str(data), key, count, uncounted, remarks, arrays["offered"], arrays["holdings"]
-        )
+        count, sums = int(arrays["holdings"][0].sum()), (arrays["offered"], arrays["holdings"])
+        return Spool(str(data), key, count, uncounted, remarks, most_tied, *sums)
 
 
 def _clear_old(folder: Path) -> None:

@@ -17,11 +17,9 @@ from simpy_rwa.planning.route_file import read_plan
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.own_rules import check_parameters, own_rule
+from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings, policy_name
 from simpy_rwa.scenario.survivability import check_protection
-from simpy_rwa.scenario.values import flow
-
-_LONGEST_VALUE = 24  # characters, of a parameter in a label
 
 
 @dataclass(frozen=True)
@@ -189,9 +187,3 @@ def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
     assignment = rules.own_assignment.function if rules.own_assignment else spec.assignment
     parameters = (parameter_label(*item) for item in rules.arguments().items())
     return " ".join(filter(None, (name, where, assignment, recovery, *parameters)))
-
-
-def parameter_label(name: str, value: object) -> str:
-    """A long value goes by a digest, which still tells two apart."""
-    text = json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else flow(value)
-    return f"{name}={text if len(text) <= _LONGEST_VALUE else '#' + digest(value)[:6]}"

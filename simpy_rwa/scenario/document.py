@@ -21,6 +21,10 @@ from simpy_rwa.files import read_bytes, read_text
 from simpy_rwa.scenario.values import literal
 
 Place = tuple[str | int, ...]  # keys and list positions, from the top
+TEXT_KEYS = (
+    "the key {0} would reach your rule as text, since parameters are stored as JSON. "
+    "Write '{0}' and look it up with str(), or use a list."
+)
 
 
 def key_of(text: object) -> str:
@@ -169,6 +173,8 @@ class Document:
                         f"Use a number from 0 to {len(holder) - 1}."
                     )
                 step = int(step)
+            elif among_parameters(place) and step not in holder and literal(step) != step:
+                raise InputError(f"{origin}: {TEXT_KEYS.format(step)}")
             place = (*place, step)
             if depth < len(steps):
                 inner = holder[step] if isinstance(holder, list) else holder.get(step)
@@ -252,6 +258,8 @@ class _Reader:
                     line, "a list or mapping where a key should be. Write `key: value`."
                 )
             key = name.value if among_parameters(place) else key_of(name.value)
+            if among_parameters(place) and not name.style and literal(key) != key:
+                raise self._error(line, TEXT_KEYS.format(key))
             if key in lines:
                 raise self._error(
                     line,

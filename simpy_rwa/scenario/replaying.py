@@ -15,6 +15,7 @@ from simpy_rwa.simulation.point import Replay
 
 _PLACE = ("traffic", "replay")
 _OFF = 0.1  # how far a stated load may be from the file's, beyond chance
+_SHIFT = 0.001  # of a holding time: how far the clock's grid may move a request
 
 
 def with_replay(
@@ -31,6 +32,13 @@ def with_replay(
     if not spool.holdings[1].sum() > 1e-90:
         raise located(path, None, "has only holding times of 0. Give them in the unit of time.")
     replay = _replay(spool, settings, document)
+    if (shift := (spool.most_tied + 1) * replay.step) > _SHIFT * replay.unit:
+        problem = f"at times as large as {replay.end:.10g}, requests could be moved by {shift:.2g}"
+        problem += f", which is too much beside a mean holding time of {replay.unit:.4g}"
+        raise located(path, None, f"{problem}. Subtract the first time from all the times.")
+    if settings.precision:
+        problem = "this does not apply to a replay, whose first part may be unlike the rest."
+        notices.append(str(document.error(("precision",), problem)))
     measured = float(f"{(spool.count - 1) * replay.unit / (replay.end - replay.first):.4g}")
     load = _load(measured, spool.count / replay.memory, settings, document)
     requests = _counted(spool, replay.uncounted, settings)
@@ -45,7 +53,8 @@ def with_replay(
     notices.append(f"{name}: {'; '.join(remarks)}.")
     network = _with_weights(network, spool, settings, document)
     traffic = settings.traffic.model_copy(update={"loads": [load]})
-    return settings.model_copy(update={"traffic": traffic, "requests": requests}), network, replay
+    filled = {"traffic": traffic, "requests": requests, "precision": None}
+    return settings.model_copy(update=filled), network, replay
 
 
 def _counted(spool: Spool, uncounted: int, settings: Settings) -> int:

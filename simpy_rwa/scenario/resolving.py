@@ -12,8 +12,9 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.scenario.algorithms import build_algorithms
 from simpy_rwa.scenario.checked import Case, Scenario, Value
 from simpy_rwa.scenario.demands import build_network
-from simpy_rwa.scenario.document import Document, looked_up
+from simpy_rwa.scenario.document import Document, among_parameters, looked_up
 from simpy_rwa.scenario.mistakes import validate
+from simpy_rwa.scenario.parameters import parameter_text
 from simpy_rwa.scenario.punctuation import slip
 from simpy_rwa.scenario.replaying import with_replay
 from simpy_rwa.scenario.schema import Settings
@@ -129,7 +130,8 @@ def _values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Value]:
     for key, long in names.items():
         value = looked_up(resolved, key)
         if not isinstance(value, int | float) or isinstance(value, bool):
-            value = flow(value)
+            value = "none" if key == "failures" and value is None else value
+            value = parameter_text(value) if among_parameters([key]) else flow(value)
             if len(value) > _LONGEST_VALUE:
                 value = long.setdefault(value, f"number {len(long) + 1}")
         values[key] = value

@@ -1,6 +1,5 @@
 """The keys of a scenario: their types, defaults and meaning."""
 
-import json
 import re
 from collections.abc import Sized
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -25,6 +24,7 @@ from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES, RECOVERIES
 from simpy_rwa.readers.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
 from simpy_rwa.scenario.document import key_of
+from simpy_rwa.scenario.parameters import checked_parameters
 from simpy_rwa.scenario.values import (
     FILE_NAME,
     SWITCH,
@@ -104,25 +104,6 @@ def policy_name(policy: Any) -> str:
 _BY_NAME = PlainSerializer(policy_name)
 Policy = Annotated[Any, _named_or_own("policy", "my_rule.py:choose"), _BY_NAME]
 Assignment = Annotated[Any, _named_or_own("assignment", "my_rule.py:assign"), _BY_NAME]
-
-
-def _parameters(value: Any) -> Any:
-    """Plain data only, so that it can be stored, compared and sent."""
-
-    def listed(item: Any) -> Any:
-        if hasattr(item, "tolist"):
-            return item.tolist()
-        raise TypeError(f"it holds a {type(item).__name__}")
-
-    if not isinstance(value, dict):
-        raise ValueError(f"expected keys, found {shown(value)}. Write {{keep: 2}}.")
-    for name in value:
-        if not str(name).isidentifier():
-            raise ValueError(f"{quoted(name)} is no name for an argument. Write {{keep: 2}}.")
-    try:
-        return json.loads(json.dumps(value, default=listed, allow_nan=False))
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{error}. Use finite numbers, text, lists and mappings.") from None
 
 
 _NULL = {"type": "null"}
@@ -365,7 +346,7 @@ class AlgorithmSpec(Section):
     """For spread: the cost of a link (default linear)."""
     recovery: Annotated[str, _named("recovery")] | None = None
     """What is done for a lightpath whose link fails (default none)."""
-    parameters: Annotated[dict[str, Any], BeforeValidator(_parameters)] | None = None
+    parameters: Annotated[dict[str, Any], BeforeValidator(checked_parameters)] | None = None
     """Keyword arguments for a policy or an assignment of your own."""
     label: Text | None = None
     """Its name in tables and plots."""

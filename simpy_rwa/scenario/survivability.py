@@ -94,12 +94,13 @@ def _check_transient(
         problem = ""
         if spec.at >= end:
             enough = math.ceil(1.2 * ((spec.until or spec.at) - start) * load)
-            problem = f"at load {load:g} the run ends at about time {end:.4g}, before this failure."
+            about = f"{round(end, 2):.12g}"
+            problem = f"at load {load:g} the run ends at about time {about}, before this failure."
             problem += "" if replay else f" To see it, count {enough:,} requests or more."
         elif 0 < spec.at < start:
             problem = (
-                f"this is within the warm-up, which lasts until {start:g}, "
-                "so what it hits is not counted."
+                f"this is within the warm-up, which lasts until {start:.10g}, "
+                "so what it hits may not be counted."
             )
         notices += [str(document.error(("failures", i, "at"), problem))] if problem else []
 

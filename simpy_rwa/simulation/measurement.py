@@ -116,8 +116,7 @@ class Measurement:
             cold=self._cold,
             unsharpened=point.cuts is not None and not result.sharp,
             mean_hops=self._tally.hops / carried if carried else None,
-            # Poisson arrivals see time averages.
-            utilisation=self._tally.found_in_use / self._counted / point.network.channels,
+            utilisation=self._utilisation(),
             seconds=self._seconds,
             causes=tuple(self._tally.causes.tolist()),
             pairs=Packed.of(groups[:, :pairs]),
@@ -126,6 +125,13 @@ class Measurement:
             survival=self._survival(),
             timeline=Packed.of(self._timeline.rows()) if self._timeline else None,
         )
+
+    def _utilisation(self) -> float:
+        network = self._point.network
+        if self._point.replay:
+            return float(np.average(self._link_shares()[0], weights=network.fibers))
+        # Poisson arrivals see time averages.
+        return self._tally.found_in_use / self._counted / network.channels
 
     def _survival(self) -> Survival | None:
         point = self._point

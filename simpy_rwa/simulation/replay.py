@@ -21,8 +21,8 @@ class Replayed:
 
     def __init__(self, replay: Replay, network: Network, tick: float) -> None:
         self._replay, self._read = replay, 0
-        self._step = replay.step
-        self.tick = max(tick * 2.0 ** round(math.log2(replay.unit)), self._step)
+        self.step = replay.step
+        self.tick = max(tick * 2.0 ** round(math.log2(replay.unit)), self.step)
         self._latest = -1.0  # in steps
         self._pair_of = np.zeros((len(network.nodes), len(network.nodes)), dtype=np.uint32)
         self._pair_of[*network.pairs.T[::-1]] = np.arange(len(network.pairs))
@@ -35,11 +35,11 @@ class Replayed:
         except (OSError, ValueError):
             raise RwaError(f"{self._replay.spool} was removed during the run. Run again.") from None
         places = np.arange(len(rows))
-        steps = np.maximum(np.rint(rows["time"] / self._step) - places, self._latest + 1)
+        steps = np.maximum(np.rint(rows["time"] / self.step) - places, self._latest + 1)
         steps = np.maximum.accumulate(steps) + places
-        times = steps * self._step
-        ends = (np.rint((rows["time"] + rows["holding"]) / self._step) - 1.5) * self._step
-        holdings = np.maximum(ends - times, self._step / 2)
+        times = steps * self.step
+        ends = (np.rint((rows["time"] + rows["holding"]) / self.step) - 1.5) * self.step
+        holdings = np.maximum(ends - times, self.step / 2)
         count = min(count, int(np.searchsorted(times, before)))
         self._read, self._latest = self._read + count, steps[count - 1]
         self.next_time = float(times[count] if count < len(rows) else times[-1])

@@ -50,7 +50,8 @@ class Block(Shared):
 class Stream(Protocol):
     """Requests in order of time."""
 
-    tick: float
+    tick: float  # random failures fall on even ones
+    step: float  # the grid of arrivals, and of scripted failures
 
     @property
     def next_time(self) -> float: ...
@@ -73,7 +74,7 @@ class Requests:
         self.policy_seed = int(spare.generate_state(1, np.uint64).view(np.int64)[0])
         self._load, self._holding = float(load), holding
         self.tick = 2.0 ** -(20 + math.ceil(math.log2(load)))
-        self._now = 0.0
+        self.step, self._now = 2 * self.tick, 0.0
         shares = np.cumsum(weights)
         self._shares = shares / shares[-1]
         # Where to start looking in _shares, for each of many equal parts of [0, 1).

@@ -236,7 +236,11 @@ def test_values_arrive_as_they_were_written_also_from_the_folder(folder):
         ({"policy": "llr", "assignment": "mine.py:nth"}, "chooses route and wavelength together"),
         ({"policy": "fwl", "assignment": "mine.py:nht"}, "Did you mean 'nth'"),
         ({"policy": draw, "parameters": {"shares": 1, "rng": 1}}, "the rule's own generator"),
-        ({"policy": draw, "parameters": {"shares": object()}}, "it holds a object"),
+        ({"policy": draw, "parameters": {"shares": object()}}, "it holds '<object"),
+        (
+            {"policy": draw, "parameters": {"shares": [{3: 2}]}},
+            "the key 3 would reach your rule as",
+        ),
     ],
 )
 def test_check_refuses(folder, algorithm, message):
@@ -268,3 +272,21 @@ def test_a_class_and_an_assignment_from_python_reach_the_workers():
     ours = point({"policy": "alternate", "assignment": "first-fit"}, requests=2000)
     for row in simpy_rwa.run(made, jobs=1):
         assert row["blocked"] == sum(simulate(replace(ours, load=row["load"])).causes)
+
+
+def test_keys_of_a_mapping_are_kept_apart_and_never_turned_into_text(folder):
+    key = "algorithms.0.parameters.table"
+    made = simpy_rwa.load_scenario(
+        folder / write_scenario(folder, algorithms=["mine.py:anything"]),
+        {"vary": {key: [{"a": 1}, {"b": 1}, None]}},
+    )
+    assert [case.label for case in made.cases] == ["table={a: 1}", "table={b: 1}", "table=null"]
+    for setting in (f"{key}={{3: 2}}", f"{key}.3=2"):
+        assert "Write '3'" in cli(folder, "check", "s.yaml", "--set", setting, status=2).stderr
+    cli(folder, "check", "s.yaml", "--set", f"{key}={{'3': 2}}")
+
+
+def test_an_instance_is_warned_that_only_a_class_is_told():
+    rule = type("Rule", (), {"choose": lambda *_: None, "on_setup": print})()
+    with pytest.warns(UserWarning, match="Name the class itself"):
+        Model(point({"policy": rule.choose}))

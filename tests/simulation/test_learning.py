@@ -191,3 +191,12 @@ def test_an_agents_illegal_action_stops_a_run(action, message):
     a_point = point({"policy": simpy_rwa.Agent(lambda *_: action)}, 60, **UNEQUAL)
     with pytest.raises(simpy_rwa.InputError, match=message):
         Model(replace(a_point, engine="simpy")).run("simpy")
+
+
+def test_mistakes_in_making_one(tmp_path):
+    with pytest.raises(simpy_rwa.InputError, match="Did you mean 'observation'"):
+        gymnasium.make(NAME, observations="network")
+    (tmp_path / "r.csv").write_text("0,1,2,1\n1,1,2,1\n12,1,2,1\n")
+    made = small(traffic={"replay": str(tmp_path / "r.csv")}, requests=1, warmup=0)
+    with pytest.raises(simpy_rwa.InputError, match="An episode takes two"):
+        gymnasium.make(NAME, scenario=made)

@@ -239,3 +239,33 @@ def test_a_simulation_replays_too(folder):
     settings = SMALL | LINK | {"traffic": {"replay": str(folder / "r.csv")}}
     row = simpy_rwa.Simulation(simpy_rwa.build_scenario(**settings)).run()
     assert row["blocked"] == sum(simulate(replay_of(folder / "r.csv", **LINK)).causes)
+
+
+def test_utilisation_is_over_time_and_not_what_arrivals_find(tmp_path):
+    (tmp_path / "r.csv").write_text(HEADER + "".join(f"{10 * i},1,2,9\n" for i in range(50)))
+    outcome = simulate(replay_of(tmp_path / "r.csv", warmup=0, **LINK))
+    assert outcome.utilisation == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize("time", [0.1, 0.3, 0.7, 1.1])
+def test_a_scripted_failure_comes_before_a_request_at_its_time(tmp_path, time):
+    (tmp_path / "r.csv").write_text(HEADER + f"0,1,2,0.01\n{time},1,2,1\n{3 * time:.1f},1,2,1\n")
+    cut = [{"between": [1, 2], "at": time, "until": round(3 * time, 1)}]
+    _, trace = on_both_engines(
+        tmp_path, replay_of(tmp_path / "r.csv", warmup=0, failures=cut, **LINK)
+    )
+    assert [x.get("event", bool(x.get("route"))) for x in trace] == [
+        True,
+        "failure",
+        False,
+        "repair",
+        True,
+    ]
+
+
+def test_times_too_large_for_the_holding_times_are_refused(tmp_path):
+    """The ties span several chunks."""
+    lines = [f"{1700000000 + i // 40_000},1,2,50\n" for i in range(40_001)]
+    (tmp_path / "r.csv").write_text(HEADER + "".join(lines))
+    with pytest.raises(InputError, match="Subtract the first time"):
+        replay_of(tmp_path / "r.csv", warmup=0, **LINK)

@@ -102,7 +102,7 @@ def test_random_and_scripted_failures_varied_drawn_and_run_again(tmp_path):
         causes = ("no_channel", "no_wavelength", "refused", "no_backup")
         assert sum(int(row[cause]) for cause in causes) == int(row["blocked"])
     assert "The cut bound does not apply" in said
-    assert {row["failures"] for row in rows(tmp_path / "o" / "bound.csv")} == {""}
+    assert {row["failures"] for row in rows(tmp_path / "o" / "bound.csv")} == {"none"}
     pairs = rows(tmp_path / "o" / "pairs.csv")
     assert all((row["ci_high"] == "") == (row["failures"] == cut["failures"]) for row in pairs)
     down = [row for row in rows(tmp_path / "o" / "timeline.csv") if row["failed"] == "8–9"]

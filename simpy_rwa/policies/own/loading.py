@@ -6,6 +6,7 @@ import pickle
 import sys
 import sysconfig
 import traceback
+import warnings
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from importlib.machinery import PathFinder
@@ -99,7 +100,7 @@ def load_rules(rules: Rules, seed: int) -> list[Loaded]:
             imports, module = files[own.file]
             function = _named(own, module)
         else:
-            with (imports := imports if own.given is not None else Imports("")):
+            with (imports := Imports("") if own.pickled else imports):
                 function = pickle.loads(own.pickled) if own.pickled else own.given
         plain = getattr(function, "py_func", function)
         loaded.append(Loaded(own, role, imports, plain, is_jitted(function)))
@@ -111,6 +112,9 @@ def load_rules(rules: Rules, seed: int) -> list[Loaded]:
         rule.arguments = arguments_for(taken_by(rule.function), rules.arguments(), generator)
         if inspect.isclass(rule.function):
             _instantiate(rule)
+        elif any(hasattr(getattr(rule.function, "__self__", rule.function), x) for x in HOOKS):
+            untold = f"{rule.title} is not a class, so {' and '.join(HOOKS)} are not called"
+            warnings.warn(f"{untold}. Name the class itself, with `parameters`.", stacklevel=1)
     return loaded
 
 

@@ -48,9 +48,9 @@ class WithFailures:
         origin: float = 0.0,
     ) -> None:
         self._requests, step = requests, 2 * requests.tick
-        self.tick = requests.tick
+        self.tick, self.step = requests.tick, requests.step
         self._random = None if failures.scripted else _Random(failures, spans, seed, step)
-        self._ahead = self._random.start(origin) if self._random else _scripted(failures, step)
+        self._ahead = self._random.start(origin) if self._random else _scripted(failures, self.step)
 
     @property
     def next_time(self) -> float:

@@ -8,9 +8,9 @@ from typing import Any
 from simpy_rwa.errors import InputError, located
 from simpy_rwa.results.comparison import Change, own_changes, read_bins
 from simpy_rwa.results.reading import ESTIMATE, Row, read_record, read_rows, read_table, typed
-from simpy_rwa.scenario.algorithms import parameter_label
 from simpy_rwa.scenario.checked import case_label, short_name
 from simpy_rwa.scenario.document import among_parameters, looked_up
+from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.values import flow
 from simpy_rwa.ui.figures.canvas import both_kinds
 from simpy_rwa.ui.figures.chart import Bound, Chart, Value, save
