@@ -35,6 +35,15 @@ def read_table(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> 
     return rows
 
 
+def has_timeline(folder: Path) -> bool:
+    """Few runs write one, so a file of that name may be the user's own."""
+    try:
+        with (folder / "timeline.csv").open("rb") as file:
+            return file.read(100).startswith(b"algorithm,load,start,end,")
+    except OSError:
+        return False
+
+
 def record_of(table: Path) -> Path:
     return table.with_name("capacity.json" if table.stem == "capacity" else "run.json")
 

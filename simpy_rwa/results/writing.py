@@ -16,14 +16,15 @@ from simpy_rwa.results import rows
 from simpy_rwa.results.comparison import binned, dump_bins, own_changes
 from simpy_rwa.results.csv_file import write_csv
 from simpy_rwa.results.finished import Capacities, Cell, Sweep, featured
-from simpy_rwa.results.reading import Row
+from simpy_rwa.results.reading import Row, has_timeline
 from simpy_rwa.results.record import Notice, write_record
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.checked import Scenario
 
 _QUICK_ROWS = 30_000
-_TABLES = ("pairs", "hops", "utilisation", "differences", "bound", "timeline")
-_FIGURES = ("blocking", "ratios", "hops", "utilisation", "timeline")
+_TABLES = ("pairs", "hops", "utilisation", "differences", "bound")
+_FIGURES = ("blocking", "ratios", "hops", "utilisation")
+_TIMELINE = ("timeline.csv", "timeline.png", "timeline.svg")
 
 
 def trace_of(out: Path, cell: Cell) -> Path:
@@ -31,15 +32,16 @@ def trace_of(out: Path, cell: Cell) -> Path:
     return out / "points" / f"{cell.key}.jsonl"
 
 
-def refuse_foreign_files(out: Path) -> None:
-    """A folder that no run has written may hold the user's own file under one of our names."""
+def refuse_foreign_files(out: Path, scenario: Scenario) -> None:
+    """A folder may hold the user's own file under one of our names, or the scenario's input."""
+    paths = []
     if not (out / "run.json").exists() and not (out / "points").exists():
-        for path in [out / "results.csv", out / "run.json", *_replaced_files(out)]:
-            if path.exists():
-                raise located(path, None, "would be overwritten. Move it, or choose another --out.")
-
-
-def refuse_own_replays(out: Path, scenario: Scenario) -> None:
+        paths += [out / "results.csv", out / "run.json", *_replaced_files(out)]
+    timed = any(x.replay or (x.failures and x.failures.scripted) for x in scenario.cases)
+    paths += [out / name for name in _TIMELINE] if timed and not has_timeline(out) else []
+    for path in paths:
+        if path.exists():
+            raise located(path, None, "would be overwritten. Move it, or choose another --out.")
     replaced = {path.resolve() for path in [out / "results.csv", *_replaced_files(out)]}
     for case in scenario.cases:
         place, name = ("traffic", "replay"), case.settings.traffic.replay
@@ -146,6 +148,7 @@ def _replaced_files(out: Path) -> list[Path]:
     traces = [path for path in out.glob("traces/*.jsonl") if path.stem.isdigit()]
     names = ["bins.json", "map.json", *(f"{name}.csv" for name in _TABLES)]
     names += [f"{name}.{ending}" for name in _FIGURES for ending in ("png", "svg")]
+    names += _TIMELINE if has_timeline(out) else ()
     return [*traces, *(out / name for name in names)]
 
 

@@ -8,12 +8,7 @@ from simpy_rwa.errors import RwaError, counted
 from simpy_rwa.policies.own.inputs import named, one_version
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.store import Store, point_key, still_holds
-from simpy_rwa.results.writing import (
-    refuse_foreign_files,
-    refuse_own_replays,
-    trace_of,
-    write_results,
-)
+from simpy_rwa.results.writing import refuse_foreign_files, trace_of, write_results
 from simpy_rwa.scenario.checked import Plans
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
@@ -25,8 +20,7 @@ from simpy_rwa.workers.tasks import Job, Task
 
 def sweep(session: Session, out: Path) -> Sweep:
     """Simulate every point, and write the results to ``out``, even if stopped midway."""
-    refuse_foreign_files(out)
-    refuse_own_replays(out, session.scenario)
+    refuse_foreign_files(out, session.scenario)
     # This process only waits while the workers plan, and a large network's bound takes seconds.
     bounds = (case.bound for case in session.scenario.cases if case.bounded)
     threading.Thread(target=list, args=[bounds], daemon=True).start()

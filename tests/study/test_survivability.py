@@ -114,6 +114,18 @@ def test_random_and_scripted_failures_varied_drawn_and_run_again(tmp_path):
     assert rows(tmp_path / "o" / "results.csv") == table
 
 
+def test_a_timeline_of_the_users_own_is_kept(tmp_path):
+    run = ("run", write_scenario(tmp_path, algorithms=["fwl"], requests=10), "--out", "o")
+    cli(tmp_path, *run, "--set", "failures=[{between: [1, 2], at: 0}]")
+    cli(tmp_path, *run)
+    assert not (tmp_path / "o" / "timeline.csv").exists()
+    (tmp_path / "o" / "timeline.csv").write_text("mine")
+    cli(tmp_path, *run)
+    said = cli(tmp_path, *run, "--set", "failures=[{between: [1, 2], at: 0}]", status=2).stderr
+    assert "timeline.csv: would be overwritten" in said
+    assert (tmp_path / "o" / "timeline.csv").read_text() == "mine"
+
+
 def test_capacity_and_dimension_allow_for_protection():
     """A dedicated lightpath takes a channel of all three links, so the triangle is one link."""
     made = simpy_rwa.build_scenario(

@@ -7,7 +7,15 @@ from typing import Any
 
 from simpy_rwa.errors import InputError, located
 from simpy_rwa.results.comparison import Change, own_changes, read_bins
-from simpy_rwa.results.reading import ESTIMATE, Row, read_record, read_rows, read_table, typed
+from simpy_rwa.results.reading import (
+    ESTIMATE,
+    Row,
+    has_timeline,
+    read_record,
+    read_rows,
+    read_table,
+    typed,
+)
 from simpy_rwa.scenario.checked import case_label, short_name
 from simpy_rwa.scenario.document import among_parameters, looked_up
 from simpy_rwa.scenario.parameters import parameter_label
@@ -170,7 +178,8 @@ def _explanations(folder: Path) -> Iterator[Path]:
 
 def _timeline(folder: Path) -> Iterator[Path]:
     numbers = ("load", "start", "end", "requests", "blocked", "dropped")
-    if rows := read_table(folder / "timeline.csv", ("algorithm", "failed"), numbers):
+    if has_timeline(folder):
+        rows = read_table(folder / "timeline.csv", ("algorithm", "failed"), numbers)
         yield from (paths := both_kinds(folder, "timeline"))
         title, details = _words([folder], [read_record(folder / "run.json")], [])
         plot_timeline(
