@@ -32,14 +32,18 @@ class _Episode:
             setattr(state.channels, name, getattr(fleet.template.channels, name))
         self._stream, state.random = make_stream(point)
         self.agenda = Agenda(Lightpaths(point.network, state, point.rules))
-        self.own = None
+        self._own = None
         if point.rules.owns:  # an assignment; compiling it for each episode would take seconds
-            self.own = Adapter(point.rules, state, point.network, point.routes, compiling=False)
-            self.agenda.lightpaths.inform(self.own)
+            self._own = Adapter(point.rules, state, point.network, point.routes, compiling=False)
+            self.agenda.lightpaths.inform(self._own)
         start, _ = point.counted_span
         while self._stream.next_time < start:
             self.agenda.open(self._stream.take(_BLOCK, before=start))
             serve_block(self.agenda)
+
+    def check(self) -> None:
+        if self._own:
+            self._own.check()
 
     def next_block(self, most: int) -> None:
         self.agenda.open(self._stream.take(min(most, _BLOCK)))
@@ -72,25 +76,20 @@ class Fleet(Shared):
         self.agendas[row], self.counters[row] = self._episodes[row].agenda.address, 0
         self.over[row] = False
         self._refill(row)
-        self._check()
+        self._episodes[row].check()
 
     def step(self) -> None:
         """Carry out ``actions``, and go on to each network's next request."""
         if count := self._step(self):
             for row in self.emptied[:count].tolist():
                 self._refill(row)
-        if self._has_own:
-            self._check()
+        for episode in self._episodes.values() if self._has_own else ():
+            episode.check()
 
     def _refill(self, row: int) -> None:
         self._episodes[row].next_block(self.length + 1 - int(self.counters[row, STEPS]))
         self.counters[row, PLACE] = 0
         _show(self, row)
-
-    def _check(self) -> None:
-        for episode in self._episodes.values() if self._has_own else ():
-            if episode.own:
-                episode.own.check()
 
 
 @kernel

@@ -43,9 +43,8 @@ class CutBound:
         lost, network = self._lost(load), self.network
         # Where every cut's loss underflows, go by the traffic for each channel.
         pressure = lost if lost.any() else self.shares.max(axis=0) / self.channels
-        inside = self.sides[pressure.argmax()][network.ends]
-        across = network.ends[inside[:, 0] != inside[:, 1]].tolist()
-        return [f"{network.nodes[a]}–{network.nodes[b]}" for a, b in across if a < b]
+        inside = self.sides[pressure.argmax()][network.spans]
+        return list(map(network.span_label, np.flatnonzero(inside[:, 0] != inside[:, 1]).tolist()))
 
     def _lost(self, load: float) -> Floats:
         return np.asarray((self.shares * erlang_b(load * self.shares, self.channels)).sum(axis=0))

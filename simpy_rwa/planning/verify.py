@@ -64,10 +64,7 @@ def _faults(network: Network, routes: Flat, count: int, disjoint: bool) -> NDArr
     faulty[hop_owner[links < 0]] = True
     if disjoint:
         # Both directions of a link count as the same one.
-        either = np.minimum(
-            *(network.link_matrix[*x] for x in (network.ends.T, network.ends.T[::-1]))
-        )
-        faulty[_repeats(hop_owner, either.take(links), len(either))] = True
+        faulty[_repeats(hop_owner, network.span_of.take(links), len(network.spans))] = True
         # Disjoint routes differ in their second node.
         order = sizes * np.int32(size) + nodes[starts[:-1] + 1]
         faulty[owner[1:][(np.diff(owner) == 0) & (np.diff(order) < 0)]] = True

@@ -105,8 +105,8 @@ class Rules:
         if not self.own:
             return self
         takes = self.own_assignment.takes() if self.own_assignment else Takes()
-        kept = {k: x for k, x in self.arguments().items() if takes.anything or k in takes.names}
-        return replace(self, policy="alternate", own=None, parameters=json.dumps(kept))
+        kept = json.dumps(takes.among(self.arguments()))
+        return replace(self, policy="alternate", own=None, parameters=kept)
 
     def policy_kernel(self) -> Any:
         return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel}")

@@ -21,9 +21,9 @@ def text_sheet(path: Path, text: str) -> Sheet:
         return Sheet(str(path), rows, [], " ")
     lines, blanks, comments = [], [], []
     for number, line in enumerate(text.split("\n"), 1):
-        if not line.strip(' \t,;"\u00a0'):
+        if is_blank(line):
             blanks.append((number, line))
-        elif is_comment(line.lstrip(' "')):
+        elif is_comment_line(line):
             comments.append((number, line))
         elif line.startswith("("):
             lines.append(
@@ -31,14 +31,14 @@ def text_sheet(path: Path, text: str) -> Sheet:
             )
         else:
             lines.append((number, line))
-    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0][1], re.IGNORECASE) if lines else None
+    declared = declared_delimiter(lines[0][1]) if lines else None
     if declared:
         del lines[0]
     elif _only_at_the_edges([line for _, line in lines], ";"):  # as MATLAB ends its rows
         lines = [
             (number, line.rstrip().rstrip(";") if ";" in line else line) for number, line in lines
         ]
-    delimiter = declared[1] if declared else find_delimiter([line for _, line in lines[:5000]])
+    delimiter = declared or find_delimiter([line for _, line in lines[:5000]])
     spaced = delimiter == " "
     _check_size(path, sum(len(x.split()) if spaced else x.count(delimiter) + 1 for _, x in lines))
 
@@ -55,6 +55,20 @@ def text_sheet(path: Path, text: str) -> Sheet:
             grid.append(Row(number, [], line.count(delimiter) + 1))
     grid.sort(key=lambda row: row.line)
     return Sheet(str(path), grid, _uncommented(comments[:100], delimiter), delimiter)
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip(' \t,;"\u00a0\n')
+
+
+def is_comment_line(line: str) -> bool:
+    return is_comment(line.lstrip(' "'))
+
+
+def declared_delimiter(line: str) -> str | None:
+    """That of Excel's ``sep=;``."""
+    found = re.fullmatch(r'"?sep=(.)"?\s*', line, re.IGNORECASE)
+    return found[1] if found else None
 
 
 def find_delimiter(lines: Sequence[str]) -> str:

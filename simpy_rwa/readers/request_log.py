@@ -21,10 +21,16 @@ from numpy.typing import NDArray
 from simpy_rwa.errors import InputError, located, quoted, unknown
 from simpy_rwa.files import marked_encoding, unreadable
 from simpy_rwa.network.topology import clean_name
-from simpy_rwa.readers.delimited import find_delimiter, split_line
+from simpy_rwa.readers.delimited import (
+    declared_delimiter,
+    find_delimiter,
+    is_blank,
+    is_comment_line,
+    split_line,
+)
 from simpy_rwa.readers.node_names import NodeNames
 from simpy_rwa.readers.request_columns import Layout, find_layout
-from simpy_rwa.readers.sheet import Row, is_comment
+from simpy_rwa.readers.sheet import Row
 
 REQUEST = np.dtype([("time", "<f8"), ("holding", "<f8"), ("source", "<u2"), ("destination", "<u2")])
 _CHUNK = 16384  # requests
@@ -145,9 +151,9 @@ class RequestLog:
     def _layout(self, start: list[str]) -> tuple[str, Layout]:
         lines = [(i, line.rstrip("\n")) for i, line in enumerate(start, 1) if line.strip()]
         body = [(i, line) for i, line in lines if _is_filled(line)]
-        declared = re.fullmatch(r'"?sep=(.)"?\s*', body[0][1], re.IGNORECASE) if body else None
+        declared = declared_delimiter(body[0][1]) if body else None
         body = body[bool(declared) :]
-        delimiter = declared[1] if declared else find_delimiter([line for _, line in body])
+        delimiter = declared or find_delimiter([line for _, line in body])
         # NumPy writes a header as a comment.
         above = [(i, re.sub("^[#% ]+", "", x)) for i, x in lines if body and i < body[0][0]][-1:]
         rows = []
@@ -221,4 +227,4 @@ class RequestLog:
 
 
 def _is_filled(line: str) -> bool:
-    return bool(line.strip(' \t,;"\u00a0\n')) and not is_comment(line.lstrip(' "'))
+    return not (is_blank(line) or is_comment_line(line))

@@ -22,7 +22,8 @@ def with_case(row: Row, values: Mapping[str, Value]) -> Row:
 
 def result_row(cell: Cell, outcome: Outcome, survivable: bool) -> Row:
     algorithm, estimate = cell.algorithm, outcome.estimate
-    *causes, no_backup = outcome.causes
+    causes = dict(zip(CAUSES, outcome.causes, strict=True))
+    no_backup = causes.pop("no_backup")
     row = {
         "algorithm": algorithm.label,
         "policy": algorithm.rules.policy,
@@ -36,7 +37,7 @@ def result_row(cell: Cell, outcome: Outcome, survivable: bool) -> Row:
         "utilisation": outcome.utilisation,
         "seconds": round(outcome.seconds, 6),
         "caution": " ".join(outcome.cautions),
-        **dict(zip(CAUSES, causes, strict=False)),
+        **causes,
     }
     if not (survivable or outcome.survival):
         return with_case(row, cell.case.values)

@@ -11,12 +11,8 @@ from simpy_rwa.simulation.failures.plan import Failures
 from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.statistics import Bins, Estimate
 
-CAUSES = (
-    "no_channel",
-    "no_wavelength",
-    "refused",
-    "no_backup",
-)  # as policies/causes.py numbers them
+# As policies/causes.py numbers them.
+CAUSES = ("no_channel", "no_wavelength", "refused", "no_backup")
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,9 @@ class Takes:
     required: frozenset[str] = frozenset()
     anything: bool = False
 
+    def among(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: x for name, x in given.items() if self.anything or name in self.names}
+
 
 def taken_by(rule: Any) -> Takes:
     rule, given = (rule.act, 2) if isinstance(rule, Agent) else (rule, _GIVEN)
@@ -87,5 +90,4 @@ def mismatch(rules: Mapping[str, Takes], given: Collection[str]) -> tuple[str | 
 
 
 def arguments_for(takes: Takes, given: Mapping[str, Any], generator: Any) -> dict[str, Any]:
-    own = {name: x for name, x in given.items() if takes.anything or name in takes.names}
-    return own | ({GENERATOR: generator} if GENERATOR in takes.required else {})
+    return takes.among(given) | ({GENERATOR: generator} if GENERATOR in takes.required else {})

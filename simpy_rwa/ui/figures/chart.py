@@ -92,9 +92,10 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
     curves: dict[tuple[int, ...], list[Value]] = defaultdict(list)
     for value in values:
         curves[tuple(each.values.index(each.of(value.place)) for each in plan.curves)].append(value)
-    entries = {}
+    entries, limited = {}, False
     for numbers, own in sorted(curves.items()):
         points = [marks.Mark(plan.x.position(x.place), x.y, x.low, x.high) for x in own]
+        limited |= any(point.is_limit for point in points)
         sizes = [len(each.values) for each in plan.curves]
         variant = sum(n * math.prod(sizes[i + 1 :]) for i, n in enumerate(numbers) if i)
         drawn = marks.draw_curve(axes, points, sum(numbers[:1]), variant if numbers[1:] else None)
@@ -102,7 +103,7 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
             drawn.lines[0].set_linestyle("none")
         if label := ", ".join(each.label(own[0].place) for each in plan.curves):
             entries[label] = drawn
-    if any(value.low == 0 < value.high for value in values):
+    if limited:
         entries[marks.LIMIT] = marks.draw_limits(axes, [])
     if not values:
         axes.text(0.5, 0.5, "all are 0", ha="center", transform=axes.transAxes)

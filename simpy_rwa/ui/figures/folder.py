@@ -181,10 +181,8 @@ def _timeline(folder: Path) -> Iterator[Path]:
     if has_timeline(folder):
         rows = read_table(folder / "timeline.csv", ("algorithm", "failed"), numbers)
         yield from (paths := both_kinds(folder, "timeline"))
-        title, details = _words([folder], [read_record(folder / "run.json")], [])
-        plot_timeline(
-            rows, paths, title, f"{details.rpartition(';')[0]}; one run, with no intervals"
-        )
+        record = read_record(folder / "run.json")
+        plot_timeline(rows, paths, *_words([folder], [record], [], "one run, with no intervals"))
 
 
 def _place(row: Row) -> dict[str, Any]:
@@ -230,7 +228,12 @@ def _setting(record: dict[str, Any], key: str) -> Any:
     return value if isinstance(value, int | float) else typed(flow(value))
 
 
-def _words(folders: list[Path], records: list[dict[str, Any]], rows: list[Row]) -> tuple[str, str]:
+def _words(
+    folders: list[Path],
+    records: list[dict[str, Any]],
+    rows: list[Row],
+    bars: str = "bars are 95% intervals",
+) -> tuple[str, str]:
     """The title, and the small print: what all the folders have in common."""
     titles = [
         x.get("title") or x.get("scenario", {}).get("description") or x.get("name", folder.name)
@@ -238,10 +241,8 @@ def _words(folders: list[Path], records: list[dict[str, Any]], rows: list[Row]) 
     ]
     first, *others = (record.get("summary", "").split(", ") for record in records)
     common = [x for x in first if all(x in parts for parts in others) and not x.endswith("cases")]
-    transient = rows and all(row.get("ci_low") == row.get("ci_high") for row in rows)
-    bars = (
-        "one run, with no steady state and no intervals" if transient else "bars are 95% intervals"
-    )
+    if rows and all(row.get("ci_low") == row.get("ci_high") for row in rows):
+        bars = "one run, with no steady state and no intervals"
     details = "; ".join(filter(None, (", ".join(common), bars)))
     if any({"short", "cold"} & set((row.get("caution") or "").split()) for row in rows):
         details += "\nSome runs are too short to trust: see the table's caution column"
