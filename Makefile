@@ -30,16 +30,16 @@ lint: .venv/.all
 	$(BIN)/lint-imports --no-cache
 
 bench: .venv/.all
-	$(BIN)/python -m tests.benchmarks $(ARGS)
+	$(BIN)/python -m tests.measurements.benchmarks $(ARGS)
 
 validate: .venv/.all
-	$(BIN)/python -m tests.validation $(ARGS)
+	$(BIN)/python -m tests.measurements.validation $(ARGS)
 
 paper: .venv/.all
-	$(BIN)/python -m tests.paper $(ARGS)
+	$(BIN)/python -m tests.measurements.paper $(ARGS)
 
 capacities: .venv/.all
-	$(BIN)/python -m tests.capacities $(ARGS)
+	$(BIN)/python -m tests.measurements.capacities $(ARGS)
 
 schema: .venv/.core
 	$(BIN)/python -c 'import json; from simpy_rwa.scenario.schema import Settings; print(json.dumps(Settings.model_json_schema(), indent=1))' > scenarios/scenario.schema.json

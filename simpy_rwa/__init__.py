@@ -20,7 +20,7 @@ if TYPE_CHECKING:
         load_scenario,
         run,
     )
-    from simpy_rwa.scenario.checked import Scenario
+    from simpy_rwa.scenario.case import Scenario
 
 __version__ = "0.1.0"
 __all__ = [

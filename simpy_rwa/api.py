@@ -12,19 +12,19 @@ from typing import Any
 import simpy
 
 from simpy_rwa.errors import InputError, listed, unknown
-from simpy_rwa.policies.own.agents import Agent as Agent
-from simpy_rwa.policies.own.inputs import named
-from simpy_rwa.policies.own.sending import loaded_twice, packed
+from simpy_rwa.policies.user.agents import Agent as Agent
+from simpy_rwa.policies.user.inputs import named
+from simpy_rwa.policies.user.pickle_rules import loaded_twice, packed
 from simpy_rwa.results.comparison import Binned, binned, changes
 from simpy_rwa.results.csv_file import each_row
 from simpy_rwa.results.designs import design_rows, fiber_rows
 from simpy_rwa.results.finished import Cell
 from simpy_rwa.results.lock import claimed
+from simpy_rwa.results.open_folder import open_document
 from simpy_rwa.results.reading import Row
-from simpy_rwa.results.reopening import open_document
 from simpy_rwa.results.rows import capacity_rows, link_rows, pair_rows, result_row, result_rows
 from simpy_rwa.scenario.algorithms import Algorithm
-from simpy_rwa.scenario.checked import Case, Scenario
+from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.values import parsed
@@ -184,7 +184,9 @@ def _for_workers(scenario: Scenario) -> Scenario:
 
 
 def _warn_of_copies(scenario: Scenario, files: list[str]) -> None:
-    files += [own.file for case in scenario.cases for x in case.algorithms for own in x.rules.owns]
+    files += [
+        own.file for case in scenario.cases for x in case.algorithms for own in x.rules.user_rules
+    ]
     if notice := loaded_twice(files):
         _log.warning(notice)
 

@@ -73,7 +73,7 @@ def code_digest(*parts: str) -> str:
 
 def product_key() -> str:
     """Changes with the release, with any edit to the model's code, and with numpy's generators."""
-    code = code_digest("jit", "network", "policies", "simulation")
+    code = code_digest("jit", "network", "policies", "simulation", "statistics")
     return digest(__version__, code, np.__version__)
 
 

@@ -19,8 +19,8 @@ settings.register_profile("project", deadline=None, derandomize=True, database=N
 settings.load_profile("project")
 
 # Those that compile the simulation's kernels, then the longest tests, which must not come last.
-FIRST = ("simulation", "policies", "workers", "test_guides.py", "study", "ui")
-WITHOUT_THOSE_KERNELS = ("planning", "readers", "scenario", "paper")
+FIRST = ("simulation", "policies", "learning", "workers", "test_guides.py", "study", "ui")
+WITHOUT_THOSE_KERNELS = ("planning", "readers", "scenario", "test_paper.py")
 
 
 def pytest_collection_modifyitems(items):

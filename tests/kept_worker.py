@@ -21,7 +21,7 @@ def keeping_a_worker():
     enter, leave, kept = Session.__enter__, Session.__exit__, []
 
     def may_share(session):
-        own = any(x.rules.owns for case in session.scenario.cases for x in case.algorithms)
+        own = any(x.rules.user_rules for case in session.scenario.cases for x in case.algorithms)
         return session._local.size == 1 and not own
 
     def borrow(session):

@@ -9,11 +9,11 @@ from simpy_rwa.jit.compile import direct, kernel
 from simpy_rwa.jit.shared import Shared, array, at, integer, part
 from simpy_rwa.learning.look_ahead import STAGES, look_ahead
 from simpy_rwa.network.channels import NONE, Channels
-from simpy_rwa.policies.own.adapter import Adapter
-from simpy_rwa.policies.own.agents import Interface
-from simpy_rwa.policies.own.observing import Observer, act, observe
-from simpy_rwa.simulation.in_order import Agenda, advance, enter, serve_block
-from simpy_rwa.simulation.lightpaths import Lightpaths, establish
+from simpy_rwa.policies.user.adapter import Adapter
+from simpy_rwa.policies.user.agents import Interface
+from simpy_rwa.policies.user.observations import Observer, act, observe
+from simpy_rwa.simulation.engine.lightpaths import Lightpaths, establish
+from simpy_rwa.simulation.engine.ordered_loop import Agenda, advance, enter, serve_block
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.simulation.run import make_state, make_stream
 
@@ -33,7 +33,9 @@ class _Episode:
         self._stream, state.random = make_stream(point)
         self.agenda = Agenda(Lightpaths(point.network, state, point.rules))
         self._own = None
-        if point.rules.owns:  # an assignment; compiling it for each episode would take seconds
+        if (
+            point.rules.user_rules
+        ):  # an assignment; compiling it for each episode would take seconds
             self._own = Adapter(point.rules, state, point.network, point.routes, compiling=False)
             self.agenda.lightpaths.inform(self._own)
         start, _ = point.counted_span
@@ -69,7 +71,7 @@ class Fleet(Shared):
         self.rewards, self.over = np.zeros(count), np.ones(count, dtype=np.bool_)
         self.example = Agenda(Lightpaths(point.network, self.template, point.rules))
         self._episodes: dict[int, _Episode] = {}
-        self._step, self._has_own = direct(_step, self), bool(point.rules.owns)
+        self._step, self._has_own = direct(_step, self), bool(point.rules.user_rules)
 
     def reset(self, row: int, seed: int) -> None:
         self._episodes[row] = _Episode(self, seed)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from simpy_rwa.jit.compile import inline
 from simpy_rwa.jit.shared import at, prefetch, prefetch_table
-from simpy_rwa.simulation.departures import day_of
-from simpy_rwa.simulation.in_order import Agenda
+from simpy_rwa.simulation.engine.departures import day_of
+from simpy_rwa.simulation.engine.ordered_loop import Agenda
 
 STAGES = 5
 

@@ -5,7 +5,7 @@ import pkgutil
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from simpy_rwa.policies.own.parameters import Takes, taken_by, taken_in
+from simpy_rwa.policies.user.parameters import Takes, taken_by, taken_in
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Rules:
         return {role: own for role, own in both.items() if own}
 
     @property
-    def owns(self) -> list[OwnPolicy]:
+    def user_rules(self) -> list[OwnPolicy]:
         return list(self.own_by_role.values())
 
     def arguments(self) -> dict[str, Any]:

@@ -5,17 +5,17 @@ from pathlib import Path
 from simpy_rwa import limits
 from simpy_rwa.errors import located, quoted
 from simpy_rwa.files import decode, read_bytes
-from simpy_rwa.readers import gnpy, markup, networkx_text, sndlib
-from simpy_rwa.readers.delimited import array_rows, text_sheet
-from simpy_rwa.readers.gml import is_gml, read_gml
-from simpy_rwa.readers.layouts import TableChoices
-from simpy_rwa.readers.net2plan import read_net2plan
-from simpy_rwa.readers.node_link import load_json, read_node_link
-from simpy_rwa.readers.pajek import PAJEK_START, read_pajek
-from simpy_rwa.readers.records import Records
-from simpy_rwa.readers.sheet import Sheet
-from simpy_rwa.readers.topology_table import read_topology_table
-from simpy_rwa.readers.workbook import choose_sheet, is_workbook, read_workbook
+from simpy_rwa.readers.graphs import gnpy, markup, networkx_text, sndlib
+from simpy_rwa.readers.graphs.gml import is_gml, read_gml
+from simpy_rwa.readers.graphs.net2plan import read_net2plan
+from simpy_rwa.readers.graphs.node_link import load_json, read_node_link
+from simpy_rwa.readers.graphs.pajek import PAJEK_START, read_pajek
+from simpy_rwa.readers.graphs.records import Records
+from simpy_rwa.readers.graphs.topology_table import read_topology_table
+from simpy_rwa.readers.tables.delimited import array_rows, text_sheet
+from simpy_rwa.readers.tables.layouts import TableChoices
+from simpy_rwa.readers.tables.sheet import Sheet
+from simpy_rwa.readers.tables.workbook import choose_sheet, is_workbook, read_workbook
 
 
 def read_records(path: Path, choices: TableChoices, notices: list[str]) -> Records:

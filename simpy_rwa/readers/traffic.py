@@ -8,11 +8,11 @@ from simpy_rwa import limits
 from simpy_rwa.errors import located, unknown
 from simpy_rwa.network.topology import Topology
 from simpy_rwa.readers.formats import read_content
-from simpy_rwa.readers.layouts import TableChoices
-from simpy_rwa.readers.net2plan import NET2PLAN
-from simpy_rwa.readers.node_names import NodeNames
-from simpy_rwa.readers.numerals import counts_up
-from simpy_rwa.readers.records import Records
+from simpy_rwa.readers.graphs.net2plan import NET2PLAN
+from simpy_rwa.readers.graphs.records import Records
+from simpy_rwa.readers.tables.layouts import TableChoices
+from simpy_rwa.readers.tables.node_names import NodeNames
+from simpy_rwa.readers.tables.numerals import counts_up
 from simpy_rwa.readers.traffic_table import Demands, read_traffic_table
 
 

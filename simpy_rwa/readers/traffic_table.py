@@ -6,8 +6,16 @@ from functools import partial
 
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted, listed, quoted, unknown
-from simpy_rwa.readers import columns
-from simpy_rwa.readers.layouts import (
+from simpy_rwa.readers.graphs.records import not_used
+from simpy_rwa.readers.tables import columns
+from simpy_rwa.readers.tables.headers import (
+    Header,
+    find_header,
+    foreign_header,
+    skipped,
+    without_pandas_labels,
+)
+from simpy_rwa.readers.tables.layouts import (
     MISSHAPEN,
     UNLIKELY,
     UNUSUAL,
@@ -16,18 +24,10 @@ from simpy_rwa.readers.layouts import (
     attempt,
     choose,
 )
-from simpy_rwa.readers.lists import (
-    Header,
-    find_header,
-    foreign_header,
-    skipped,
-    without_pandas_labels,
-)
-from simpy_rwa.readers.matrices import Matrix, is_nothing, matrices
-from simpy_rwa.readers.node_names import NodeNames
-from simpy_rwa.readers.numerals import BLANKS, counts_up, is_number, whole_number
-from simpy_rwa.readers.records import not_used
-from simpy_rwa.readers.sheet import Row, Sheet
+from simpy_rwa.readers.tables.matrices import Matrix, is_nothing, matrices
+from simpy_rwa.readers.tables.node_names import NodeNames
+from simpy_rwa.readers.tables.numerals import BLANKS, counts_up, is_number, whole_number
+from simpy_rwa.readers.tables.sheet import Row, Sheet
 
 _Entry = tuple[Row, str, str, str]  # source, destination, weight
 

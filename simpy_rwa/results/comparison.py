@@ -11,9 +11,9 @@ from simpy_rwa.errors import InputError, located, unknown
 from simpy_rwa.results.finished import Sweep
 from simpy_rwa.results.reading import Row, read_record
 from simpy_rwa.results.rows import with_case
-from simpy_rwa.scenario.checked import Case
-from simpy_rwa.simulation.paired import Difference, difference
-from simpy_rwa.simulation.statistics import Bins
+from simpy_rwa.scenario.case import Case
+from simpy_rwa.statistics.intervals import Bins
+from simpy_rwa.statistics.paired import Difference, difference
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from simpy_rwa import limits
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.point import Outcome
-from simpy_rwa.simulation.statistics import SOUND_RUN
+from simpy_rwa.statistics.intervals import SOUND_RUN
 
 _WIDE, _GOAL = 0.2, 0.1  # shares of the estimate
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Generic, Self, TypeVar
 
 from simpy_rwa.scenario.algorithms import Algorithm
-from simpy_rwa.scenario.checked import Case, Plans, Scenario
+from simpy_rwa.scenario.case import Case, Plans, Scenario
 from simpy_rwa.simulation.load_search import Capacity
 from simpy_rwa.simulation.point import Outcome
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, product
 
 from simpy_rwa.results.comparison import Binned
-from simpy_rwa.simulation.paired import difference
+from simpy_rwa.statistics.paired import difference
 
 _CLEARLY = 1.3  # half-widths: about 99%, since a crossing is looked for at every load
 

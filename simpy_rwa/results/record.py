@@ -13,7 +13,7 @@ from simpy_rwa import __version__, limits
 from simpy_rwa.cache import digest, file_digest
 from simpy_rwa.files import replacing, write_text
 from simpy_rwa.planning.route_file import dump_plan
-from simpy_rwa.policies.own.inputs import Inputs, named
+from simpy_rwa.policies.user.inputs import Inputs, named
 from simpy_rwa.results.finished import Finished
 
 Notice = Callable[[str], None]
@@ -50,7 +50,7 @@ def _keep_inputs(
     document = finished.scenario.document
     read: dict[str, Inputs] = {}  # by each policy's file
     for asked, answer in finished:
-        for own in asked.algorithm.rules.owns:
+        for own in asked.algorithm.rules.user_rules:
             read.setdefault(own.file, {}).update(answer.inputs)
     for name, (path, content) in document.files.items():
         files, inputs = {path: content}, read.get(str(path), {})

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from simpy_rwa.network.network import Network
 from simpy_rwa.results.finished import Capacities, Cell, Sweep
 from simpy_rwa.results.reading import Row
-from simpy_rwa.scenario.checked import Value
+from simpy_rwa.scenario.case import Value
 from simpy_rwa.simulation.point import CAUSES, Outcome, Survival
-from simpy_rwa.simulation.statistics import Estimate, as_seen
+from simpy_rwa.statistics.intervals import Estimate, as_seen
 
 
 def with_case(row: Row, values: Mapping[str, Value]) -> Row:

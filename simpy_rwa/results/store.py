@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from simpy_rwa.cache import digest, product_key
 from simpy_rwa.files import write_text
-from simpy_rwa.policies.own.inputs import unchanged
+from simpy_rwa.policies.user.inputs import unchanged
 from simpy_rwa.simulation.point import Point
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ def point_key(point: Point) -> str:
 
 def still_holds(point: Point, inputs: dict[str, str]) -> bool:
     """Whether what a user's policy depends on, beyond its key, is known to be unchanged."""
-    if any(own.pickled for own in point.rules.owns):
+    if any(own.pickled for own in point.rules.user_rules):
         return False  # a function may depend on anything in its process
     return unchanged(inputs)
 

@@ -19,7 +19,7 @@ from simpy_rwa.results.finished import Capacities, Cell, Sweep, featured
 from simpy_rwa.results.reading import Row, has_timeline
 from simpy_rwa.results.record import Notice, write_record
 from simpy_rwa.scenario.algorithms import RouteSet
-from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.scenario.case import Scenario
 
 _QUICK_ROWS = 30_000
 _TABLES = ("pairs", "hops", "utilisation", "differences", "bound")

@@ -16,10 +16,10 @@ from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_file import read_plan
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.scenario.document import Document, Place
-from simpy_rwa.scenario.own_rules import check_parameters, own_rule
 from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings, policy_name
 from simpy_rwa.scenario.survivability import check_protection
+from simpy_rwa.scenario.user_rules import check_parameters, own_rule
 
 
 @dataclass(frozen=True)

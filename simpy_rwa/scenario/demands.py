@@ -4,7 +4,7 @@ from simpy_rwa import limits
 from simpy_rwa.errors import listed, quoted
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Topology
-from simpy_rwa.readers.layouts import TableChoices
+from simpy_rwa.readers.tables.layouts import TableChoices
 from simpy_rwa.readers.traffic import read_traffic
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.links import build_topology, check_file_keys, check_nodes

@@ -13,10 +13,10 @@ from simpy_rwa.errors import counted, listed, quoted, unknown
 from simpy_rwa.network import builtin
 from simpy_rwa.network.topology import Link, Topology, likeness, node_order
 from simpy_rwa.readers.formats import read_records
-from simpy_rwa.readers.layouts import TableChoices
-from simpy_rwa.readers.records import from_graph
-from simpy_rwa.readers.simplify import GraphChoices, simplify
-from simpy_rwa.readers.topohub import topohub_file
+from simpy_rwa.readers.graphs.records import from_graph
+from simpy_rwa.readers.graphs.simplify import GraphChoices, simplify
+from simpy_rwa.readers.graphs.topohub import topohub_file
+from simpy_rwa.readers.tables.layouts import TableChoices
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.schema import LinkSpec, Settings, TopologySpec, TrafficSpec
 

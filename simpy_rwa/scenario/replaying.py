@@ -8,7 +8,7 @@ import numpy as np
 from simpy_rwa import limits
 from simpy_rwa.errors import counted, located
 from simpy_rwa.network.network import Network
-from simpy_rwa.readers.spool import Spool, spooled
+from simpy_rwa.readers.requests.spool import Spool, spooled
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.simulation.point import Replay

@@ -10,7 +10,7 @@ from simpy_rwa.errors import InputError, quoted, unknown
 from simpy_rwa.files import read_text
 from simpy_rwa.network.network import Network
 from simpy_rwa.scenario.algorithms import build_algorithms
-from simpy_rwa.scenario.checked import Case, Scenario, Value
+from simpy_rwa.scenario.case import Case, Scenario, Value
 from simpy_rwa.scenario.demands import build_network
 from simpy_rwa.scenario.document import Document, among_parameters, looked_up
 from simpy_rwa.scenario.mistakes import validate

@@ -22,7 +22,7 @@ from simpy_rwa import limits
 from simpy_rwa.errors import nearest, quoted
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES, RECOVERIES
-from simpy_rwa.readers.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
+from simpy_rwa.readers.tables.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
 from simpy_rwa.scenario.document import key_of
 from simpy_rwa.scenario.parameters import checked_parameters
 from simpy_rwa.scenario.values import (

@@ -16,9 +16,9 @@ from simpy_rwa.jit.compile import direct
 from simpy_rwa.network.channels import NONE
 from simpy_rwa.network.network import Network
 from simpy_rwa.policies.state import State
-from simpy_rwa.simulation import serving
+from simpy_rwa.simulation.engine import serving
 from simpy_rwa.simulation.events import Lightpath, Request, SetUp, TearDown
-from simpy_rwa.simulation.requests import Block
+from simpy_rwa.simulation.traffic.requests import Block
 
 
 class ControlPlane(base.BaseResource[SetUp, TearDown]):

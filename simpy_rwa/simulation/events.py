@@ -7,7 +7,7 @@ from simpy.resources import base
 
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.network.network import Network
-from simpy_rwa.simulation.requests import Block
+from simpy_rwa.simulation.traffic.requests import Block
 
 if TYPE_CHECKING:
     from simpy_rwa.simulation.control_plane import ControlPlane

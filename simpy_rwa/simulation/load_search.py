@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError
 from simpy_rwa.simulation.point import Outcome, Point, Progress
-from simpy_rwa.simulation.statistics import SOUND_RUN, Estimate
+from simpy_rwa.statistics.intervals import SOUND_RUN, Estimate
 
 _ROUGH, _SIDE = 0.35, 0.12  # the precision of blocking in the short runs, and on either side
 _LOAD_PRECISION = 0.0025  # aimed at, with the precision of blocking kept within the next two

@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.packed import Packed
-from simpy_rwa.simulation.control_variates import best_estimate
-from simpy_rwa.simulation.failures.dropping import Drops
+from simpy_rwa.simulation.engine.lightpaths import Lightpaths
 from simpy_rwa.simulation.failures.outages import Changes
-from simpy_rwa.simulation.lightpaths import Lightpaths
 from simpy_rwa.simulation.point import Outcome, Point, Progress, Survival
-from simpy_rwa.simulation.requests import Block, Stream
-from simpy_rwa.simulation.shadows import Shadows
-from simpy_rwa.simulation.statistics import Bins, Estimate
-from simpy_rwa.simulation.tally import Tally, merge_halves
-from simpy_rwa.simulation.timeline import Timeline
-from simpy_rwa.simulation.trace import Trace
+from simpy_rwa.simulation.recorders.drops import Drops
+from simpy_rwa.simulation.recorders.shadows import Shadows
+from simpy_rwa.simulation.recorders.tally import Tally, merge_halves
+from simpy_rwa.simulation.recorders.timeline import Timeline
+from simpy_rwa.simulation.recorders.trace import Trace
+from simpy_rwa.simulation.traffic.requests import Block, Stream
+from simpy_rwa.statistics.control_variates import best_estimate
+from simpy_rwa.statistics.intervals import Bins, Estimate
 
 _BINS = 512
 _COLD = 0.002  # the share of traffic that may still be missing when the warm-up ends

@@ -8,8 +8,8 @@ from simpy_rwa.packed import Packed
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.simulation.failures.plan import Failures
-from simpy_rwa.simulation.holding import Holding
-from simpy_rwa.simulation.statistics import Bins, Estimate
+from simpy_rwa.simulation.traffic.holding_times import Holding
+from simpy_rwa.statistics.intervals import Bins, Estimate
 
 # As policies/causes.py numbers them.
 CAUSES = ("no_channel", "no_wavelength", "refused", "no_backup")

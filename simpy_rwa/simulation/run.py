@@ -20,26 +20,26 @@ from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.causes import among_paths, among_routes
 from simpy_rwa.policies.expected_flows import set_losses
 from simpy_rwa.policies.link_prices import set_prices
-from simpy_rwa.policies.own.adapter import Adapter
-from simpy_rwa.policies.own.inputs import watched
-from simpy_rwa.policies.own.seeding import seed_globals, seeded
 from simpy_rwa.policies.spread import spread_layers
 from simpy_rwa.policies.state import Layers, State, Watched, address_of
-from simpy_rwa.simulation.arrivals import Arrivals
-from simpy_rwa.simulation.compiled import run_compiled
+from simpy_rwa.policies.user.adapter import Adapter
+from simpy_rwa.policies.user.inputs import watched
+from simpy_rwa.policies.user.seeding import seed_globals, seeded
 from simpy_rwa.simulation.control_plane import ControlPlane
+from simpy_rwa.simulation.engine.lightpaths import Lightpaths
+from simpy_rwa.simulation.engine.ordered_loop import run_in_order
+from simpy_rwa.simulation.engine.plain_loop import run_compiled
 from simpy_rwa.simulation.failures.failing import RecoveringControlPlane, starting_failures
-from simpy_rwa.simulation.failures.history import History
 from simpy_rwa.simulation.failures.outages import WithFailures
 from simpy_rwa.simulation.failures.plan import Failures
-from simpy_rwa.simulation.in_order import run_in_order
-from simpy_rwa.simulation.lightpaths import Lightpaths
 from simpy_rwa.simulation.measurement import Measurement
+from simpy_rwa.simulation.model import source
 from simpy_rwa.simulation.point import Outcome, Point, Progress
-from simpy_rwa.simulation.processes import source
-from simpy_rwa.simulation.replay import Replayed
-from simpy_rwa.simulation.requests import Requests, Stream
-from simpy_rwa.simulation.trace import Trace
+from simpy_rwa.simulation.recorders.history import History
+from simpy_rwa.simulation.recorders.trace import Trace
+from simpy_rwa.simulation.traffic.arrivals import Arrivals
+from simpy_rwa.simulation.traffic.replay import Replayed
+from simpy_rwa.simulation.traffic.requests import Requests, Stream
 
 Report = Callable[[Progress], None]
 
@@ -90,7 +90,7 @@ class Model:
         network, rules = point.network, point.rules
         self.network, self.state = network, make_state(point)
         stream, self.state.random = make_stream(point)
-        self.own = Adapter(rules, self.state, network, point.routes) if rules.owns else None
+        self.own = Adapter(rules, self.state, network, point.routes) if rules.user_rules else None
         registered = point.registered or open_ or (self.own and self.own.listens)
         self.lightpaths = Lightpaths(network, self.state, rules) if registered else None
         if self.own and self.lightpaths:
@@ -143,7 +143,7 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
             scratch = stack.enter_context(replacing(trace))
             file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
         inputs = {}
-        if owns := point.rules.owns:
+        if owns := point.rules.user_rules:
             if os.path.isdir(owns[0].directory):
                 stack.enter_context(chdir(owns[0].directory))
             # What its top level draws is the same at every load.

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from simpy_rwa.cache import digest
-from simpy_rwa.policies.own.inputs import one_version
+from simpy_rwa.policies.user.inputs import one_version
 from simpy_rwa.results.finished import Capacities, Target
 from simpy_rwa.results.store import Store, point_key
 from simpy_rwa.results.writing import write_capacities
-from simpy_rwa.scenario.checked import AUTO_LOADS, Case, Plans
+from simpy_rwa.scenario.case import AUTO_LOADS, Case, Plans
 from simpy_rwa.scenario.values import number
 from simpy_rwa.simulation.load_search import Capacity, SearchProgress
 from simpy_rwa.simulation.point import Point
@@ -78,7 +78,7 @@ class _Work:
             point = point if precise else replace(point, precision=None)
             key = digest(point_key(point), target.blocking, precise)
             # A user's policy may read files, which only a sweep keeps track of.
-            if found := None if point.rules.owns else session.recall(self._store, key):
+            if found := None if point.rules.user_rules else session.recall(self._store, key):
                 stored[target] = found
             else:
                 self._missing[target] = point, key

@@ -11,14 +11,14 @@ from simpy_rwa.cache import digest
 from simpy_rwa.errors import InputError, RwaError, located
 from simpy_rwa.planning.fiber_bound import FiberBound, most_fibers
 from simpy_rwa.planning.route_table import RouteTable
-from simpy_rwa.policies.own.inputs import one_version
+from simpy_rwa.policies.user.inputs import one_version
 from simpy_rwa.results.designs import FILES, Design, Designs, Goal, write_designs
 from simpy_rwa.results.finished import Cell, Target
 from simpy_rwa.results.store import Store, point_key, still_holds
-from simpy_rwa.scenario.checked import Case
+from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.simulation.point import Outcome, Point, Progress
-from simpy_rwa.simulation.statistics import SOUND_RUN
+from simpy_rwa.statistics.intervals import SOUND_RUN
 from simpy_rwa.study import jobs
 from simpy_rwa.study.capacity import BLOCKING
 from simpy_rwa.study.fiber_search import Fibers, FiberSearch, Problem

@@ -12,7 +12,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.fiber_bound import FiberBound, fiber_bound
 from simpy_rwa.planning.plan import Plan
-from simpy_rwa.policies.own.inputs import Inputs, one_version
+from simpy_rwa.policies.user.inputs import Inputs, one_version
 from simpy_rwa.simulation.load_search import Capacity, Search
 from simpy_rwa.simulation.point import Outcome, Point
 

@@ -17,7 +17,7 @@ from simpy_rwa.planning.route_file import read_plan
 from simpy_rwa.results.reading import read_record
 from simpy_rwa.results.store import Store
 from simpy_rwa.scenario.algorithms import RouteSet
-from simpy_rwa.scenario.checked import Plans
+from simpy_rwa.scenario.case import Plans
 from simpy_rwa.study import jobs
 from simpy_rwa.study.session import Session
 from simpy_rwa.study.status import Planning

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Self, TypeVar
 
 from simpy_rwa.cache import cache_notice
-from simpy_rwa.policies.own.inputs import Inputs
+from simpy_rwa.policies.user.inputs import Inputs
 from simpy_rwa.results.store import Damaged, Store
-from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study import jobs
 from simpy_rwa.study.status import Observer, Status

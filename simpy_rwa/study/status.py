@@ -9,10 +9,10 @@ from simpy_rwa.planning.plan import Plan, PlanProgress
 from simpy_rwa.results.designs import Designs
 from simpy_rwa.results.finished import Capacities, Cell, Sweep, Target
 from simpy_rwa.scenario.algorithms import RouteSet
-from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.simulation.load_search import Probe, SearchProgress
 from simpy_rwa.simulation.point import Progress
-from simpy_rwa.simulation.statistics import Estimate
+from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.workers.tasks import Listener
 
 

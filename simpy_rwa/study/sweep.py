@@ -5,11 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from simpy_rwa.errors import RwaError, counted
-from simpy_rwa.policies.own.inputs import named, one_version
+from simpy_rwa.policies.user.inputs import named, one_version
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.store import Store, point_key, still_holds
 from simpy_rwa.results.writing import refuse_foreign_files, trace_of, write_results
-from simpy_rwa.scenario.checked import Plans
+from simpy_rwa.scenario.case import Plans
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
 from simpy_rwa.study.capacity import loads_of
@@ -76,7 +76,7 @@ class _Work:
             if still_holds(point, outcome.inputs):
                 stored[cell] = outcome
                 one_version(session.inputs, outcome.inputs)
-                remarks += [_REUSED.format(cell.algorithm.label)] if point.rules.owns else []
+                remarks += [_REUSED.format(cell.algorithm.label)] if point.rules.user_rules else []
             elif unknown := named(outcome.inputs, "unknown"):
                 remarks.append(f"{cell.algorithm.label} {unknown[0]}, so nothing is reused.")
         if stored:

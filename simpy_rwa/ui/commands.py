@@ -21,10 +21,10 @@ from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.results.comparison import changes, read_bins
 from simpy_rwa.results.csv_file import write_csv
 from simpy_rwa.results.lock import claimed
+from simpy_rwa.results.open_folder import RECORDS, open_document, record_in
 from simpy_rwa.results.reading import read_record
-from simpy_rwa.results.reopening import RECORDS, open_document, record_in
 from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
-from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.scenario.document import Document, steps_of
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.shipped import SCHEMA, shipped

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simpy_rwa.errors import counted, listed
-from simpy_rwa.scenario.checked import Case, Scenario
+from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.values import flow
 from simpy_rwa.ui.words import load_text
 

@@ -3,7 +3,7 @@
 import math
 
 from simpy_rwa.results.finished import Cell
-from simpy_rwa.simulation.statistics import SOUND_RUN, Estimate
+from simpy_rwa.statistics.intervals import SOUND_RUN, Estimate
 from simpy_rwa.study.status import Status
 
 MARKS = {"short": "!", "cold": "!", "capped": "+"}

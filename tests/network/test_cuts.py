@@ -13,7 +13,7 @@ from simpy_rwa.network.topology import Link, Topology
 from simpy_rwa.policies.catalog import POLICIES
 from simpy_rwa.simulation.run import simulate
 from tests.helpers import point, scenario
-from tests.validation.theory import erlang_b
+from tests.measurements.validation.theory import erlang_b
 
 
 @pytest.mark.parametrize("channels", [1, 6, 300, 9216])

@@ -13,10 +13,10 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Link, Topology
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import ASSIGNMENTS, Rules
-from simpy_rwa.simulation import serving
+from simpy_rwa.simulation.engine import serving
 from simpy_rwa.simulation.point import Point
-from simpy_rwa.simulation.requests import Block
 from simpy_rwa.simulation.run import make_state
+from simpy_rwa.simulation.traffic.requests import Block
 from tests.policies.formulas import judge_of
 
 ROUTE_FIRST = ("mcr", "lsnlr", "fwl", "fplc", "alternate")

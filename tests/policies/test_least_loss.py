@@ -10,11 +10,11 @@ from scipy.optimize import minimize_scalar
 
 from simpy_rwa.errors import InputError
 from simpy_rwa.policies.expected_flows import flows, set_losses
-from simpy_rwa.simulation.paired import difference
 from simpy_rwa.simulation.run import simulate
+from simpy_rwa.statistics.paired import difference
 from tests.helpers import point, scenario
+from tests.measurements.validation.theory import erlang_b
 from tests.simulation.test_engines import UNEQUAL, audit, on_both_engines
-from tests.validation.theory import erlang_b
 
 
 def test_flows_lose_least_and_turn_where_the_paths_do():

@@ -9,11 +9,11 @@ from scipy.optimize import minimize_scalar
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.link_prices import link_loads, shadow_prices
 from simpy_rwa.policies.state import Routes
-from simpy_rwa.simulation.paired import difference
 from simpy_rwa.simulation.run import simulate
+from simpy_rwa.statistics.paired import difference
 from tests.helpers import point
+from tests.measurements.validation.theory import erlang_b
 from tests.policies.test_kernels import ask, prepared, situations
-from tests.validation.theory import erlang_b
 
 
 @pytest.mark.parametrize(("offered", "channels"), [(3, 4), (50, 64), (900, 300), (0.5, 20)])

@@ -4,10 +4,10 @@ import pytest
 
 from simpy_rwa.errors import InputError
 from tests.helpers import cli, point, rows, write_scenario
+from tests.measurements.validation.cases import link
+from tests.measurements.validation.coverage import SEARCHES, search
+from tests.measurements.validation.theory import erlang_b, erlang_load
 from tests.ui.terminal import Terminal
-from tests.validation.cases import link
-from tests.validation.coverage import SEARCHES, search
-from tests.validation.theory import erlang_b, erlang_load
 
 ONE_LINK = {"topology": {"links": [[1, 2]]}, "lightpaths": "bidirectional", "algorithms": ["mcr"]}
 

@@ -6,7 +6,7 @@ import pytest
 import simpy_rwa
 from simpy_rwa.simulation.run import simulate
 from tests.helpers import cli, point, rows, start, wait_for, write_scenario
-from tests.validation.theory import erlang_b, product_form
+from tests.measurements.validation.theory import erlang_b, product_form
 
 BOTH_WAYS = {"lightpaths": "bidirectional", "fibers": 1}
 

@@ -11,8 +11,8 @@ import pytest
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.results import store
-from simpy_rwa.simulation.holding import Holding
 from simpy_rwa.simulation.point import Point, Replay
+from simpy_rwa.simulation.traffic.holding_times import Holding
 from tests.helpers import (
     alive,
     cli,

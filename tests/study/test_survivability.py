@@ -11,7 +11,7 @@ from simpy_rwa.simulation.run import Model
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard.screen import frame
 from tests.helpers import SMALL, cli, point, rows, scenario, write_scenario
-from tests.validation.theory import erlang_b, erlang_load
+from tests.measurements.validation.theory import erlang_b, erlang_load
 
 RANDOM = {"mttf": 30, "mttr": 1}
 CUT = [{"between": [8, 9], "at": 20, "until": 40}]

@@ -9,7 +9,7 @@ from simpy_rwa.errors import InputError
 from simpy_rwa.scenario.resolving import read_document, resolve
 from simpy_rwa.ui.figures.arrangement import arrange
 from tests.helpers import SMALL, cli, rows, write_scenario
-from tests.validation.theory import erlang_b, erlang_load
+from tests.measurements.validation.theory import erlang_b, erlang_load
 
 QUICK = {"requests": 3000, "engine": "compiled"}
 LINK = {"topology": {"links": [[1, 2]]}, "lightpaths": "bidirectional", "algorithms": ["mcr"]}

@@ -12,9 +12,9 @@ from simpy_rwa.results.comparison import Binned
 from simpy_rwa.results.effort import effort
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.ranking import rank
-from simpy_rwa.simulation.paired import difference
 from simpy_rwa.simulation.run import simulate
-from simpy_rwa.simulation.statistics import Bins
+from simpy_rwa.statistics.intervals import Bins
+from simpy_rwa.statistics.paired import difference
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard.changes import change_cell
 from simpy_rwa.ui.dashboard.closing import closing_lines

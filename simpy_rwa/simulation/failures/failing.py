@@ -11,13 +11,13 @@ from simpy.events import URGENT
 from simpy_rwa.errors import InputError, listed
 from simpy_rwa.jit.compile import direct
 from simpy_rwa.network.network import Network
-from simpy_rwa.simulation.arrivals import Process
 from simpy_rwa.simulation.control_plane import ControlPlane
+from simpy_rwa.simulation.engine.lightpaths import Lightpaths, set_up, tear_down
 from simpy_rwa.simulation.events import Lightpath, Request
 from simpy_rwa.simulation.failures.outages import Changes
 from simpy_rwa.simulation.failures.recovery import apply_change
-from simpy_rwa.simulation.lightpaths import Lightpaths, set_up, tear_down
-from simpy_rwa.simulation.requests import Block
+from simpy_rwa.simulation.traffic.arrivals import Process
+from simpy_rwa.simulation.traffic.requests import Block
 
 
 def failure(plane: "RecoveringControlPlane", begins: simpy.Event, ends: simpy.Event) -> Process:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from simpy_rwa.jit.compile import kernel
 from simpy_rwa.jit.shared import Shared, array
 from simpy_rwa.simulation.failures.plan import Failures
-from simpy_rwa.simulation.requests import Block, Stream
+from simpy_rwa.simulation.traffic.requests import Block, Stream
 
 _DRAWN = 4096  # changes at a time, and about the most in a block
 Columns = tuple[NDArray[Any], ...]  # times, spans, and whether each fails

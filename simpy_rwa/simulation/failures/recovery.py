@@ -4,14 +4,7 @@ from simpy_rwa.jit.compile import inline, kernel
 from simpy_rwa.jit.shared import call
 from simpy_rwa.network.channels import NONE, Channels, link_of, set_in_service
 from simpy_rwa.policies.state import reserve_decision
-from simpy_rwa.simulation.failures.outages import Changes
-from simpy_rwa.simulation.failures.protection import (
-    backup_is_cut,
-    give_up_backup,
-    move_to_dedicated,
-    move_to_shared,
-)
-from simpy_rwa.simulation.lightpaths import (
+from simpy_rwa.simulation.engine.lightpaths import (
     DEDICATED,
     DROPPED,
     MOVED,
@@ -20,6 +13,13 @@ from simpy_rwa.simulation.lightpaths import (
     Lightpaths,
     release_working,
     tell,
+)
+from simpy_rwa.simulation.failures.outages import Changes
+from simpy_rwa.simulation.failures.protection import (
+    backup_is_cut,
+    give_up_backup,
+    move_to_dedicated,
+    move_to_shared,
 )
 
 

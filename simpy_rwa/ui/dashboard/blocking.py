@@ -7,7 +7,7 @@ from rich.text import Text
 
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.point import Outcome, Progress
-from simpy_rwa.simulation.statistics import Estimate
+from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.ui.dashboard.labels import Labels
 from simpy_rwa.ui.words import CAUTIONS, MARKS, blocking_text, load_text
 

@@ -7,7 +7,7 @@ from rich.text import Text
 
 from simpy_rwa.errors import printable
 from simpy_rwa.results.comparison import Change
-from simpy_rwa.simulation.paired import Difference
+from simpy_rwa.statistics.paired import Difference
 from simpy_rwa.ui.dashboard.labels import Labels, colour, letter
 from simpy_rwa.ui.words import load_text
 

@@ -12,7 +12,7 @@ from simpy_rwa.results.comparison import Binned, binned, own_changes
 from simpy_rwa.results.effort import Effort, effort
 from simpy_rwa.results.finished import Cell, Sweep, featured
 from simpy_rwa.results.ranking import Ranking, rank
-from simpy_rwa.scenario.checked import Case
+from simpy_rwa.scenario.case import Case
 from simpy_rwa.simulation.point import CAUSES, Outcome
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
 from simpy_rwa.ui.dashboard.changes import change_lines

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from simpy_rwa.errors import printable
-from simpy_rwa.scenario.checked import Value, short_name, telling
+from simpy_rwa.scenario.case import Value, short_name, telling
 from simpy_rwa.scenario.values import flow
 
 _COLOURS = ("cyan", "yellow", "green", "magenta", "bright_blue", "red", "bright_green", "white")

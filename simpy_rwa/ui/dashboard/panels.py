@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from simpy_rwa.errors import counted, printable
-from simpy_rwa.scenario.checked import Scenario
+from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.study.status import Planning, Status
 from simpy_rwa.ui.dashboard.blocking import window
 from simpy_rwa.ui.dashboard.labels import fitted

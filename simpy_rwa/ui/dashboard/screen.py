@@ -10,7 +10,7 @@ from rich.text import Text
 
 from simpy_rwa.errors import printable
 from simpy_rwa.results.comparison import Change, binned, own_changes
-from simpy_rwa.simulation.statistics import Estimate
+from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard import panels
 from simpy_rwa.ui.dashboard.blocking import BlockingTable, window

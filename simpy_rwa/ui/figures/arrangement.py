@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simpy_rwa.errors import InputError, unknown
-from simpy_rwa.scenario.checked import short_name
+from simpy_rwa.scenario.case import short_name
 from simpy_rwa.scenario.values import flow
 
 Place = dict[str, Any]  # of one result: its algorithm, its load, and each varied key's value

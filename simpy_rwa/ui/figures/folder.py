@@ -16,7 +16,7 @@ from simpy_rwa.results.reading import (
     read_table,
     typed,
 )
-from simpy_rwa.scenario.checked import case_label, short_name
+from simpy_rwa.scenario.case import case_label, short_name
 from simpy_rwa.scenario.document import among_parameters, looked_up
 from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.values import flow

@@ -9,7 +9,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from simpy_rwa.results.reading import Row
-from simpy_rwa.scenario.checked import case_label
+from simpy_rwa.scenario.case import case_label
 from simpy_rwa.ui.figures.canvas import caption, figure, legend
 from simpy_rwa.ui.figures.marks import line_style
 

@@ -1,0 +1,1 @@
+"""Readers of topologies: one file for each format, and what they share."""

@@ -1,0 +1,1 @@
+"""Readers of the files of requests that a scenario can replay."""

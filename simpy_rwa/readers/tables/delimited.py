@@ -1,0 +1,139 @@
+"""Splitting text into rows and cells: CSV and its kin, and the arrays of MATLAB and Python."""
+
+import csv
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from simpy_rwa import limits
+from simpy_rwa.errors import located, quoted
+from simpy_rwa.readers.tables.sheet import Row, Sheet, is_comment
+
+# As networkx writes the nodes of a grid.
+TUPLE = r"\((?:[^()\"]|\([^()\"]*\))*\)"
+_ARRAY = re.compile(r"\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?\[(.*)\]\)?;?\s*", re.DOTALL)
+
+
+def text_sheet(path: Path, text: str) -> Sheet:
+    if (rows := array_rows(path, text)) is not None:
+        return Sheet(str(path), rows, [], " ")
+    lines, blanks, comments = [], [], []
+    for number, line in enumerate(text.split("\n"), 1):
+        if is_blank(line):
+            blanks.append((number, line))
+        elif is_comment_line(line):
+            comments.append((number, line))
+        elif line.startswith("("):
+            lines.append(
+                (number, re.sub(TUPLE, lambda m: f'"{m[0]}"' if "," in m[0] else m[0], line))
+            )
+        else:
+            lines.append((number, line))
+    declared = declared_delimiter(lines[0][1]) if lines else None
+    if declared:
+        del lines[0]
+    elif _only_at_the_edges([line for _, line in lines], ";"):  # as MATLAB ends its rows
+        lines = [
+            (number, line.rstrip().rstrip(";") if ";" in line else line) for number, line in lines
+        ]
+    delimiter = declared or find_delimiter([line for _, line in lines[:5000]])
+    spaced = delimiter == " "
+    _check_size(path, sum(len(x.split()) if spaced else x.count(delimiter) + 1 for _, x in lines))
+
+    grid = []
+    for number, line in lines:
+        try:
+            row = Row.of(number, split_line(line, delimiter))
+        except ValueError as error:
+            raise located(path, number, str(error)) from None
+        grid.append(row if spaced or delimiter in line else replace(row, width=1))
+    # In a matrix, a row of delimiters alone may be a node's.
+    for number, line in blanks[: limits.NODES] if not spaced else ():
+        if delimiter in line:
+            grid.append(Row(number, [], line.count(delimiter) + 1))
+    grid.sort(key=lambda row: row.line)
+    return Sheet(str(path), grid, _uncommented(comments[:100], delimiter), delimiter)
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip(' \t,;"\u00a0\n')
+
+
+def is_comment_line(line: str) -> bool:
+    return is_comment(line.lstrip(' "'))
+
+
+def declared_delimiter(line: str) -> str | None:
+    """That of Excel's ``sep=;``."""
+    found = re.fullmatch(r'"?sep=(.)"?\s*', line, re.IGNORECASE)
+    return found[1] if found else None
+
+
+def find_delimiter(lines: Sequence[str]) -> str:
+    """What parts the cells in a sample of lines that are neither blank nor comments."""
+    unquoted = [re.sub(r'"[^"]*"', "x", line) for line in lines]
+    # In "1 2 10,5" the comma is a decimal one.
+    decimal = re.compile(r"(?<!\S)[\d.]+,[-+\deE]+(?!\S)")
+    unquoted = [decimal.sub("x", line) if len(line.split()) > 1 else line for line in unquoted]
+    for delimiter in "\t;,|":
+        has = [delimiter in line.strip(" ") for line in unquoted]
+        if delimiter == "\t" and _only_at_the_edges(unquoted, "\t"):
+            continue
+        if has and (has[-1] or sum(has) > len(has) / 2):
+            return delimiter
+    return " "
+
+
+def _only_at_the_edges(lines: Sequence[str], mark: str) -> bool:
+    """Whether a mark just indents or ends lines, whose cells something else parts."""
+    inner = [line.strip(" \t" + mark) for line in lines]
+    parted = any(re.search(r"\d[ \t,;]+\S+$|\S[,;]\S", line) for line in inner[-2:])
+    return parted and not any(mark in line for line in inner)
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """Raises ValueError, with a message for the user."""
+    if delimiter == " " or (delimiter == "\t" and "\t" not in line):
+        delimiter, line = " ", " ".join(re.sub(r"\s#\s.*", "", line).split())
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except (csv.Error, ValueError) as error:
+        raise ValueError(f"cannot be split into cells ({error}). Correct it.") from None
+    if line.count('"') % 2:
+        raise ValueError(f"{quoted(line)} has an unclosed quote. Close it on this line.")
+    return cells
+
+
+def array_rows(path: Path, text: str) -> list[Row] | None:
+    """The rows of ``A = [0 1; 1 0];`` or ``[[0, 1], [1, 0]]``, if the text is such an array."""
+    code = re.sub("[%#].*", "", text) if "[" in text else ""
+    array = _ARRAY.fullmatch(code)
+    if not array or re.search(
+        r"[^-+.,;\d\s\[\]()e]", re.sub("inf(inity)?|nan", "", array[1].lower())
+    ):
+        return None
+    body, line = array[1], code.count("\n", 0, array.start(1)) + 1
+    _check_size(path, len(body) // 4)
+    nested = "[" in body or "(" in body
+    rows = []
+    # A line's end closes a row too, unless brackets do or three dots continue it.
+    for part in re.split(r"(?<=[\])])" if nested else r"(?<=[;\n])(?<!\.\.\.\n)", body):
+        if cells := re.findall(r"[^,;\s\[\]()]+", part.replace("...\n", " ")):
+            rows.append(Row.of(line + part.count("\n", 0, part.index(cells[0])), cells))
+        line += part.count("\n")
+    return rows
+
+
+def _uncommented(comments: list[tuple[int, str]], delimiter: str) -> list[Row]:
+    rows = []
+    for number, line in comments:
+        with suppress(ValueError):  # a comment may hold anything
+            rows.append(Row.of(number, split_line(re.sub("[#%]+ *", "", line, count=1), delimiter)))
+    return rows
+
+
+def _check_size(path: Path, cells: int) -> None:
+    if cells > limits.CELLS:
+        raise located(path, None, f"more than {limits.CELLS:,} cells. Use a smaller table.")

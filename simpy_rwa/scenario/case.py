@@ -1,0 +1,254 @@
+"""A checked scenario: its cases, each with its network and algorithms."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from simpy_rwa import limits
+from simpy_rwa.errors import InputError, counted
+from simpy_rwa.network.cuts import CutBound, cut_bound
+from simpy_rwa.network.network import Network
+from simpy_rwa.network.topology import Topology
+from simpy_rwa.packed import Packed
+from simpy_rwa.planning.plan import Plan
+from simpy_rwa.planning.route_table import RouteTable
+from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
+from simpy_rwa.scenario.document import Document, Place, among_parameters, key_of
+from simpy_rwa.scenario.schema import FROM_PYTHON, Settings, policy_name
+from simpy_rwa.scenario.values import flow, number, parsed
+from simpy_rwa.simulation.failures.plan import Failures
+from simpy_rwa.simulation.point import Point, Replay, memory_of
+from simpy_rwa.simulation.traffic.holding_times import Holding
+
+Value = str | float  # of a varied key
+AUTO_LOADS = 6  # that `loads: auto` chooses
+_SYMBOLS = {"wavelengths": "W", "fibers": "F"}
+
+
+def short_name(key: str) -> str:
+    """A varied key as tables and legends call it."""
+    return _SYMBOLS.get(key, re.sub(r"^(traffic|algorithms\.\d+(\.parameters)?)\.", "", key))
+
+
+def telling(values: Mapping[str, Value]) -> list[str]:
+    """The varied keys that name a case. Its loads are shown anyway."""
+    if "description" in values:
+        return ["description"]
+    return [key for key in values if key != "traffic.loads" or len(values) == 1]
+
+
+def case_label(values: Mapping[str, Value]) -> str:
+    if "description" in values:
+        return flow(values["description"])
+    return ", ".join(f"{short_name(key)}={flow(values[key])}" for key in telling(values))
+
+
+Plans = Mapping[str, Plan]  # by the key of their route set
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """One network, its traffic and its algorithms."""
+
+    settings: Settings
+    network: Network
+    algorithms: tuple[Algorithm, ...]
+    document: Document
+    failures: Failures | None = None
+    replay: Replay | None = None
+    values: Mapping[str, Value] = field(default_factory=dict)  # of the keys that are varied
+
+    @property
+    def label(self) -> str:
+        return case_label(self.values)
+
+    @property
+    def points(self) -> int:
+        return (len(self.settings.traffic.loads) or AUTO_LOADS) * len(self.algorithms)
+
+    def place_of(self, algorithm: Algorithm) -> int:
+        return [each.label for each in self.algorithms].index(algorithm.label)
+
+    def named(self, text: str) -> str:
+        """Something about this case, told apart from the same about the others."""
+        return f"{self.label}: {text}" if self.values else text
+
+    def summary(self) -> str:
+        """The network in a line."""
+        network = self.network
+        least, most = network.fibers.min(), network.fibers.max()
+        parts = [
+            f"{len(network.nodes)} nodes",
+            counted(len(network.topology.links), "link"),
+            f"W={network.wavelengths}",
+            f"F={least}" if least == most else f"F={least}–{most}",
+            self.settings.lightpaths,
+        ]
+        if network.converters:
+            parts.append(counted(len(network.converters), "converter"))
+        if self.replay:
+            parts.append("replayed")
+        if failures := self.failures:
+            random = f"mttf={failures.mttf:g}, mttr={failures.mttr:g}"
+            parts.append(counted(len(failures.script), "cut") if failures.scripted else random)
+        return ", ".join(parts)
+
+    @cached_property
+    def bound(self) -> CutBound:
+        return cut_bound(self.network)
+
+    @property
+    def holding(self) -> Holding:
+        return Holding(**self.settings.traffic.holding.model_dump(exclude_none=True))
+
+    @property
+    def memory(self) -> float:
+        return memory_of(self.network, self.holding, self.failures, self.replay)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the cut bound holds: it takes Poisson requests that last their time."""
+        return not (self.failures or self.replay)
+
+    def checked_load(self, load: object, name: str = "load") -> float:
+        """A load that a caller gave, or else the scenario's first."""
+        if load is None and not self.settings.traffic.loads:
+            raise InputError(f"{name}: the scenario has `loads: auto`. Give a load in Erlangs.")
+        if self.replay and load not in (None, *self.settings.traffic.loads):
+            raise InputError(
+                f"{name}: a replay has its own load, and is never rescaled. Give none."
+            )
+        if load is None:
+            return self.settings.traffic.loads[0]
+        return float(parsed(name, number(limits.LEAST_LOAD, limits.MOST_LOAD), load))
+
+    def point(self, algorithm: Algorithm, plans: Plans, load: float) -> Point:
+        settings = self.settings
+        shadowed = settings.variance_reduction and self.bounded
+        return Point(
+            network=self.network,
+            routes=plans[algorithm.routes.key].routes if algorithm.routes else RouteTable.of(()),
+            rules=algorithm.rules,
+            load=load,
+            requests=settings.requests,
+            warmup=settings.warmup,
+            seed=settings.seed,
+            precision=settings.precision,
+            holding=self.holding,
+            engine=settings.engine,
+            cuts=Packed.of(self.bound.tightest) if shadowed else None,
+            failures=self.failures,
+            replay=self.replay,
+        )
+
+    def resolved(self) -> dict[str, Any]:
+        """The settings with every default filled in. They are a valid scenario themselves."""
+        data = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
+        data["routes_per_pair"] = routes_per_pair(self.settings, self.network)
+        data["traffic"]["loads"] = self.settings.traffic.loads or "auto"
+        data["traffic"]["default_weight"] = self.settings.traffic.usual_weight
+        if self.replay:  # whose load and weights are measured only if they are not given
+            data["traffic"] = _plain(self.document.data["traffic"], {})
+        if self.settings.topology.graph is not None:
+            data["topology"] = {"links": _links(self.network.topology)}
+        if self.settings.topology.name:
+            data["topology"] = self.network.topology.name
+        for entry, algorithm in zip(data["algorithms"], self.algorithms, strict=True):
+            entry["label"] = algorithm.label
+            if algorithm.routes and algorithm.routes.count:
+                entry |= {
+                    "routes": algorithm.routes.method,
+                    "routes_per_pair": algorithm.routes.count,
+                }
+            if algorithm.rules.kind.route_first:
+                entry["assignment"] = algorithm.rules.assignment
+            if self.failures:
+                entry["recovery"] = algorithm.rules.recovery
+            if algorithm.rules.policy == "spread":
+                entry["cost"] = algorithm.rules.cost
+        return data
+
+
+@dataclass(frozen=True, repr=False)
+class Scenario:
+    name: str
+    cases: tuple[Case, ...]
+    notices: tuple[str, ...]  # what the user should know about how it was read
+    document: Document
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name}: {self.summary()}>"
+
+    def summary(self) -> str:
+        """The network in a line."""
+        if not self.varied:
+            return self.cases[0].summary()
+        first, *others = (case.summary().split(", ") for case in self.cases)
+        common = [part for part in first if all(part in parts for parts in others)]
+        return ", ".join([*common, counted(len(self.cases), "case")])
+
+    @property
+    def varied(self) -> list[str]:
+        return list(self.cases[0].values)
+
+    @cached_property
+    def survivable(self) -> bool:
+        """Whether its results have the columns about failures and recovery."""
+        recoveries = {each.rules.recovery for case in self.cases for each in case.algorithms}
+        return recoveries != {"none"} or any(case.failures for case in self.cases)
+
+    def only_case(self, doing: str) -> Case:
+        if len(self.cases) > 1:
+            keys = " ".join(f"--set {key}=..." for key in self.varied)
+            raise self.document.error(("vary",), f"{doing} takes one case. Choose it with {keys}")
+        return self.cases[0]
+
+    def title(self) -> str:
+        """Its description, and how the network was changed from outside the file."""
+        case, changed = self.cases[0], self.document.is_overridden
+        values = {
+            "topology": case.network.topology.name,
+            **case.settings.model_dump(include={"wavelengths", "fibers", "lightpaths"}),
+        }
+        stale = [] if changed(("description",)) else [key for key in values if changed((key,))]
+        title = (None if "description" in self.varied else case.settings.description) or self.name
+        changes = ", ".join(f"{key}={values[key]}" for key in stale)
+        return f"{title}, but with {changes}" if changes else title
+
+    def written(self) -> dict[str, Any]:
+        """The settings as they were given, overrides included, as plain data."""
+        given = (case for case in self.cases if case.settings.topology.graph is not None)
+        graphs = {id(case.settings.topology.graph): case.network.topology for case in given}
+        data: dict[str, Any] = _plain(self.document.data, graphs)
+        return data if self.title() == self.name else data | {"description": self.title()}
+
+    def route_sets(self) -> Iterator[RouteSet]:
+        return (each.routes for case in self.cases for each in case.algorithms if each.routes)
+
+    def resolved(self) -> dict[str, Any]:
+        """The settings with every default filled in. They are a valid scenario themselves."""
+        return self.written() if self.varied else self.cases[0].resolved()
+
+
+def _plain(value: Any, graphs: Mapping[int, Topology], place: Place = ()) -> Any:
+    graph = value.get("graph") if isinstance(value, dict) else value
+    if id(graph) in graphs:
+        return {"links": _links(graphs[id(graph)])}
+    if isinstance(value, dict):
+        keys = map(str if among_parameters(place) else key_of, value)
+        return {
+            k: _plain(x, graphs, (*place, k)) for k, x in zip(keys, value.values(), strict=True)
+        }
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if callable(value):
+        return f"{FROM_PYTHON}{policy_name(value)}"
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return [_plain(x, graphs, place) for x in value] if isinstance(value, Iterable) else str(value)
+
+
+def _links(topology: Topology) -> list[dict[str, Any]]:
+    return [{"between": [x.a, x.b], "fibers": x.fibers, "km": x.km} for x in topology.links]

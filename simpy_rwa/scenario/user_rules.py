@@ -1,0 +1,49 @@
+"""Reading a user's rules, and checking what can be checked without running them."""
+
+import re
+import symtable
+from typing import Any
+
+from simpy_rwa.errors import located, unknown
+from simpy_rwa.files import read_text
+from simpy_rwa.policies.catalog import OwnPolicy, Rules
+from simpy_rwa.policies.user.parameters import mismatch
+from simpy_rwa.scenario.document import Document, Place
+from simpy_rwa.scenario.schema import OWN_POLICY, policy_name
+
+
+def own_rule(policy: Any, document: Document, place: Place, notices: list[str]) -> OwnPolicy | None:
+    """None for one of ours."""
+    if callable(policy):
+        return OwnPolicy(policy_name(policy), policy_name(policy), given=policy)
+    if not (named := re.fullmatch(OWN_POLICY, policy or "")):
+        return None
+    path = document.path(place, named[1])
+    source = read_text(path, notices)
+    try:
+        names = symtable.symtable(source, str(path), "exec").get_symbols()
+    except (SyntaxError, RecursionError, MemoryError) as error:
+        why, line = getattr(error, "msg", "nested too deep"), getattr(error, "lineno", None)
+        raise located(path, line, f"not valid Python ({why}). Correct it.") from None
+    defined = [name.get_name() for name in names if name.is_assigned() or name.is_imported()]
+    if named[2] not in defined and "import *" not in source:
+        raise document.error(place, f"{named[1]}: {unknown('function', named[2], defined)}")
+    return OwnPolicy(
+        policy,
+        named[2],
+        str(path.resolve()),
+        source,
+        str(document.copies.get(f"directory:{named[1]}", "")),
+    )
+
+
+def check_parameters(rules: Rules, document: Document, place: Place) -> None:
+    given = rules.arguments()
+    if given and not rules.user_rules:
+        raise document.error(
+            (*place, "parameters"),
+            f"{rules.policy} takes none. They are for a policy or an assignment of your own.",
+        )
+    if problem := mismatch({own.name: own.takes() for own in rules.user_rules}, given):
+        name, message = problem
+        raise document.error((*place, "parameters", name) if name else place, message)

@@ -1,0 +1,44 @@
+"""Serving one request: the step that both engines share."""
+
+from simpy_rwa.jit.compile import inline, kernel
+from simpy_rwa.jit.shared import call
+from simpy_rwa.network.channels import Channels, release
+from simpy_rwa.policies.state import State, reserve_decision
+from simpy_rwa.simulation.traffic.requests import Block
+
+
+@inline
+def offer(state: State, block: Block, index: int) -> int:
+    """Ask the policy, reserve what it chose, and record that. Returns the lightpath or NONE."""
+    return grant(state, block, index, ask(state, block, index))
+
+
+@inline
+def ask(state: State, block: Block, index: int) -> int:
+    state.time, state.holding = block.times[index], block.holdings[index]
+    block.found_in_use[index] = state.channels.in_use
+    return int(call(state.policy, state, block.pairs[index]))
+
+
+@inline
+def grant(state: State, block: Block, index: int, hops: int) -> int:
+    lightpath = reserve_decision(state, hops, block.times[index])
+    block.hops[index] = hops
+    if hops == 0:
+        block.causes[index] = call(state.cause, state, block.pairs[index])
+    if block.channels.shape[1]:
+        channel = lightpath
+        for step in range(hops):
+            block.channels[index, step] = channel
+            channel = state.channels.following[channel]
+    return lightpath
+
+
+@kernel
+def serve(state: State, block: Block, index: int) -> int:
+    return offer(state, block, index)
+
+
+@kernel
+def tear_down(channels: Channels, lightpath: int, now: float) -> None:
+    release(channels, lightpath, now)

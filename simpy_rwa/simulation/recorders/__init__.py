@@ -1,0 +1,1 @@
+"""Recorders: each reads the requests that an engine has served, and measures one thing."""

@@ -1,0 +1,47 @@
+"""A line of JSON for every request."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, TextIO
+
+from simpy_rwa.network.channels import Channels
+from simpy_rwa.network.network import Network
+from simpy_rwa.simulation.traffic.requests import Block
+
+Line = dict[str, Any]
+
+
+class Trace:
+    def __init__(self, file: TextIO, network: Network, channels: Channels) -> None:
+        self._file, self._network, self._channels = file, network, channels
+        self._pairs = network.pairs.tolist()
+
+    def write(self, block: Block, counted: bool) -> None:
+        for line in self._lines(block, counted):
+            self._file.write(json.dumps(line, ensure_ascii=False) + "\n")
+
+    def _lines(self, block: Block, counted: bool) -> Iterator[Line]:
+        names = self._network.nodes
+        columns = (block.times, block.holdings, block.pairs, block.hops, block.channels)
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        for time, holding, pair, hops, chain in rows:
+            source, destination = self._pairs[pair]
+            yield {
+                "time": time,
+                "holding": holding,
+                "source": names[source],
+                "destination": names[destination],
+                **self._lightpath(source, chain[:hops]),
+                "counted": counted,
+            }
+
+    def _lightpath(self, source: int, chain: list[int]) -> Line:
+        links, fibers, wavelengths = self._channels.describe(chain)
+        fields: Line = {
+            "route": self._network.names_along(source, links) if chain else None,
+            "wavelength": wavelengths[0] if chain else None,
+            "fibers": fibers or None,
+        }
+        if self._network.converters:
+            fields["wavelengths"] = wavelengths or None
+        return fields

@@ -1,0 +1,1 @@
+"""Confidence intervals, paired differences, control variates and rankings."""

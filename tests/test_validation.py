@@ -1,0 +1,25 @@
+import pytest
+
+from tests.measurements.validation.cases import CASES, TRIANGLES, Case, triangle
+from tests.measurements.validation.coverage import QUICK
+from tests.measurements.validation.theory import erlang_b, product_form
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+def test_agrees_with_an_outside_value(case):
+    assert case.agrees(estimate := case.measure()), estimate
+
+
+def test_the_tolerance_tells_the_closest_two_policies_apart():
+    wrong = Case("", "", TRIANGLES[2, 2, 6]["mcr"], triangle("lsnlr", 2, 2, 6))
+    assert not wrong.agrees(wrong.measure())
+
+
+@pytest.mark.parametrize("trial", QUICK, ids=lambda trial: trial.name)
+def test_intervals_are_honest(trial):
+    assert trial.passes(*(shares := trial.run())), shares
+
+
+def test_the_formulas_that_judge():
+    assert erlang_b(4, 6) == pytest.approx(0.117162, abs=1e-6)
+    assert product_form([6], [{0}, {0}], [1, 3]) == pytest.approx(erlang_b(4, 6))
