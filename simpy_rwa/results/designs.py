@@ -1,19 +1,16 @@
 """What ``dimension`` found: each algorithm's fibers, and the files that describe the cheapest."""
 
-import json
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import yaml
 
 from simpy_rwa.files import remove, write_text
 from simpy_rwa.results.csv_file import write_csv
+from simpy_rwa.results.designed_scenario import designed_scenario
 from simpy_rwa.results.finished import Finished, Target
 from simpy_rwa.results.reading import Row
-from simpy_rwa.results.record import Notice, write_record
+from simpy_rwa.results.record import Notice, record_of, record_text
 from simpy_rwa.simulation.point import Outcome
 
 FILES = ("fibers.csv", "dimensioned.yaml", "dimension.csv", "dimension.json")
@@ -109,40 +106,11 @@ def write_designs(out: Path, designs: Designs, notice: Notice) -> None:
     network = target.case.network
     drawing = network.drawing() | {"ends": network.spans.tolist(), "bidirectional": True}
     more = {"goal": vars(designs.goal), "design": f"{about}, {state}", "map": drawing}
-    write_record(out / "dimension.json", designs, notice, **more, fibers=design.fibers)
-    copies = json.loads((out / "dimension.json").read_text(encoding="utf-8"))["inputs"]
-    data = _scenario(designs, target, links, copies)
-    text = yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    record = record_of(out, designs, notice, **more, fibers=design.fibers)
+    write_text(out / "dimension.json", record_text(record))
+    text = designed_scenario(
+        designs.scenario, target, design.fibers, designs.goal.load, design.outcome, record["inputs"]
+    )
     write_text(
         out / "dimensioned.yaml", f"# The cheapest fibers found for {about}: {state}.\n{text}"
     )
-
-
-def _scenario(
-    designs: Designs, target: Target, links: list[Row], copies: Mapping[str, str]
-) -> dict[str, Any]:
-    """The scenario with those fibers, and with the folder's copies in place of its files."""
-
-    def moved(key: str, value: Any) -> Any:
-        if isinstance(value, dict) and key != "parameters":
-            return {name: moved(name, item) for name, item in value.items()}
-        if isinstance(value, list):
-            return [moved(key, item) for item in value]
-        if key in ("file", "policy", "assignment"):
-            name, colon, function = (value, "", "") if key == "file" else value.rpartition(":")
-            return copies.get(name, name) + colon + function
-        return value
-
-    data: dict[str, Any] = moved("", target.case.resolved())
-    data["description"] = f"{designs.scenario.title()}, dimensioned"
-    data["algorithms"] = [data["algorithms"][target.case.place_of(target.algorithm)]]
-    data["traffic"]["loads"] = [designs.goal.load]
-    data["requests"] = designs.answers[target].outcome.bins.requests
-    data["engine"] = "compiled"
-    for key in ("baseline", "precision", "link_fibers"):
-        data.pop(key, None)
-    return data | {
-        "link_fibers": [
-            {"between": [x["source"], x["destination"]], "fibers": x["fibers"]} for x in links
-        ]
-    }

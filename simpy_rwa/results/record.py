@@ -22,10 +22,21 @@ _INPUTS = "inputs"
 
 
 def write_record(path: Path, finished: Finished[Any, Any], notice: Notice, **more: Any) -> None:
+    write_text(path, record_text(record_of(path.parent, finished, notice, **more)))
+
+
+def record_text(record: dict[str, Any]) -> str:
+    return json.dumps(record, indent=2, ensure_ascii=False) + "\n"
+
+
+def record_of(
+    out: Path, finished: Finished[Any, Any], notice: Notice, **more: Any
+) -> dict[str, Any]:
+    """A command's record. The input files that it names are copied into ``out``."""
     scenario = finished.scenario
     libraries = {name: version(name) for name in ("simpy", "numpy", "numba", "scipy")}
     seed = None if "seed" in scenario.varied else scenario.cases[0].settings.seed
-    record = {
+    return {
         "format": 2 if scenario.varied else 1,
         "name": scenario.name,
         "summary": scenario.summary(),
@@ -38,9 +49,8 @@ def write_record(path: Path, finished: Finished[Any, Any], notice: Notice, **mor
         "title": scenario.title(),
         "varied": scenario.varied,
         "written": scenario.written(),
-        "inputs": dict(_keep_inputs(path.parent, finished, notice)),
+        "inputs": dict(_keep_inputs(out, finished, notice)),
     }
-    write_text(path, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
 
 
 def _keep_inputs(
