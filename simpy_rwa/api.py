@@ -22,7 +22,14 @@ from simpy_rwa.results.finished import Cell
 from simpy_rwa.results.lock import claimed
 from simpy_rwa.results.open_folder import open_document
 from simpy_rwa.results.reading import Row
-from simpy_rwa.results.rows import capacity_rows, link_rows, pair_rows, result_row, result_rows
+from simpy_rwa.results.rows import (
+    blank_findings,
+    capacity_rows,
+    link_rows,
+    pair_rows,
+    result_row,
+    result_rows,
+)
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.document import Document
@@ -230,16 +237,16 @@ class Simulation:
         load: float | None = None,
         case: int | None = None,
     ):
-        from simpy_rwa.simulation.run import Model
+        from simpy_rwa.simulation.run import Run
 
         self._cell, point = chosen_point(scenario, algorithm, load, case)
         _warn_of_copies(scenario, [])
-        self._model = Model(point, open_=True)
-        self._survivable = scenario.survivable
+        self._run = Run(replace(point, engine="simpy"))
+        self._blanks = blank_findings(scenario)
         self.env = simpy.Environment()
-        self.control_plane, self._traffic = self._model.start(self.env)
+        self.control_plane, self._traffic = self._run.start(self.env)
 
     def run(self) -> Row:
         """Run on until the scenario's requests are counted, and return the point's row."""
         self.env.run(until=self._traffic)
-        return result_row(self._cell, self._model.measurement.outcome(), self._survivable)
+        return result_row(self._cell, self._run.measurement.outcome(), self._blanks)

@@ -23,7 +23,7 @@ WORKBOOK_SECONDS = 60
 NESTING = 32
 YAML_VALUES = 500_000  # counted with aliases expanded
 
-# These keep the simulation clock exact; see simulation/requests.py.
+# These keep the simulation clock exact; see simulation/traffic/requests.py.
 REQUESTS = 2_000_000_000
 WARMUP_REQUESTS = 1_000_000_000
 LEAST_LOAD = 0.001

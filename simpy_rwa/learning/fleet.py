@@ -115,10 +115,10 @@ def _step(fleet: Fleet) -> int:
         state, block, action = agenda.lightpaths.state, agenda.block, fleet.actions[row]
         state.time, state.holding = block.times[place], block.holdings[place]
         hops = act(observer, state, block.pairs[place] + 0, action)
-        slot = establish(agenda.lightpaths, block, place, hops)
-        enter(agenda, slot)
-        fleet.rewards[row] = -1 if slot == NONE else 1
-        counters[row, BLOCKED] += slot == NONE
+        entry = establish(agenda.lightpaths, block, place, hops)
+        enter(agenda, entry)
+        fleet.rewards[row] = -1 if entry == NONE else 1
+        counters[row, BLOCKED] += entry == NONE
         counters[row, ILLEGAL] += not observer.masks[row, action]
         counters[row, STEPS] += 1
         counters[row, PLACE] += 1

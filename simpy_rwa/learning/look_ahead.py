@@ -30,7 +30,7 @@ def look_ahead(agendas: NDArray[np.int64], example: Agenda, row: int, place: int
     agenda = at(agendas[row + 3], example)
     lightpaths, block = agenda.lightpaths, agenda.block
     prefetch_table(lightpaths.state)
-    _fetch_slot(agenda, lightpaths.vacant)
+    _fetch_entry(agenda, lightpaths.vacant)
     prefetch(lightpaths.pairs, lightpaths.vacant)
     prefetch(lightpaths.own, lightpaths.vacant)
     prefetch(lightpaths.numbers, lightpaths.vacant)
@@ -47,7 +47,7 @@ def look_ahead(agendas: NDArray[np.int64], example: Agenda, row: int, place: int
     prefetch(state.path, 0)
     prefetch(state.colours, 0)
     if place + 1 < len(departures.before):
-        _fetch_slot(agenda, departures.before[place + 1])
+        _fetch_entry(agenda, departures.before[place + 1])
         end = agenda.block.times[place] + agenda.block.holdings[place]
         prefetch(departures.calendar, day_of(departures, end))
 
@@ -60,10 +60,10 @@ def look_ahead(agendas: NDArray[np.int64], example: Agenda, row: int, place: int
 
 
 @inline
-def _fetch_slot(agenda: Agenda, slot: int) -> None:
+def _fetch_entry(agenda: Agenda, entry: int) -> None:
     lightpaths = agenda.lightpaths
-    prefetch(lightpaths.working, slot)
-    prefetch(lightpaths.ends, slot)
-    prefetch(lightpaths.older, slot)
-    prefetch(lightpaths.newer, slot)
-    prefetch(agenda.departures.behind, slot)
+    prefetch(lightpaths.working, entry)
+    prefetch(lightpaths.ends, entry)
+    prefetch(lightpaths.older, entry)
+    prefetch(lightpaths.newer, entry)
+    prefetch(agenda.departures.behind, entry)

@@ -162,6 +162,10 @@ class Network:
             route.append(a + b - route[-1])  # the link's other end
         return [self.nodes[node] for node in route]
 
+    def named(self, ends: NDArray[np.int64]) -> list[tuple[str, str]]:
+        """The names of the two nodes of each of some links or pairs."""
+        return [(self.nodes[a], self.nodes[b]) for a, b in ends]
+
     def drawing(self) -> dict[str, Any]:
         """What a map of it takes, as plain data."""
         known = self.topology.positions

@@ -1,46 +1,71 @@
 """The policies and assignments by name. Nothing is compiled, or even imported, until it is used."""
 
 import json
+import math
 import pkgutil
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
+from simpy_rwa import limits
 from simpy_rwa.policies.user.parameters import Takes, taken_by, taken_in
 
 
 @dataclass(frozen=True)
 class PolicyKind:
-    kernel: str  # module:function within this package
+    """What the rest of the product needs to know of a policy. Functions are ``module:name``."""
+
+    kernel: str
     routes: str | None = "sp"  # its default route set; None if it searches the whole graph
     shortest_paths: int | None = None  # its own default number of ksp routes
     route_first: bool = True  # leaves the wavelength to an assignment
     converts: bool = True  # is defined when nodes convert wavelengths
+    set_up: str | None = None  # set_up(state, network, rules, load) makes its tables
+    takes_cost: bool = False  # has a choice of link cost
+    largest: float = math.inf  # the most nodes × links that its set-up can take
 
+
+@dataclass(frozen=True)
+class AssignmentKind:
+    """The same for a wavelength assignment."""
+
+    kernel: str
+    converts: bool = True
+    set_up: str | None = None
+
+
+# A policy that weighs routes and wavelengths together, with tables of its own.
+_joint = partial(PolicyKind, route_first=False, converts=False)
 
 POLICIES = {
     "mcr": PolicyKind("route_first:mcr"),
     "lsnlr": PolicyKind("route_first:lsnlr"),
     "fwl": PolicyKind("route_first:fwl"),
     "llr": PolicyKind("route_first:llr", route_first=False),
-    "spread": PolicyKind("spread:spread", routes=None, route_first=False, converts=False),
+    "spread": _joint("spread:spread", None, set_up="spread:set_up", takes_cost=True),
     "alternate": PolicyKind("route_first:alternate"),
     "fplc": PolicyKind("route_first:fplc"),
-    "priced": PolicyKind("priced:priced", "ksp", 16, route_first=False, converts=False),
-    "max-sum": PolicyKind("max_sum:max_sum_policy", "ksp", 16, route_first=False, converts=False),
-    "least-loss": PolicyKind("least_loss:least_loss", None, route_first=False, converts=False),
+    "priced": _joint("priced:priced", "ksp", 16, set_up="link_prices:set_up"),
+    "max-sum": _joint("max_sum:max_sum_policy", "ksp", 16, set_up="max_sum:set_up"),
+    "least-loss": _joint(
+        "least_loss:least_loss",
+        None,
+        set_up="expected_flows:set_up",
+        largest=limits.LEAST_LOSS_SIZE,
+    ),
 }
 
 ASSIGNMENTS = {
-    "least-loaded": "assignments:least_loaded",
-    "min-sum": "assignments:min_sum",
-    "first-fit": "assignments:first_fit",
-    "last-fit": "assignments:last_fit",
-    "random": "assignments:random_fit",
-    "most-used": "assignments:most_used",
-    "least-used": "assignments:least_used",
-    "min-product": "assignments:min_product",
-    "max-sum": "max_sum:max_sum",
-    "rcl": "max_sum:rcl",
+    "least-loaded": AssignmentKind("assignments:least_loaded"),
+    "min-sum": AssignmentKind("assignments:min_sum"),
+    "first-fit": AssignmentKind("assignments:first_fit"),
+    "last-fit": AssignmentKind("assignments:last_fit"),
+    "random": AssignmentKind("assignments:random_fit"),
+    "most-used": AssignmentKind("assignments:most_used"),
+    "least-used": AssignmentKind("assignments:least_used"),
+    "min-product": AssignmentKind("assignments:min_product"),
+    "max-sum": AssignmentKind("max_sum:max_sum", converts=False, set_up="max_sum:set_up"),
+    "rcl": AssignmentKind("max_sum:rcl", converts=False, set_up="max_sum:set_up"),
 }
 
 RECOVERIES = ("none", "restore", "dedicated", "shared")
@@ -92,9 +117,9 @@ class Rules:
         return PolicyKind("") if self.own else POLICIES[self.policy]
 
     @property
-    def watches(self) -> bool:
-        """Whether it counts what it takes from the other pairs' routes."""
-        return self.policy == "max-sum" or self.assignment in ("max-sum", "rcl")
+    def assignment_kind(self) -> AssignmentKind:
+        """First-fit stands in for a user's assignment until that is loaded."""
+        return ASSIGNMENTS["first-fit" if self.own_assignment else self.assignment]
 
     @property
     def protects(self) -> bool:
@@ -109,8 +134,15 @@ class Rules:
         return replace(self, policy="alternate", own=None, parameters=kept)
 
     def policy_kernel(self) -> Any:
-        return pkgutil.resolve_name(f"{__package__}.{self.kind.kernel}")
+        return _function(self.kind.kernel)
 
     def assignment_kernel(self) -> Any:
-        name = "first-fit" if self.own_assignment else self.assignment  # until that is loaded
-        return pkgutil.resolve_name(f"{__package__}.{ASSIGNMENTS[name]}")
+        return _function(self.assignment_kind.kernel)
+
+    def set_ups(self) -> list[Any]:
+        """The functions that make the tables which the policy and the assignment need."""
+        return [_function(x.set_up) for x in (self.kind, self.assignment_kind) if x.set_up]
+
+
+def _function(name: str) -> Any:
+    return pkgutil.resolve_name(f"{__package__}.{name}")

@@ -8,13 +8,20 @@ from numpy.typing import NDArray
 from simpy_rwa.jit.compile import compiled
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import starts_of
+from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.link_prices import Floats, marginal_loss, mean_loss, shadow_prices
-from simpy_rwa.policies.state import EXACT, TURNS, Losses
+from simpy_rwa.policies.state import EXACT, TURNS, Layers, Losses, State
 
 Integers = NDArray[np.int64]
 _STEPS = 150
 # At light load all losses vanish. This many units of scarcity still tell the U apart.
 _LEAST_SCARCITY = 16
+
+
+def set_up(state: State, network: Network, rules: Rules, load: float) -> None:
+    state.losses = set_losses(network, load)
+    floor = state.losses.scarcity // network.fibers.max() + 1
+    state.layers = Layers(network, state.channels, floor)
 
 
 def set_losses(network: Network, load: float) -> Losses:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from simpy_rwa.jit.lanes import LANES
 from simpy_rwa.network.erlang import erlang_b
 from simpy_rwa.network.network import Network
-from simpy_rwa.policies.state import UNAVAILABLE, Prices, Routes
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.policies.state import UNAVAILABLE, Prices, Routes, State
 
 Floats = NDArray[np.float64]
 _STEPS = 300
@@ -80,3 +81,7 @@ def set_prices(network: Network, routes: Routes, load: float) -> Prices:
     prices.fewest_hops = fewest_hops(routes)
     prices.least_wavelength = int(prices.wavelength[0, min(network.fibers.max(), LANES - 1)])
     return prices
+
+
+def set_up(state: State, network: Network, rules: Rules, load: float) -> None:
+    state.prices = set_prices(network, state.routes, load)

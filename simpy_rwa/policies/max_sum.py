@@ -14,10 +14,16 @@ from simpy_rwa.jit import lanes
 from simpy_rwa.jit.compile import inline
 from simpy_rwa.jit.lanes import filled, load, lowest_bit, minimum, total, where
 from simpy_rwa.network.channels import NONE
+from simpy_rwa.network.network import Network
 from simpy_rwa.policies.assignments import least
+from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.measures import along, bands, routes_of, run_of, steps_of
 from simpy_rwa.policies.route_first import take_wavelength
-from simpy_rwa.policies.state import ELSEWHERE, TIE, State
+from simpy_rwa.policies.state import ELSEWHERE, TIE, State, Watched
+
+
+def set_up(state: State, network: Network, rules: Rules, _: float) -> None:
+    state.watched = Watched(network)
 
 
 @inline

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from simpy_rwa.network.channels import Channels
 from simpy_rwa.network.network import Network
+from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.layered import cheapest, following
 from simpy_rwa.policies.state import EXACT, Layers, State
 
@@ -19,9 +19,10 @@ COSTS = {
 _TIE, _HOP = 2.0**-38, 2.0**-35
 
 
-def spread_layers(network: Network, channels: Channels, cost: str) -> Layers:
+def set_up(state: State, network: Network, rules: Rules, load: float) -> None:
+    """Work out what a link costs, for each F and U."""
     counts, nodes = np.unique(network.fibers).tolist(), len(network.nodes)
-    costs = {(f, u): COSTS[cost](u, f) for f in counts for u in range(1, f + 1)}
+    costs = {(f, u): COSTS[rules.cost](u, f) for f in counts for u in range(1, f + 1)}
     # Each hop adds 1, which a whole path cannot make up to the least difference in cost.
     scale = nodes * math.lcm(*{x.denominator for x in costs.values()})
     whole = nodes * (scale * max(costs.values()) + 1) < EXACT
@@ -29,9 +30,8 @@ def spread_layers(network: Network, channels: Channels, cost: str) -> Layers:
     for place, x in costs.items():
         table[place] = scale * x + 1 if whole else float(x) + _HOP
     floor = table.min() - (0 if whole else _HOP)
-    layers = Layers(network, channels, floor, 0 if whole else _TIE)
-    layers.by_idle = table
-    return layers
+    state.layers = Layers(network, state.channels, floor, 0 if whole else _TIE)
+    state.layers.by_idle = table
 
 
 def spread(state: State, pair: int) -> int:

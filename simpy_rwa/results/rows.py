@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from simpy_rwa.network.network import Network
 from simpy_rwa.results.finished import Capacities, Cell, Sweep
 from simpy_rwa.results.reading import Row
-from simpy_rwa.scenario.case import Value
-from simpy_rwa.simulation.point import CAUSES, Outcome, Survival
-from simpy_rwa.statistics.intervals import Estimate, as_seen
+from simpy_rwa.scenario.case import Scenario, Value
+from simpy_rwa.simulation.findings import Finding, Survival, interval_columns
+from simpy_rwa.simulation.point import CAUSES, Outcome
 
 
 def with_case(row: Row, values: Mapping[str, Value]) -> Row:
@@ -20,10 +20,9 @@ def with_case(row: Row, values: Mapping[str, Value]) -> Row:
     return row | {f"vary.{key}" if key in row else key: value for key, value in values.items()}
 
 
-def result_row(cell: Cell, outcome: Outcome, survivable: bool) -> Row:
+def result_row(cell: Cell, outcome: Outcome, blanks: Mapping[type[Finding], Finding]) -> Row:
     algorithm, estimate = cell.algorithm, outcome.estimate
     causes = dict(zip(CAUSES, outcome.causes, strict=True))
-    no_backup = causes.pop("no_backup")
     row = {
         "algorithm": algorithm.label,
         "policy": algorithm.rules.policy,
@@ -32,35 +31,27 @@ def result_row(cell: Cell, outcome: Outcome, survivable: bool) -> Row:
         "requests": outcome.bins.requests,
         "blocked": sum(outcome.bins.blocked),
         "blocking": estimate.blocking,
-        **_interval("ci", estimate),
+        **interval_columns("ci", estimate),
         "mean_hops": outcome.mean_hops,
         "utilisation": outcome.utilisation,
         "seconds": round(outcome.seconds, 6),
         "caution": " ".join(outcome.cautions),
-        **causes,
+        **{name: causes[name] for name in ("no_channel", "no_wavelength", "refused")},
     }
-    if not (survivable or outcome.survival):
-        return with_case(row, cell.case.values)
-    survival = outcome.survival or Survival(0, 0, 0, as_seen(0.0), 0.0, False)
-    return with_case(row, cell.case.values) | {
-        "hit": survival.hit,
-        "dropped": survival.dropped,
-        "dropping": survival.dropping and survival.dropping.blocking,
-        **_interval("dropping", survival.dropping),
-        "failures_seen": survival.failures,
-        "recovery": algorithm.rules.recovery,
-        "spare": survival.spare,
-        "no_backup": no_backup,
-    }
+    row = with_case(row, cell.case.values)
+    for finding in {**blanks, **outcome.findings}.values():
+        row |= finding.columns(algorithm.rules, causes)
+    return row
 
 
-def _interval(name: str, estimate: Estimate | None) -> Row:
-    low, high = (estimate.low, estimate.high) if estimate and estimate.steady else (None, None)
-    return {f"{name}_low": low, f"{name}_high": high}
+def blank_findings(scenario: Scenario) -> dict[type[Finding], Finding]:
+    """What stands in for a finding that some points lack, so that all rows have its columns."""
+    return {Survival: Survival()} if scenario.survivable else {}
 
 
 def result_rows(sweep: Sweep) -> list[Row]:
-    return [result_row(cell, outcome, sweep.scenario.survivable) for cell, outcome in sweep]
+    blanks = blank_findings(sweep.scenario)
+    return [result_row(cell, outcome, blanks) for cell, outcome in sweep]
 
 
 def _rows_of(cell: Cell, **columns: Any) -> Row:

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from simpy_rwa import limits
 from simpy_rwa.cache import digest
 from simpy_rwa.errors import counted, quoted
 from simpy_rwa.network.network import Network
@@ -157,12 +156,12 @@ def _rules(
         "routes": kind.routes is None and whole_graph,
         "routes_per_pair": kind.routes is None and whole_graph,
         "assignment": not kind.route_first and "chooses route and wavelength together",
-        "cost": spec.policy != "spread" and "has no choice of link cost (spread has)",
+        "cost": not kind.takes_cost and "has no choice of link cost (spread has)",
     }
     for key, reason in pointless.items():
         if reason and getattr(spec, key) is not None:
             raise document.error((*place, key), f"{rules.policy} {reason}. Remove this key.")
-    if network.converters and (not kind.converts or rules.watches):
+    if network.converters and not (kind.converts and rules.assignment_kind.converts):
         key = "assignment" if kind.converts else "policy"
         raise document.error(
             (*place, key),
@@ -170,17 +169,17 @@ def _rules(
             f"Use `conversion: none`, or another {key}.",
         )
     size = len(network.nodes) * len(network.topology.links)
-    if rules.policy == "least-loss" and size > limits.LEAST_LOSS_SIZE:
+    if size > kind.largest:
         raise document.error(
             (*place, "policy"),
-            f"nodes × links comes to {size:,}, past least-loss's limit of "
-            f"{limits.LEAST_LOSS_SIZE:,}. Use spread, or a smaller network.",
+            f"nodes × links comes to {size:,}, past {rules.policy}'s limit of "
+            f"{kind.largest:,}. Use spread, or a smaller network.",
         )
     return rules
 
 
 def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
-    where = rules.cost if rules.policy == "spread" else ""
+    where = rules.cost if rules.kind.takes_cost else ""
     where = where if routes is None else routes.method if routes.plan else routes.name
     name = rules.own.function if rules.own else rules.policy
     recovery = "" if rules.recovery == "none" else rules.recovery

@@ -166,7 +166,7 @@ class Case:
                 entry["assignment"] = algorithm.rules.assignment
             if self.failures:
                 entry["recovery"] = algorithm.rules.recovery
-            if algorithm.rules.policy == "spread":
+            if algorithm.rules.kind.takes_cost:
                 entry["cost"] = algorithm.rules.cost
         return data
 

@@ -66,7 +66,8 @@ def _named(key: str) -> Parsed:
             homes = {k: word for word in words for k, (_, xs) in _NAMES.items() if word in xs}
             if not words or len(homes) < len(words):
                 raise
-        usual = "spread" if "cost" in homes else "alternate" if "assignment" in homes else "fwl"
+        costed = next(name for name, kind in POLICIES.items() if kind.takes_cost)
+        usual = costed if "cost" in homes else "alternate" if "assignment" in homes else "fwl"
         entry = ", ".join(f"{k}: {word}" for k, word in ({"policy": usual} | homes).items())
         k, word = next((k, word) for k, word in homes.items() if k != key)
         raise ValueError(f"{quoted(word)} belongs under `{k}`, not `{key}`. Write {{{entry}}}.")

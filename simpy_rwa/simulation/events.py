@@ -1,62 +1,68 @@
-"""The events of the control plane: setting a lightpath up, and tearing it down."""
+"""The events of the SimPy model. Every use of SimPy's private fields is in this file."""
 
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Callable, Generator
+from typing import Any, NamedTuple, Self
 
 import simpy
+from simpy.events import NORMAL, EventPriority
 from simpy.resources import base
 
-from simpy_rwa.network.channels import Channels
-from simpy_rwa.network.network import Network
 from simpy_rwa.simulation.traffic.requests import Block
 
-if TYPE_CHECKING:
-    from simpy_rwa.simulation.control_plane import ControlPlane
-
-# Nothing ever waits, so these two pass by the queues that Put and Get would join and scan.
+Process = Generator[simpy.Event, Any, None]
+Plane = base.BaseResource[Any, Any]
 
 
-class SetUp(base.Put["ControlPlane"]):
+class Arrival(NamedTuple):
+    """A request as the SimPy processes see it. The compiled policy reads it from its block."""
+
+    holding: float
+    block: Block
+    place: int
+
+
+def trigger_after(
+    event: simpy.Event, delay: float, value: object, priority: EventPriority = NORMAL
+) -> None:
+    """Make an event happen later, as a ``Timeout`` does, though a process already waits for it."""
+    event._ok, event._value = True, value
+    event.env.schedule(event, priority, delay)
+
+
+# Nothing ever waits, so these skip the queues of Put and Get, which cost a third of the speed.
+
+
+class SetUp(base.Put[Plane]):
     """A request for a lightpath. Its value is the lightpath, or None if it was blocked."""
 
-    def __init__(self, plane: "ControlPlane", block: Block, index: int) -> None:
+    def __init__(self, plane: Plane, request: Arrival) -> None:
         simpy.Event.__init__(self, plane._env)
         self.resource, self.proc = plane, self.env.active_process
-        self.block, self.index = block, index
+        self.request = request
         plane._do_put(self)
 
 
-class TearDown(base.Get["ControlPlane"]):
-    def __init__(self, plane: "ControlPlane", lightpath: int | None) -> None:
+class TearDown(base.Get[Plane]):
+    """The release of a lightpath."""
+
+    def __init__(self, plane: Plane, lightpath: int) -> None:
         simpy.Event.__init__(self, plane._env)
         self.resource, self.proc = plane, self.env.active_process
         self.lightpath = lightpath
         plane._do_get(self)
 
 
-class Lightpath(int):
-    """What a user's request is given: a serial number that knows where the lightpath runs."""
+class UserRequest(SetUp):
+    """A user's request. Leaving its ``with`` block, or cancelling it, frees its lightpath.
 
-    route: list[str]
-    wavelengths: list[int]  # on each link
-    dropped = False  # by a failure
-    returned = False  # by its request, and not by ``release(lightpath)``
+    ``present`` turns the lightpath into what the user is given.
+    """
 
-    def lay(self, network: Network, channels: Channels, pair: int, chain: list[int]) -> None:
-        links, _, self.wavelengths = channels.describe(chain)
-        self.route = network.names_along(network.pairs[pair, 0], links)
-
-
-class Request(SetUp):
-    """A user's request. Leaving its ``with`` block, or cancelling it, frees its lightpath."""
-
-    def __init__(self, plane: "ControlPlane", block: Block) -> None:
-        super().__init__(plane, block, 0)
-        self.callbacks = _Waiting([self._free_if_abandoned])
+    def __init__(self, plane: Plane, request: Arrival, present: Callable[[int], object]) -> None:
+        super().__init__(plane, request)
+        self.callbacks = self._waiting = _Waiting([self._free_if_abandoned])
         if self.value is not None:
-            lightpath = self._value = Lightpath(self.value)
-            chain = block.channels[0, : block.hops[0]].tolist()
-            lightpath.lay(plane._network, plane._channels, block.pairs[0], chain)
-        self._waiting = self.callbacks
+            self._value = present(self.value)
 
     def __enter__(self) -> Self:
         return self
@@ -66,7 +72,7 @@ class Request(SetUp):
             self.cancel()
 
     def cancel(self) -> None:
-        self.resource.release(self)
+        self.resource.release(self)  # type: ignore[attr-defined]
 
     def _free_if_abandoned(self, _: simpy.Event) -> None:
         if self._waiting.interrupted and len(self._waiting) == 1:

@@ -8,11 +8,13 @@ from simpy_rwa.packed import Packed
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.simulation.failures.plan import Failures
+from simpy_rwa.simulation.findings import Finding, Survival
 from simpy_rwa.simulation.traffic.holding_times import Holding
 from simpy_rwa.statistics.intervals import Bins, Estimate
 
 # As policies/causes.py numbers them.
 CAUSES = ("no_channel", "no_wavelength", "refused", "no_backup")
+_COLD = 0.002  # the share of traffic that may still be missing when the warm-up ends
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,10 @@ class Point:
 
     @property
     def registered(self) -> bool:
-        """A replay's times are too fine for their sums to be the same in any order."""
+        """True if the run needs the lightpath register: failures, protection or a replay.
+
+        A replay needs it because its departures must come in order, or sums of times would differ.
+        """
         return self.survivable or self.replay is not None
 
     @property
@@ -86,6 +91,11 @@ class Point:
     def missing(self) -> float:
         """The share of the steady traffic that is still missing when the warm-up ends."""
         return self.replay.missing if self.replay else self.holding.missing_after(self.warmup)
+
+    @property
+    def cold(self) -> bool:
+        """True if the warm-up is too short to fill the network."""
+        return self.missing > _COLD
 
     @property
     def most_requests(self) -> int:
@@ -111,18 +121,6 @@ def _unit(replay: Replay | None) -> float:
 
 
 @dataclass(frozen=True)
-class Survival:
-    """What failures cost a point, and what it held against them."""
-
-    failures: int
-    hit: int
-    dropped: int
-    dropping: Estimate | None  # None if no lightpath was set up
-    spare: float  # the share of all channels held for backups
-    few_failures: bool  # for a sound interval, of dropping or of blocking
-
-
-@dataclass(frozen=True)
 class Outcome:
     """A finished point."""
 
@@ -143,6 +141,10 @@ class Outcome:
     timeline: Packed | None = None  # rows of start, end, requests, blocked and dropped
 
     @property
+    def findings(self) -> dict[type[Finding], Finding]:
+        return {type(each): each for each in vars(self).values() if isinstance(each, Finding)}
+
+    @property
     def cautions(self) -> list[str]:
         """Reasons to read this result with care."""
         found = {
@@ -151,11 +153,10 @@ class Outcome:
             "cold": self.cold,
             "capped": self.capped,
             "plain": self.unsharpened,
-            "few_failures": self.survival and self.survival.few_failures,
-            "few_drops": self.survival and self.survival.dropping and self.survival.dropping.few,
-            "transient": not self.estimate.steady,
         }
-        return [name for name, applies in found.items() if applies]
+        names = [name for name, applies in found.items() if applies]
+        names += [name for finding in self.findings.values() for name in finding.cautions()]
+        return names + ["transient"] * (not self.estimate.steady)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from gymnasium.utils.env_checker import check_env, data_equivalence
 from gymnasium.vector import AutoresetMode
 
 import simpy_rwa
-from simpy_rwa.simulation.run import Model
+from simpy_rwa.simulation.run import Run
 from tests.helpers import SMALL, cli, point, rows, traced, write_scenario
 from tests.simulation.test_engines import UNEQUAL
 
@@ -92,7 +92,7 @@ def test_an_observation_is_what_a_policy_sees_and_an_agent_sees_the_same():
 
     options = {"observation": "network", "refusals": False}
     for policy in (watch, simpy_rwa.Agent(act, **options)):
-        Model(point({"policy": policy}, 60, **UNEQUAL)).run("compiled")
+        Run(point({"policy": policy}, 60, **UNEQUAL)).finish()
     for (observation, mask), (seen, legal) in zip(expected, shown, strict=True):
         assert np.allclose(seen, observation, atol=1e-6)
         assert legal.tolist() == [*mask.ravel(), not mask.any()]
@@ -190,7 +190,7 @@ def test_an_agent_runs_in_a_scenario_beside_least_loss(tmp_path):
 def test_an_agents_illegal_action_stops_a_run(action, message):
     a_point = point({"policy": simpy_rwa.Agent(lambda *_: action)}, 60, **UNEQUAL)
     with pytest.raises(simpy_rwa.InputError, match=message):
-        Model(replace(a_point, engine="simpy")).run("simpy")
+        Run(replace(a_point, engine="simpy")).finish()
 
 
 def test_mistakes_in_making_one(tmp_path):

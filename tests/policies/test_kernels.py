@@ -9,11 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import chisquare
 
+from simpy_rwa.jit.compile import kernel
+from simpy_rwa.network.channels import release
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Link, Topology
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import ASSIGNMENTS, Rules
-from simpy_rwa.simulation.engine import serving
+from simpy_rwa.simulation.engine.serving import offer
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.simulation.run import make_state
 from simpy_rwa.simulation.traffic.requests import Block
@@ -37,13 +39,19 @@ def prepared(network, rules, ends, paths, idle, load=1.0):
     return state, pair
 
 
+@kernel
+def serve_and_release(state, block):
+    lightpath = offer(state, block, 0)
+    release(state.channels, lightpath, 0.0)
+    return lightpath
+
+
 def ask(network, state, pair):
     """Serve one request and release it again. Returns its links and wavelengths."""
     block = Block(np.zeros(1), np.ones(1), np.array([pair]), len(network.nodes))
-    lightpath = serving.serve(state, block, 0)
+    lightpath = serve_and_release(state, block)
     if lightpath < 0:
         return None
-    serving.tear_down(state.channels, lightpath, 0.0)
     links, _, wavelengths = state.channels.describe(block.channels[0, : block.hops[0]].tolist())
     return links, wavelengths
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import simpy
 
-from simpy_rwa.simulation.run import Model, simulate
+from simpy_rwa.simulation.run import Run, simulate
 from tests.helpers import point, traced
 from tests.policies.formulas import judge_of
 
@@ -130,7 +130,7 @@ def test_engines_agree_over_many_blocks():
 
 
 def test_no_channel_leaks():
-    model = Model(point("spread", 60, **UNEQUAL))
+    model = Run(point("spread", 60, engine="simpy", **UNEQUAL))
     channels = model.state.channels
     empty = channels.idle.copy(), channels.free.copy(), channels.idle_total.copy()
     env = simpy.Environment()

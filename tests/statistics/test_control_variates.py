@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from simpy_rwa.simulation.recorders.recorder import Counted
 from simpy_rwa.simulation.recorders.shadows import Shadows
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.simulation.traffic.requests import Requests
@@ -20,11 +21,11 @@ def test_shadows_are_plain_loss_systems_with_erlangs_means(lightpaths):
     traffic = {"weights": [{"source": 2, "destination": 6, "weight": 5}], "holding": "lognormal"}
     a_point = point("fwl", 40, traffic, lightpaths=lightpaths, variance_reduction=True, **UNEQUAL)
     network, sides = a_point.network, a_point.cuts.unpack()
-    shadows = Shadows(network, sides, 40, 1)
+    shadows = Shadows(network, sides, 40, Counted())
     sizes, requests = shadows.free.copy(), Requests(1, 40.0, network.weights, a_point.holding)
     blocks = [requests.take(count) for count in (1, 700, 300)]
     for block in blocks:
-        shadows.serve(block, 0, 1)
+        shadows.count(block)
 
     def crosses(side, a, b):
         return side[a] != side[b] if network.bidirectional else side[a] and not side[b]
@@ -42,7 +43,7 @@ def test_shadows_are_plain_loss_systems_with_erlangs_means(lightpaths):
                     heapq.heappush(ends, time + holding)
                 else:
                     lost[min(lane, 1), rung] += lanes[lane][pair]
-    assert shadows.lost[0].tolist() == lost.ravel().tolist()
+    assert shadows.lost.sum(axis=0).tolist() == lost.ravel().tolist()
     assert lost[:, -1].all()
     assert shadows.means == pytest.approx(means.ravel())
 

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 import simpy_rwa
 from simpy_rwa.results.finished import Cell, Sweep
-from simpy_rwa.simulation.run import Model
+from simpy_rwa.simulation.run import Run
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard.screen import frame
 from tests.helpers import SMALL, cli, point, rows, scenario, write_scenario
@@ -154,12 +154,12 @@ def test_with_failures_capacity_has_no_bound_and_dimension_is_refused(tmp_path):
 def test_the_dashboard_shows_failed_links_and_drops(size):
     settings = {"failures": [{"between": [8, 9], "at": 20}], "traffic": {"loads": [70, 80]}}
     made = scenario(algorithms=["fwl", SHARED, "mcr", "spread"], **settings)
-    model = Model(point(load=70, failures=settings["failures"]))
-    model.run("compiled")
+    model = Run(point(load=70, failures=settings["failures"]))
+    model.finish()
     cells = tuple(Cell(made.case, a, load) for a in made.algorithms for load in (70, 80))
     status, outcome = Status(made.whole), model.measurement.outcome()
     status.phase, status.sweep = "simulating", Sweep(made.whole, {}, cells, {cells[0]: outcome})
-    status.running[cells[2]] = model.measurement._progress()
+    status.running[cells[2]] = model.measurement.progress()
     screen = frame(status, *size).plain
     assert len(screen.split("\n")) == size[1]
     assert max(map(cell_len, screen.split("\n"))) <= size[0]

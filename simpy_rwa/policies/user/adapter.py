@@ -73,15 +73,15 @@ class Adapter:
         if self._failure:
             raise self._failure
 
-    def set_up(self, slot: int, pair: int, chain: list[int], end: float) -> None:
+    def set_up(self, entry: int, pair: int, chain: list[int], end: float) -> None:
         links, _, wavelengths = self._state.channels.describe(chain)
         request = Request(*self._ends[pair], self._state.time, max(0.0, end - self._state.time))
         route = route_along(self._network, self._network.pairs[pair, 0], links)
-        self._lightpaths[slot] = Lightpath(request, route, tuple(wavelengths))
-        self._tell(HOOKS[0], self._lightpaths[slot])
+        self._lightpaths[entry] = Lightpath(request, route, tuple(wavelengths))
+        self._tell(HOOKS[0], self._lightpaths[entry])
 
-    def released(self, slot: int) -> None:
-        self._tell(HOOKS[1], self._lightpaths.pop(slot))
+    def released(self, entry: int) -> None:
+        self._tell(HOOKS[1], self._lightpaths.pop(entry))
 
     def _tell(self, hook: str, lightpath: Lightpath) -> None:
         for rule in self._rules:

@@ -1,15 +1,17 @@
-"""A register of the lightpaths in progress, for runs that need more of one than its channels.
+"""The lightpath register: an entry for each lightpath in progress.
 
-In the plain model a lightpath goes by its first channel. One that can be moved, dropped, backed up
-or told of has a slot here instead, which stays its own until its holding time ends.
+A lightpath keeps its entry until its holding time ends, even if it is moved or dropped. The SimPy
+engine always uses the register. The compiled engine does so only where it must: with failures,
+protection, a replay, or a user's rule that is told of releases.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simpy_rwa.jit.compile import inline, kernel
+from simpy_rwa.jit.compile import direct, inline, kernel
 from simpy_rwa.jit.shared import Shared, array, call, integer, part, python_rule
 from simpy_rwa.network.channels import NONE, release
 from simpy_rwa.network.network import Network
@@ -28,15 +30,15 @@ from simpy_rwa.simulation.failures.protection import (
 from simpy_rwa.simulation.traffic.requests import Block
 
 UNRECOVERED, RESTORE, DEDICATED, SHARED = range(len(RECOVERIES))
-# What listeners are told of a slot. A lightpath that is hit is released, then moved or dropped.
+# What listeners are told of an entry. A lightpath that is hit is released, then moved or dropped.
 SET_UP, RELEASED, MOVED, DROPPED = _NEWS = range(4)
 _KINDS = len(_NEWS)
-_BY_SLOT = ("working", "pairs", "numbers", "ends", "own", "older", "newer", "hit", "hit_hops")
-Listener = Callable[[int, int], None]  # news, slot
+_BY_ENTRY = ("working", "pairs", "numbers", "ends", "own", "older", "newer", "hit", "hit_hops")
+Listener = Callable[[int, int], None]  # news, entry
 
 
 class Lightpaths(Shared):
-    """Slots in use form a ring by age, through slot 0. Vacant ones are a list through ``newer``."""
+    """The register. Entries in use form a ring by age, through entry 0. Vacant ones form a list."""
 
     state: State = part(State)
     backups: Backups = part(Backups)  # only with protection
@@ -49,33 +51,51 @@ class Lightpaths(Shared):
     own: NDArray[np.uint8] = array(np.uint8)  # a user's process asked for it, so it is not counted
     older: NDArray[np.int32] = array(np.int32)
     newer: NDArray[np.int32] = array(np.int32)
-    hit: NDArray[np.int32] = array(np.int32)  # room for the slots that one failure hits
+    hit: NDArray[np.int32] = array(np.int32)  # room for the entries that one failure hits
     hit_hops: NDArray[np.int32] = array(np.int32)  # and the length of each one's backup
     vacant: int = integer()  # 0 if none below ``reached`` is
-    reached: int = integer()  # slots from here on were never used
+    reached: int = integer()  # entries from here on were never used
     requests: int = integer()
     listener: int = integer()  # an address, or 0
 
     def __init__(self, network: Network, state: State, rules: Rules) -> None:
         super().__init__()
         self.state, self.recovery, self.reached = state, RECOVERIES.index(rules.recovery), 1
-        self.protects = rules.protects
+        self.network, self.protects, self._promised = network, rules.protects, 0
         if rules.protects:
             among_paths = rules.kind.routes is None
             self.backups = Backups(network, state, self.recovery == SHARED, among_paths)
         by_span = np.argsort(network.span_of).astype(np.int32)
         self.links_of_span = by_span.reshape(len(network.spans), -1)
-        for name in _BY_SLOT:
+        for name in _BY_ENTRY:
             setattr(self, name, np.zeros(1))
         self._listeners: list[Listener] = []
         self._failure: BaseException | None = None
 
     def make_room(self, more: int) -> None:
-        """For ``more`` lightpaths, since a kernel cannot allocate."""
+        """Make room for ``more`` lightpaths, since a kernel cannot allocate."""
         if (size := self.reached + more) > len(self.working):
-            self.enlarge(_BY_SLOT, 2 * size, self.reached)
+            self.enlarge(_BY_ENTRY, 2 * size, self.reached)
             if self.protects:
                 self.backups.enlarge(("hops", "cells", "chains"), 2 * size, self.reached)
+
+    def with_room(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        """Pass blocks of requests on, each once there is room for all its lightpaths."""
+        for block in blocks:
+            self._promised = len(block.times)
+            self.make_room(self._promised)
+            yield block
+
+    def make_room_for_one_more(self) -> None:
+        """Make room for a lightpath besides those of the block that is being served."""
+        self.make_room(self._promised + 1)
+
+    def operations(self) -> tuple[Callable[[Block, int], int], Callable[[int, float], None]]:
+        """``set_up`` and ``tear_down`` for this register, as Python can call them fastest."""
+        return (
+            partial(direct(set_up, self, Block.of_one(0, 1, 0), 0), self),
+            partial(direct(tear_down, self, 0, 0.0), self),
+        )
 
     def listen(self, listener: Listener) -> None:
         self._listeners.append(listener)
@@ -84,40 +104,40 @@ class Lightpaths(Shared):
     def inform(self, own: Adapter) -> None:
         """Tell a user's rules of set-ups and releases, if they want that. A move is one of each."""
 
-        def listener(news: int, slot: int) -> None:
+        def listener(news: int, entry: int) -> None:
             if news == RELEASED:
-                own.released(slot)
+                own.released(entry)
             elif news != DROPPED:
-                chain = self.state.channels.chain(int(self.working[slot]))
-                own.set_up(slot, int(self.pairs[slot]), chain, float(self.ends[slot]))
+                chain = self.state.channels.chain(int(self.working[entry]))
+                own.set_up(entry, int(self.pairs[entry]), chain, float(self.ends[entry]))
 
         if own.listens:
             self.listen(listener)
 
     def check(self) -> None:
-        """Raise what a listener did. A kernel cannot unwind."""
+        """Raise the error of a listener, if one failed. A kernel cannot do that itself."""
         if self._failure:
             raise self._failure
 
     def _tell(self, code: int) -> int:
-        slot, news = divmod(code, _KINDS)
+        entry, news = divmod(code, _KINDS)
         try:
             for listener in () if self._failure else self._listeners:
-                listener(news, slot)
+                listener(news, entry)
         except BaseException as error:
             self._failure = error
         return 0
 
 
 @inline
-def tell(lightpaths: Lightpaths, news: int, slot: int) -> None:
+def tell(lightpaths: Lightpaths, news: int, entry: int) -> None:
     if lightpaths.listener:
-        call(lightpaths.listener, lightpaths, slot * _KINDS + news)
+        call(lightpaths.listener, lightpaths, entry * _KINDS + news)
 
 
 @kernel
 def set_up(lightpaths: Lightpaths, block: Block, index: int) -> int:
-    """Serve a request. Returns its slot, or NONE."""
+    """Serve a request. Returns its entry, or NONE."""
     return establish(lightpaths, block, index, ask(lightpaths.state, block, index))
 
 
@@ -136,52 +156,52 @@ def establish(lightpaths: Lightpaths, block: Block, index: int, hops: int) -> in
         block.causes[index] = NO_BACKUP
     if working == NONE:
         return NONE
-    slot = _take_slot(lightpaths)
-    lightpaths.working[slot], lightpaths.pairs[slot], lightpaths.own[slot] = working, pair, 0
-    lightpaths.numbers[slot] = lightpaths.requests - 1
-    lightpaths.ends[slot] = now + block.holdings[index]
+    entry = _take_entry(lightpaths)
+    lightpaths.working[entry], lightpaths.pairs[entry], lightpaths.own[entry] = working, pair, 0
+    lightpaths.numbers[entry] = lightpaths.requests - 1
+    lightpaths.ends[entry] = now + block.holdings[index]
     if backup_hops:
-        hold_backup(lightpaths.backups, slot, backup_hops, now)
-    tell(lightpaths, SET_UP, slot)
-    return slot
+        hold_backup(lightpaths.backups, entry, backup_hops, now)
+    tell(lightpaths, SET_UP, entry)
+    return entry
 
 
 @kernel
-def tear_down(lightpaths: Lightpaths, slot: int, now: float) -> None:
+def tear_down(lightpaths: Lightpaths, entry: int, now: float) -> None:
     """End a holding time, whether or not the lightpath has lasted."""
-    if slot == NONE:
+    if entry == NONE:
         return
-    if lightpaths.working[slot] != NONE:
-        if lightpaths.recovery >= DEDICATED and lightpaths.backups.hops[slot]:
-            give_up_backup(lightpaths.backups, slot, lightpaths.working[slot], now)
-        release_working(lightpaths, slot, now)
-    older, newer = lightpaths.older[slot], lightpaths.newer[slot]
+    if lightpaths.working[entry] != NONE:
+        if lightpaths.recovery >= DEDICATED and lightpaths.backups.hops[entry]:
+            give_up_backup(lightpaths.backups, entry, lightpaths.working[entry], now)
+        release_working(lightpaths, entry, now)
+    older, newer = lightpaths.older[entry], lightpaths.newer[entry]
     lightpaths.newer[older], lightpaths.older[newer] = newer, older
-    lightpaths.newer[slot] = lightpaths.vacant
-    lightpaths.vacant = slot
+    lightpaths.newer[entry] = lightpaths.vacant
+    lightpaths.vacant = entry
 
 
 @inline
-def release_working(lightpaths: Lightpaths, slot: int, now: float) -> None:
-    channels, channel = lightpaths.state.channels, lightpaths.working[slot]
+def release_working(lightpaths: Lightpaths, entry: int, now: float) -> None:
+    channels, channel = lightpaths.state.channels, lightpaths.working[entry]
     release(channels, channel, now)
     while lightpaths.recovery == SHARED and channel != NONE:
         level_pool(lightpaths.backups, channel >> channels.fiber_bits, now)
         channel = channels.following[channel]
-    lightpaths.working[slot] = NONE
+    lightpaths.working[entry] = NONE
     lightpaths.state.time = now
-    tell(lightpaths, RELEASED, slot)
+    tell(lightpaths, RELEASED, entry)
 
 
 @inline
-def _take_slot(lightpaths: Lightpaths) -> int:
-    slot = lightpaths.vacant
-    if slot:
-        lightpaths.vacant = lightpaths.newer[slot]
+def _take_entry(lightpaths: Lightpaths) -> int:
+    entry = lightpaths.vacant
+    if entry:
+        lightpaths.vacant = lightpaths.newer[entry]
     else:
-        slot = lightpaths.reached
+        entry = lightpaths.reached
         lightpaths.reached += 1
     newest = lightpaths.older[0]
-    lightpaths.older[slot], lightpaths.newer[slot] = newest, 0
-    lightpaths.newer[newest] = lightpaths.older[0] = slot
-    return slot
+    lightpaths.older[entry], lightpaths.newer[entry] = newest, 0
+    lightpaths.newer[newest] = lightpaths.older[0] = entry
+    return entry

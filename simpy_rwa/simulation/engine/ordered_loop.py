@@ -1,4 +1,7 @@
-"""The compiled engine for registered lightpaths. Here the order of departures can matter."""
+"""The compiled engine's ordered loop, for runs that need the lightpath register.
+
+It releases lightpaths in the order of their ends, which matters when links fail.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -23,7 +26,7 @@ class Agenda(Shared):
 
     lightpaths: Lightpaths = part(Lightpaths)
     departures: Departures = part(Departures)
-    heap: NDArray[np.int32] = array(np.int32)  # of slots
+    heap: NDArray[np.int32] = array(np.int32)  # of entries
     size: int = integer()
     block: Block = part(Block)  # being served
     changes: Changes = part(Changes)  # that come with it
@@ -45,9 +48,7 @@ class Agenda(Shared):
         _open(self)
 
 
-def run_in_order(
-    lightpaths: Lightpaths, blocks: Iterable[Block], check: Callable[[], None]
-) -> None:
+def run_ordered(lightpaths: Lightpaths, blocks: Iterable[Block], check: Callable[[], None]) -> None:
     agenda = Agenda(lightpaths)
     for block in blocks:
         agenda.open(block)
@@ -71,11 +72,11 @@ def serve_block(agenda: Agenda) -> None:
 def advance(agenda: Agenda, index: int) -> None:
     """Do all that happens before a request arrives."""
     changes, arrival = agenda.changes, agenda.block.times[index]
-    ends, slot = agenda.lightpaths.ends, agenda.departures.before[index]
-    while slot != NONE:
+    ends, entry = agenda.lightpaths.ends, agenda.departures.before[index]
+    while entry != NONE:
         agenda.size += 1
-        _rise(agenda, agenda.size - 1, slot)
-        slot = agenda.departures.behind[slot]
+        _rise(agenda, agenda.size - 1, entry)
+        entry = agenda.departures.behind[entry]
     while True:
         changing = agenda.applied < len(changes.times) and changes.times[agenda.applied] <= arrival
         until = changes.times[agenda.applied] if changing else arrival
@@ -89,24 +90,24 @@ def advance(agenda: Agenda, index: int) -> None:
 
 
 @inline
-def enter(agenda: Agenda, slot: int) -> None:
-    if slot != NONE:
-        schedule(agenda.departures, agenda.block, slot, agenda.lightpaths.ends[slot])
+def enter(agenda: Agenda, entry: int) -> None:
+    if entry != NONE:
+        schedule(agenda.departures, agenda.block, entry, agenda.lightpaths.ends[entry])
 
 
 @inline
-def _is_before(lightpaths: Lightpaths, slot: int, other: int) -> bool:
-    if lightpaths.ends[slot] == lightpaths.ends[other]:
-        return bool(lightpaths.numbers[slot] < lightpaths.numbers[other])
-    return bool(lightpaths.ends[slot] < lightpaths.ends[other])
+def _is_before(lightpaths: Lightpaths, entry: int, other: int) -> bool:
+    if lightpaths.ends[entry] == lightpaths.ends[other]:
+        return bool(lightpaths.numbers[entry] < lightpaths.numbers[other])
+    return bool(lightpaths.ends[entry] < lightpaths.ends[other])
 
 
 @inline
-def _rise(agenda: Agenda, place: int, slot: int) -> None:
-    while place and _is_before(agenda.lightpaths, slot, agenda.heap[(place - 1) >> 1]):
+def _rise(agenda: Agenda, place: int, entry: int) -> None:
+    while place and _is_before(agenda.lightpaths, entry, agenda.heap[(place - 1) >> 1]):
         agenda.heap[place] = agenda.heap[(place - 1) >> 1]
         place = (place - 1) >> 1
-    agenda.heap[place] = slot
+    agenda.heap[place] = entry
 
 
 @inline

@@ -1,8 +1,7 @@
 """Serving one request: the step that both engines share."""
 
-from simpy_rwa.jit.compile import inline, kernel
+from simpy_rwa.jit.compile import inline
 from simpy_rwa.jit.shared import call
-from simpy_rwa.network.channels import Channels, release
 from simpy_rwa.policies.state import State, reserve_decision
 from simpy_rwa.simulation.traffic.requests import Block
 
@@ -32,13 +31,3 @@ def grant(state: State, block: Block, index: int, hops: int) -> int:
             block.channels[index, step] = channel
             channel = state.channels.following[channel]
     return lightpath
-
-
-@kernel
-def serve(state: State, block: Block, index: int) -> int:
-    return offer(state, block, index)
-
-
-@kernel
-def tear_down(channels: Channels, lightpath: int, now: float) -> None:
-    release(channels, lightpath, now)

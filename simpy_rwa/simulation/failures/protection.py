@@ -22,7 +22,7 @@ from simpy_rwa.policies.state import Layers, State, reserve_decision
 
 
 class Backups(Shared):
-    """The backups of the lightpaths in progress, each under its lightpath's slot."""
+    """The backups of the lightpaths in progress, each under its lightpath's entry."""
 
     search: State = part(State)  # the policy's channels and routes, with a decision of its own
     rule: int = integer()  # address of the rule that chooses one
@@ -30,9 +30,9 @@ class Backups(Shared):
     span_of: NDArray[np.int32] = array(np.int32)
     at_risk: NDArray[np.int32] = array(np.int32)  # the spans of the working route in hand
     risks: int = integer()  # how many those are
-    hops: NDArray[np.int32] = array(np.int32)  # by slot; 0 if it has none
-    cells: NDArray[np.int32] = array(np.int32, 2)  # by slot and hop
-    chains: NDArray[np.int32] = array(np.int32)  # by slot: the first channel of a dedicated one
+    hops: NDArray[np.int32] = array(np.int32)  # by entry; 0 if it has none
+    cells: NDArray[np.int32] = array(np.int32, 2)  # by entry and hop
+    chains: NDArray[np.int32] = array(np.int32)  # by entry: the first channel of a dedicated one
     calls: NDArray[np.int16] = array(np.int16, 2)  # v(l, w, f): by cell, and span that may fail
     needed: NDArray[np.int16] = array(np.int16)  # by cell: the largest of those
     pool: NDArray[np.int16] = array(np.int16)  # by cell: the fibers held
@@ -112,19 +112,19 @@ def _among_paths(backups: Backups, pair: int) -> int:
 
 @inline
 def guard_against(backups: Backups, state: State, hops: int) -> None:
-    """Take the policy's decision as the working route in hand."""
+    """Record the links that the backup must avoid: those that the policy has just chosen."""
     backups.risks = hops
     for hop in range(hops):
         backups.at_risk[hop] = backups.span_of[state.path[hop]]
 
 
 @inline
-def hold_backup(backups: Backups, slot: int, hops: int, now: float) -> None:
+def hold_backup(backups: Backups, entry: int, hops: int, now: float) -> None:
     """Hold what the rule has just chosen."""
     search = backups.search
-    backups.hops[slot] = hops
+    backups.hops[entry] = hops
     for hop in range(hops):
-        cell = backups.cells[slot, hop] = (
+        cell = backups.cells[entry, hop] = (
             search.path[hop] * search.channels.width + search.colours[hop]
         )
         if backups.shared:
@@ -133,19 +133,19 @@ def hold_backup(backups: Backups, slot: int, hops: int, now: float) -> None:
                 backups.needed[cell] = max(backups.needed[cell], backups.calls[cell, span])
             level_pool(backups, cell, now)
     if not backups.shared:
-        backups.chains[slot] = reserve_decision(search, hops, now)
+        backups.chains[entry] = reserve_decision(search, hops, now)
         _add_spare(backups, hops, now)
 
 
 @inline
-def give_up_backup(backups: Backups, slot: int, working: int, now: float) -> None:
-    channels, hops = backups.search.channels, backups.hops[slot]
-    backups.hops[slot] = 0
+def give_up_backup(backups: Backups, entry: int, working: int, now: float) -> None:
+    channels, hops = backups.search.channels, backups.hops[entry]
+    backups.hops[entry] = 0
     if not backups.shared:
-        release(channels, backups.chains[slot], now)
+        release(channels, backups.chains[entry], now)
         _add_spare(backups, -hops, now)
         return
-    for cell in backups.cells[slot, :hops]:
+    for cell in backups.cells[entry, :hops]:
         channel = working
         while channel != NONE:
             backups.calls[cell, backups.span_of[link_of(channels, channel)]] -= 1
@@ -158,30 +158,30 @@ def give_up_backup(backups: Backups, slot: int, working: int, now: float) -> Non
 
 
 @inline
-def backup_is_cut(backups: Backups, slot: int) -> bool:
+def backup_is_cut(backups: Backups, entry: int) -> bool:
     channels, cut = backups.search.channels, False
-    for cell in backups.cells[slot, : backups.hops[slot]]:
+    for cell in backups.cells[entry, : backups.hops[entry]]:
         cut |= channels.failed[channels.link_of_cell[cell]] > 0
     return cut
 
 
 @inline
-def move_to_dedicated(backups: Backups, slot: int, now: float) -> int:
+def move_to_dedicated(backups: Backups, entry: int, now: float) -> int:
     """The backup, which is a working lightpath from now on."""
-    _add_spare(backups, -backups.hops[slot], now)
-    backups.hops[slot] = 0
-    return int(backups.chains[slot])
+    _add_spare(backups, -backups.hops[entry], now)
+    backups.hops[entry] = 0
+    return int(backups.chains[entry])
 
 
 @inline
-def move_to_shared(backups: Backups, slot: int, hops: int, now: float) -> int:
+def move_to_shared(backups: Backups, entry: int, hops: int, now: float) -> int:
     """A lightpath along a backup that was just given up; NONE if others work on its channels."""
     channels, lightpath = backups.search.channels, NONE
-    for cell in backups.cells[slot, :hops]:
+    for cell in backups.cells[entry, :hops]:
         if channels.cells[cell] + backups.pool[cell] == 0:
             return NONE
     for hop in range(hops - 1, -1, -1):
-        cell = backups.cells[slot, hop]
+        cell = backups.cells[entry, hop]
         if channels.cells[cell] == 0:
             _resize_pool(backups, cell, -1, now)
         link = channels.link_of_cell[cell]

@@ -39,33 +39,33 @@ def apply_change(lightpaths: Lightpaths, changes: Changes, index: int) -> None:
         if channels.failed[link] and channels.idle_total[link]:
             set_in_service(channels, link, False)
     for place in range(count):
-        slot = lightpaths.hit[place]
-        lightpaths.working[slot] = _recovered(lightpaths, slot, lightpaths.hit_hops[place], now)
-        dropped = lightpaths.working[slot] == NONE
-        if not lightpaths.own[slot]:
+        entry = lightpaths.hit[place]
+        lightpaths.working[entry] = _recovered(lightpaths, entry, lightpaths.hit_hops[place], now)
+        dropped = lightpaths.working[entry] == NONE
+        if not lightpaths.own[entry]:
             changes.hit[index] += 1
             changes.dropped[index] += dropped
-        tell(lightpaths, DROPPED if dropped else MOVED, slot)
+        tell(lightpaths, DROPPED if dropped else MOVED, entry)
 
 
 @inline
 def _release_hit(lightpaths: Lightpaths, now: float) -> int:
     """Clear the failed links. Lists the lightpaths hit, oldest first, and returns how many."""
-    backups, count, slot = lightpaths.backups, 0, lightpaths.newer[0]
-    while slot:
-        working = lightpaths.working[slot]
+    backups, count, entry = lightpaths.backups, 0, lightpaths.newer[0]
+    while entry:
+        working = lightpaths.working[entry]
         hit = _is_cut(lightpaths.state.channels, working)
-        hops = backups.hops[slot] if lightpaths.recovery >= DEDICATED else 0
-        if hops and backup_is_cut(backups, slot):
-            give_up_backup(backups, slot, working, now)
+        hops = backups.hops[entry] if lightpaths.recovery >= DEDICATED else 0
+        if hops and backup_is_cut(backups, entry):
+            give_up_backup(backups, entry, working, now)
             hops = 0
         elif hops and hit and lightpaths.recovery == SHARED:
-            give_up_backup(backups, slot, working, now)  # while its working route is still known
+            give_up_backup(backups, entry, working, now)  # while its working route is still known
         if hit:
-            release_working(lightpaths, slot, now)
-            lightpaths.hit[count], lightpaths.hit_hops[count] = slot, hops
+            release_working(lightpaths, entry, now)
+            lightpaths.hit[count], lightpaths.hit_hops[count] = entry, hops
             count += 1
-        slot = lightpaths.newer[slot]
+        entry = lightpaths.newer[entry]
     return count
 
 
@@ -77,14 +77,14 @@ def _is_cut(channels: Channels, channel: int) -> bool:
 
 
 @inline
-def _recovered(lightpaths: Lightpaths, slot: int, backup_hops: int, now: float) -> int:
+def _recovered(lightpaths: Lightpaths, entry: int, backup_hops: int, now: float) -> int:
     """What a lightpath that was hit goes on over, or NONE."""
     if lightpaths.recovery == RESTORE:
         state = lightpaths.state
-        state.time, state.holding = now, max(0.0, lightpaths.ends[slot] - now)
-        return reserve_decision(state, call(state.policy, state, lightpaths.pairs[slot]), now)
+        state.time, state.holding = now, max(0.0, lightpaths.ends[entry] - now)
+        return reserve_decision(state, call(state.policy, state, lightpaths.pairs[entry]), now)
     if backup_hops == 0:
         return NONE
     if lightpaths.recovery == DEDICATED:
-        return move_to_dedicated(lightpaths.backups, slot, now)
-    return move_to_shared(lightpaths.backups, slot, backup_hops, now)
+        return move_to_dedicated(lightpaths.backups, entry, now)
+    return move_to_shared(lightpaths.backups, entry, backup_hops, now)

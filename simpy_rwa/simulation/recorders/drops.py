@@ -1,16 +1,21 @@
-"""Counting the lightpaths that failures hit and drop, and an interval that rests on the failures.
+"""The lightpaths that failures hit and drop, with an interval for the share that is dropped.
 
 One failure drops many lightpaths at once, so a run is worth about as many observations as it had
 failures that dropped any. The batches of blocking measure that, and each is long against the time
 from one failure to the next.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths
 from simpy_rwa.simulation.failures.outages import Changes
-from simpy_rwa.simulation.point import Point, Survival, failure_memory
+from simpy_rwa.simulation.findings import Survival
+from simpy_rwa.simulation.point import Point, failure_memory
+from simpy_rwa.simulation.recorders.link_use import LinkUse
+from simpy_rwa.simulation.recorders.recorder import Counted, Fields, Recorder
 from simpy_rwa.simulation.traffic.requests import Block
 from simpy_rwa.statistics.intervals import (
     SOUND_RUN,
@@ -24,39 +29,62 @@ from simpy_rwa.statistics.intervals import (
 )
 
 
-class Drops:
-    """A failure counts if the next request does, and goes in that request's bin."""
+class Drops(Recorder):
+    """Counts failures. One is counted if the next request is, and goes in that request's bin."""
 
-    def __init__(self, point: Point, lightpaths: Lightpaths, bins: int) -> None:
-        self._point, self._lightpaths = point, lightpaths
-        self.bins = np.zeros(bins, dtype=np.int64)
+    def __init__(
+        self, point: Point, counted: Counted, lightpaths: Lightpaths, links: LinkUse
+    ) -> None:
+        self._point, self._counted, self._lightpaths, self._links = (
+            point,
+            counted,
+            lightpaths,
+            links,
+        )
+        self._dropped = counted.by_bin()
         self._failures = self._hit = 0
         self._spare_at_start = 0.0
-        self.latest: tuple[float, int, int, int] | None = None
+        self._steady = not (point.failures and point.failures.scripted)
+        self._latest: tuple[float, int, int, int] | None = None
 
-    def start(self, now: float) -> None:
-        self._spare_at_start = self._time_spare(now)
+    def start(self) -> None:
+        self._spare_at_start = self._time_spare(self._counted.start)
 
-    def add(self, block: Block, counted: int, bin_size: int) -> None:
+    def count(self, block: Block) -> None:
         if changes := block.changes:
-            self.add_changes(
-                changes, (counted + np.searchsorted(block.times, changes.times)) // bin_size
-            )
+            self._add(changes, self._counted.bin_of(np.searchsorted(block.times, changes.times)))
 
-    def add_changes(self, changes: Changes, bins: NDArray[np.int64]) -> None:
-        np.add.at(self.bins, bins, changes.dropped)
+    def user_failure(self, changes: Changes, counted: bool) -> None:
+        self._steady = False  # nothing is known of when a user's failures come
+        if counted:
+            self._add(changes, np.zeros(1, dtype=np.int64))
+
+    def annotate(self, bins: Bins) -> Bins:
+        return replace(bins, outage=self._point.outage, steady=self._steady)
+
+    def findings(self, bins: Bins) -> Fields:
+        applies = bins.requests and (self._point.survivable or not self._steady)
+        return {"survival": self._survival(bins)} if applies else {}
+
+    def glimpse(self, bins: Bins) -> Fields:
+        if not self._point.failures:
+            return {}
+        down = self._point.network.by_span(self._lightpaths.state.channels.failed)
+        failed = tuple(np.flatnonzero(down).tolist())
+        return self.findings(bins) | {"failed": failed, "last_failure": self._latest}
+
+    def _add(self, changes: Changes, bins: NDArray[np.int64]) -> None:
+        np.add.at(self._dropped, bins, changes.dropped)
         self._hit += int(changes.hit.sum())
         self._failures += len(failures := np.flatnonzero(changes.fails))
         for i in failures[-1:]:
             figures = (changes.times, changes.spans, changes.hit, changes.dropped)
             time, span, hit, dropped = (column[i].item() for column in figures)
-            self.latest = time, span, hit, dropped
+            self._latest = time, span, hit, dropped
 
-    def survival(
-        self, blocked: Bins, start: float, now: float, used: NDArray[np.float64]
-    ) -> Survival:
-        """``used`` is the mean share of each link's channels that was in use."""
+    def _survival(self, blocked: Bins) -> Survival:
         point, network = self._point, self._point.network
+        start, now, used = self._counted.start, self._counted.now, self._links.shares()[0]
         held: float = self._lightpaths.backups.spare if self._lightpaths.protects else 0
         if now > start:
             held = (self._time_spare(now) - self._spare_at_start) / (now - start)
@@ -66,17 +94,17 @@ class Drops:
         dropping = self._dropping(blocked, length, fullest if random else None)
         needed = SOUND_RUN * failure_memory(network, point.failures, point.replay)
         few = random and blocked.requests / point.load < needed
-        counts = self._failures, self._hit, int(self.bins.sum())
+        counts = self._failures, self._hit, int(self._dropped.sum())
         return Survival(*counts, dropping, held / network.channels, few)
 
     def _dropping(self, blocked: Bins, length: float, fullest: float | None) -> Estimate | None:
         lost, offered = blocked.batches(count := batch_count(length))
         if not (carried := int((offered - lost).sum())):
             return None
-        share = int(self.bins.sum()) / carried
+        share = int(self._dropped.sum()) / carried
         if fullest is None:
             return as_seen(share)
-        dropped = np.add.reduceat(self.bins, blocked.edges(count)[:-1])
+        dropped = np.add.reduceat(self._dropped, blocked.edges(count)[:-1])
         few = bool(too_few(dropped))
         burst = ratio_variance(dropped, offered - lost) * carried / share if share else 0
         # Failures that were not seen are taken to drop all that the fullest link carries.

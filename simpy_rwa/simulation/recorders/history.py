@@ -36,20 +36,20 @@ class History(Trace):
             link = [network.nodes[node] for node in network.spans[changes.spans[i]]]
             yield {"time": time, "event": "failure" if changes.fails[i] else "repair", "link": link}
 
-    def _hear(self, news: int, slot: int) -> None:
+    def _hear(self, news: int, entry: int) -> None:
         lightpaths = self._lightpaths
-        number, source = int(lightpaths.numbers[slot]), self._pairs[lightpaths.pairs[slot]][0]
+        number, source = int(lightpaths.numbers[entry]), self._pairs[lightpaths.pairs[entry]][0]
         if news == SET_UP and lightpaths.protects:
-            self._backups[number] = self._backup(source, slot)
+            self._backups[number] = self._backup(source, entry)
         elif news in (MOVED, DROPPED):
             event = "move" if news == MOVED else "drop"
             line = {"time": lightpaths.state.time, "event": event, "request": number}
-            chain = self._channels.chain(int(lightpaths.working[slot]))
+            chain = self._channels.chain(int(lightpaths.working[entry]))
             self._recoveries.append(line | self._lightpath(source, chain) if chain else line)
 
-    def _backup(self, source: int, slot: int) -> Line:
+    def _backup(self, source: int, entry: int) -> Line:
         backups, channels = self._lightpaths.backups, self._channels
         if not backups.shared:
-            return self._lightpath(source, channels.chain(int(backups.chains[slot])))
-        chain = backups.cells[slot, : backups.hops[slot]] << channels.fiber_bits
+            return self._lightpath(source, channels.chain(int(backups.chains[entry])))
+        chain = backups.cells[entry, : backups.hops[entry]] << channels.fiber_bits
         return self._lightpath(source, chain.tolist()) | {"fibers": None}  # any of the pool's

@@ -7,6 +7,7 @@ is run at a ladder of sizes.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,11 @@ from simpy_rwa.jit.shared import Shared, array, integer
 from simpy_rwa.network.channels import NONE
 from simpy_rwa.network.erlang import erlang_b
 from simpy_rwa.network.network import Network
+from simpy_rwa.packed import Packed
 from simpy_rwa.simulation.engine.departures import Departures, open_calendar, schedule
+from simpy_rwa.simulation.recorders.recorder import Counted, Recorder
 from simpy_rwa.simulation.traffic.requests import Block
+from simpy_rwa.statistics.intervals import Bins
 
 Floats = NDArray[np.float64]
 _RUNGS = 8
@@ -28,7 +32,7 @@ _TILT = 0.7
 _ONE = np.int32(1)
 
 
-class Shadows(Shared):
+class Shadows(Shared, Recorder):
     lanes: NDArray[np.uint16] = array(np.uint16)  # of each pair, as bits
     free: NDArray[np.int32] = array(np.int32, 2)  # channels, by rung and lane
     taken: NDArray[np.uint16] = array(np.uint16, 2)  # by call and rung: the lanes that carry it
@@ -36,7 +40,9 @@ class Shadows(Shared):
     spare_count: int = integer()
     lost: NDArray[np.int32] = array(np.int32, 2)  # by bin: the rungs of all traffic, then the cuts'
 
-    def __init__(self, network: Network, sides: NDArray[np.bool_], erlangs: float, bins: int):
+    def __init__(
+        self, network: Network, sides: NDArray[np.bool_], erlangs: float, counted: Counted
+    ) -> None:
         super().__init__()
         crossing = _crossing(network, sides, network.pairs)
         member = np.vstack([np.ones(len(network.pairs), dtype=bool), crossing])
@@ -57,15 +63,22 @@ class Shadows(Shared):
         self.spare_count = calls = int(erlangs + 15 * math.sqrt(erlangs)) + 100
         self.spare = np.arange(calls, dtype=np.int32)
         self.taken = np.zeros((calls, _RUNGS), dtype=np.uint16)
-        self.lost = np.zeros((bins, 2 * _RUNGS), dtype=np.int32)
-        self._departures = Departures(calls)
+        self.lost = counted.by_bin(2 * _RUNGS, dtype=np.int32)
+        self._departures, self._counted = Departures(calls), counted
 
-    def serve(self, block: Block, counted: int, bin_size: int) -> None:
-        """``counted`` requests came before these; a ``bin_size`` of 0 is for the warm-up."""
+    def warm(self, block: Block) -> None:
+        self.count(block)
+        self.lost[:] = 0
+
+    def count(self, block: Block) -> None:
         self._departures.make_room(block)
-        _serve(self, block, self._departures, counted, max(bin_size, 1).bit_length() - 1)
-        if not bin_size:
-            self.lost[:] = 0
+        before, shift = self._counted.requests, self._counted.bin_size.bit_length() - 1
+        _serve(self, block, self._departures, before, shift)
+
+    def annotate(self, bins: Bins) -> Bins:
+        if not bins.steady:
+            return bins
+        return replace(bins, shadows=Packed.of(self.lost[: len(bins.blocked)]), means=self.means)
 
 
 def _crossing(

@@ -1,28 +1,23 @@
 """Which requests were blocked and why: counts by pair, by distance and by cause."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.jit.compile import kernel
 from simpy_rwa.jit.shared import Shared, array, integer
+from simpy_rwa.packed import Packed
 from simpy_rwa.simulation.point import CAUSES, Point
+from simpy_rwa.simulation.recorders.recorder import Fields, Recorder, largest, merge_halves
 from simpy_rwa.simulation.traffic.requests import Block
-from simpy_rwa.statistics.intervals import SOUND_RUN, group_intervals
+from simpy_rwa.statistics.intervals import SOUND_RUN, Bins, group_intervals
 
 _BATCHES = 32
 
 
-def merge_halves(counts: NDArray[Any]) -> None:
-    """Make batches twice as long, in place, which frees the second half of them."""
-    counts[: len(counts) // 2] = counts[::2] + counts[1::2]
-    counts[len(counts) // 2 :] = 0
-
-
-class Tally(Shared):
-    """A group is a pair, or all pairs that are some number of hops apart; the pairs come first."""
+class Tally(Shared, Recorder):
+    """Counts requests by group: first each pair, then all pairs that are equally far apart."""
 
     offered: NDArray[np.int32] = array(np.int32, 2)  # by batch and group
     blocked: NDArray[np.int32] = array(np.int32, 2)
@@ -30,7 +25,6 @@ class Tally(Shared):
     ever_blocked: NDArray[np.uint8] = array(np.uint8)  # by pair
     causes: NDArray[np.int64] = array(np.int64)
     hops: int = integer()  # of all the lightpaths set up
-    found_in_use: int = integer()  # channels, summed over the arrivals
 
     def __init__(self, point: Point) -> None:
         super().__init__()
@@ -46,7 +40,7 @@ class Tally(Shared):
         least = min(point.requests, SOUND_RUN * point.load if point.precision else math.inf)
         self._size, self._counted = math.ceil(least / _BATCHES), 0
 
-    def add(self, block: Block) -> None:
+    def count(self, block: Block) -> None:
         start = 0
         while start < len(block.times):
             if self._counted == _BATCHES * self._size:
@@ -58,14 +52,27 @@ class Tally(Shared):
             _count(self, block, batch, start, end)
             self._counted, start = self._counted + end - start, end
 
-    def pair_blocking(self) -> NDArray[np.float64]:
+    def findings(self, bins: Bins) -> Fields:
+        groups, pairs = self._groups(), len(self.by_distance)
+        carried = bins.requests - sum(bins.blocked)
+        return {
+            "mean_hops": self.hops / carried if carried else None,
+            "causes": tuple(self.causes.tolist()),
+            "pairs": Packed.of(groups[:, :pairs]),
+            "distances": Packed.of(groups[:, pairs:]),
+        }
+
+    def glimpse(self, bins: Bins) -> Fields:
+        return {"worst_pairs": largest(self._pair_blocking())}
+
+    def _pair_blocking(self) -> NDArray[np.float64]:
         some = np.flatnonzero(self.ever_blocked)
         offered, blocked = (counts[:, some].sum(axis=0) for counts in self._used())
         shares = np.zeros(len(self.by_distance))
         shares[some] = blocked / offered
         return shares
 
-    def groups(self) -> NDArray[np.float64]:
+    def _groups(self) -> NDArray[np.float64]:
         """For each group: its requests, those blocked, and the ends of its blocking's interval."""
         offered, blocked = self._used()
         totals = (counts.sum(axis=0, dtype=np.int32) for counts in (offered, blocked))
@@ -81,17 +88,15 @@ class Tally(Shared):
 
 @kernel
 def _count(tally: Tally, block: Block, batch: int, start: int, end: int) -> None:
-    hops = found_in_use = 0
+    hops = 0
     for index in range(start, end):
         pair = block.pairs[index]
         tally.offered[batch, pair] += 1
         tally.offered[batch, tally.by_distance[pair]] += 1
         hops += block.hops[index]
-        found_in_use += block.found_in_use[index]
         if block.hops[index] == 0:
             tally.blocked[batch, pair] += 1
             tally.blocked[batch, tally.by_distance[pair]] += 1
             tally.ever_blocked[pair] = 1
             tally.causes[block.causes[index]] += 1
     tally.hops += hops
-    tally.found_in_use += found_in_use

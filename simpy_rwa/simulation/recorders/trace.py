@@ -1,4 +1,4 @@
-"""A line of JSON for every request."""
+"""The trace: a line of JSON for every request."""
 
 import json
 from collections.abc import Iterator
@@ -6,17 +6,24 @@ from typing import Any, TextIO
 
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.network.network import Network
+from simpy_rwa.simulation.recorders.recorder import Recorder
 from simpy_rwa.simulation.traffic.requests import Block
 
 Line = dict[str, Any]
 
 
-class Trace:
+class Trace(Recorder):
     def __init__(self, file: TextIO, network: Network, channels: Channels) -> None:
         self._file, self._network, self._channels = file, network, channels
         self._pairs = network.pairs.tolist()
 
-    def write(self, block: Block, counted: bool) -> None:
+    def warm(self, block: Block) -> None:
+        self._write(block, counted=False)
+
+    def count(self, block: Block) -> None:
+        self._write(block, counted=True)
+
+    def _write(self, block: Block, counted: bool) -> None:
         for line in self._lines(block, counted):
             self._file.write(json.dumps(line, ensure_ascii=False) + "\n")
 

@@ -1,20 +1,17 @@
-"""The shared stream of requests, as each SimPy source sees it: its own next arrival."""
+"""The arrivals of each SimPy source, taken from the one stream of requests."""
 
 from collections import defaultdict, deque
-from collections.abc import Generator, Iterable
+from collections.abc import Iterable
 from itertools import count, repeat
-from typing import Any
 
 import simpy
 
+from simpy_rwa.simulation.events import Arrival, Process, trigger_after
 from simpy_rwa.simulation.traffic.requests import Block
-
-Process = Generator[simpy.Event, Any, None]
-Arrival = tuple[Block, int, float]  # the request, as a place in its block; and its holding time
 
 
 class Arrivals:
-    """Deals each pair its requests, a block at a time. ``finished`` ends with the last of them."""
+    """Hands each pair its own requests. The process ``finished`` ends with the last of all."""
 
     def __init__(self, env: simpy.Environment, blocks: Iterable[Block]) -> None:
         self._env = env
@@ -31,13 +28,13 @@ class Arrivals:
 
     def _deal(self, blocks: Iterable[Block]) -> Process:
         for block in blocks:
-            arrivals = zip(repeat(block), count(), block.holdings.tolist())
+            fields = zip(block.holdings.tolist(), repeat(block), count())
+            arrivals = map(tuple.__new__, repeat(Arrival), fields)  # Arrival(*each), but faster
             timed = zip(block.times.tolist(), arrivals, strict=True)
             for pair, request in zip(block.pairs.tolist(), timed, strict=True):
                 self._dealt[pair].append(request)
             for pair in self._waiting.keys() & set(block.pairs.tolist()):
-                event, (time, arrival) = self._waiting.pop(pair), self._dealt[pair].popleft()
-                event._ok, event._value = True, arrival  # as a Timeout does
-                self._env.schedule(event, delay=time - self._env.now)
+                time, arrival = self._dealt[pair].popleft()
+                trigger_after(self._waiting.pop(pair), time - self._env.now, arrival)
             yield self._env.timeout(float(block.times[-1]) - self._env.now)
             yield self._env.timeout(0)  # behind the last arrival, which is due at this same time

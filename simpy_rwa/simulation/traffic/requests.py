@@ -46,6 +46,10 @@ class Block(Shared):
         self.found_in_use = np.zeros(len(times), dtype=np.int32)
         self.channels = np.zeros((len(times), traced_hops), dtype=np.int32)
 
+    @classmethod
+    def of_one(cls, time: float, holding: float, pair: int) -> "Block":
+        return cls(np.array([time]), np.array([holding]), np.array([pair]), 0)
+
 
 class Stream(Protocol):
     """Requests in order of time."""

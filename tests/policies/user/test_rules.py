@@ -10,7 +10,7 @@ import pytest
 
 import simpy_rwa
 from simpy_rwa.errors import InputError
-from simpy_rwa.simulation.run import Model, simulate
+from simpy_rwa.simulation.run import Run, simulate
 from tests.helpers import SMALL, cli, point, rows, scenario, write_scenario
 from tests.measurements.validation.theory import erlang_b
 from tests.simulation.test_engines import UNEQUAL
@@ -45,7 +45,7 @@ LINK = {"topology": {"links": [[1, 2]]}, "lightpaths": "bidirectional", "wavelen
 def decisions(a_point, folder):
     """In this process, and so without the hooks that a worker keeps for good."""
     with (folder / "trace").open("w") as file:
-        Model(a_point, file).run(a_point.engine)
+        Run(a_point, file).finish()
     return [json.loads(line) for line in (folder / "trace").read_text().splitlines()]
 
 
@@ -109,7 +109,7 @@ def test_a_users_assignment_is_last_fit(tmp_path, rule, more):
 def test_an_illegal_wavelength_stops_the_run(engine, choice):
     algorithm = {"policy": "fwl", "assignment": lambda request, route, channels: choice}
     with pytest.raises(InputError, match=f"assignment <lambda>, for the .* returned '{choice}'"):
-        Model(point(algorithm, engine=engine)).run(engine)
+        Run(point(algorithm, engine=engine)).finish()
 
 
 def draw(request, routes, channels, shares, rng, name="", unused=None):
@@ -131,7 +131,7 @@ def test_a_rule_has_a_seeded_generator_plain_or_compiled(tmp_path):
 def test_a_generator_that_a_rule_brings_itself_is_left_alone():
     seen = []
     rule = lambda request, routes, channels, rng="mine": seen.append(rng)  # noqa: E731
-    Model(point({"policy": rule}, requests=1, warmup=0)).run("compiled")
+    Run(point({"policy": rule}, requests=1, warmup=0)).finish()
     assert seen == ["mine"]
 
 
@@ -165,7 +165,7 @@ def test_a_class_is_told_of_every_change_in_the_same_order_on_both_engines(recov
     failures = None if recovery == "none" else {"mttf": 12, "mttr": 1}
     a_point = point({"policy": Mirror, "recovery": recovery}, 60, failures=failures, **UNEQUAL)
     for engine in ("simpy", "compiled"):
-        Model(a_point).run(engine)
+        Run(replace(a_point, engine=engine)).finish()
     assert logs[0] == logs[1] == sorted(logs[0], key=lambda entry: entry[0])
     early = [left for _, left in logs[0] if isinstance(left, float) and left]
     assert any(isinstance(left, float) for _, left in logs[0])
@@ -251,7 +251,7 @@ def test_check_refuses(folder, algorithm, message):
 def test_what_only_loading_can_show(folder):
     misspelt = point({"policy": f"{folder}/mine.py:fast", "parameters": {"kep": 1}})
     with pytest.raises(InputError, match="takes keep, Loud"):
-        Model(misspelt)
+        Run(misspelt)
     for body, message in (
         ({}, "has no method choose"),
         ({"choose": print, "on_released": print}, "It is told only on_setup and on_release"),
@@ -259,7 +259,7 @@ def test_what_only_loading_can_show(folder):
         ({"choose": lambda *_: 0, "on_setup": lambda *_: 1 / 0}, "raised ZeroDivisionError"),
     ):
         with pytest.raises(InputError, match=message):
-            Model(point({"policy": type("Rule", (), body)})).run("compiled")
+            Run(point({"policy": type("Rule", (), body)})).finish()
 
 
 def test_a_class_and_an_assignment_from_python_reach_the_workers():
@@ -289,4 +289,4 @@ def test_keys_of_a_mapping_are_kept_apart_and_never_turned_into_text(folder):
 def test_an_instance_is_warned_that_only_a_class_is_told():
     rule = type("Rule", (), {"choose": lambda *_: None, "on_setup": print})()
     with pytest.warns(UserWarning, match="Name the class itself"):
-        Model(point({"policy": rule.choose}))
+        Run(point({"policy": rule.choose}))

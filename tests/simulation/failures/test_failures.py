@@ -10,7 +10,7 @@ import pytest
 import simpy
 
 from simpy_rwa.policies.catalog import RECOVERIES
-from simpy_rwa.simulation.run import Model, simulate
+from simpy_rwa.simulation.run import Run, simulate
 from tests.helpers import point, traced
 from tests.policies.formulas import judge_of
 from tests.simulation.failures.recovery_checker import Checker
@@ -175,7 +175,11 @@ def test_each_link_is_up_and_down_for_exponential_times(tmp_path):
 
 @pytest.mark.parametrize("recovery", RECOVERIES)
 def test_the_network_is_empty_at_the_end(recovery):
-    model = Model(point({"policy": "fwl", "recovery": recovery}, 60, failures=OFTEN, **UNEQUAL))
+    model = Run(
+        point(
+            {"policy": "fwl", "recovery": recovery}, 60, engine="simpy", failures=OFTEN, **UNEQUAL
+        )
+    )
     channels, env = model.state.channels, simpy.Environment()
     idle, free = channels.idle.copy(), channels.free.copy()
     env.run(until=model.start(env)[1])

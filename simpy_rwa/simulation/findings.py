@@ -1,0 +1,58 @@
+"""What the recorders of optional features find. Each brings its own columns of ``results.csv``.
+
+They are apart from the recorders so that results can be read without loading the compiler.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.statistics.intervals import Estimate, as_seen
+
+Columns = dict[str, Any]
+
+
+class Finding:
+    """A field of ``Outcome`` that only some points have."""
+
+    def columns(self, rules: Rules, causes: Mapping[str, int]) -> Columns:
+        """What it adds to the point's row."""
+        return {}
+
+    def cautions(self) -> list[str]:
+        """Reasons to read it with care."""
+        return []
+
+
+def interval_columns(name: str, estimate: Estimate | None) -> Columns:
+    low, high = (estimate.low, estimate.high) if estimate and estimate.steady else (None, None)
+    return {f"{name}_low": low, f"{name}_high": high}
+
+
+@dataclass(frozen=True)
+class Survival(Finding):
+    """What failures cost a point, and what it held against them. The default is nothing."""
+
+    failures: int = 0
+    hit: int = 0
+    dropped: int = 0
+    dropping: Estimate | None = as_seen(0.0)  # noqa: RUF009  None if no lightpath was set up
+    spare: float = 0.0  # the share of all channels held for backups
+    few_failures: bool = False  # for a sound interval, of dropping or of blocking
+
+    def columns(self, rules: Rules, causes: Mapping[str, int]) -> Columns:
+        return {
+            "hit": self.hit,
+            "dropped": self.dropped,
+            "dropping": self.dropping and self.dropping.blocking,
+            **interval_columns("dropping", self.dropping),
+            "failures_seen": self.failures,
+            "recovery": rules.recovery,
+            "spare": self.spare,
+            "no_backup": causes["no_backup"],
+        }
+
+    def cautions(self) -> list[str]:
+        few_drops = self.dropping is not None and self.dropping.few
+        return ["few_failures"] * self.few_failures + ["few_drops"] * few_drops

@@ -1,0 +1,122 @@
+"""What users' own SimPy processes ask of the control plane: lightpaths, and cuts of links."""
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import simpy
+
+from simpy_rwa.errors import InputError, listed, quoted, unknown
+from simpy_rwa.network.channels import NONE
+from simpy_rwa.simulation.engine.lightpaths import Lightpaths
+from simpy_rwa.simulation.events import Arrival, Plane, TearDown, UserRequest
+from simpy_rwa.simulation.failures.outages import Changes
+from simpy_rwa.simulation.failures.recovery import apply_change
+from simpy_rwa.simulation.traffic.requests import Block
+
+
+class UserLightpath(int):
+    """The lightpath that a user's request is given: a serial number, with its route."""
+
+    route: list[str]
+    wavelengths: list[int]  # on each link
+    dropped = False  # by a failure
+    returned = False  # by its request, and not by ``release(lightpath)``
+
+
+class Damage(NamedTuple):
+    """What one failure did to the scenario's own lightpaths."""
+
+    hit: int
+    dropped: int
+
+
+class UserProcesses:
+    """Checks what users' processes ask for, and keeps track of their lightpaths and cuts."""
+
+    def __init__(
+        self,
+        env: simpy.Environment,
+        lightpaths: Lightpaths,
+        check: Callable[[], None],
+        record_failure: Callable[[Changes], None],
+    ) -> None:
+        self._env, self._lightpaths, self._network = env, lightpaths, lightpaths.network
+        self._check, self._record_failure = check, record_failure
+        # Entries of the register are reused, so users get serial numbers, which never are.
+        self._entries: dict[UserLightpath, int] = {}
+        self._serial = 0
+        self._cuts: list[int] = []
+
+    def request(
+        self, plane: Plane, source: object, destination: object, holding: float
+    ) -> UserRequest:
+        if not isinstance(holding, numbers.Real) or not 0 <= holding <= math.inf:
+            raise InputError(f"holding is {quoted(holding)}. Use a number from 0 up.")
+        pair = self._network.pair_between.get((self._node(source), self._node(destination)))
+        if pair is None:
+            raise InputError(f"a request from node {source} to itself. Name two different nodes.")
+        self._lightpaths.make_room_for_one_more()
+        block = Block.of_one(self._env.now, holding, pair)
+        return UserRequest(plane, Arrival(holding, block, 0), self._adopt)
+
+    def release(self, plane: Plane, held: int | UserRequest) -> TearDown:
+        lightpath: Any = held
+        if isinstance(held, UserRequest) and held.resource is plane:
+            lightpath = held.value
+            if lightpath in self._entries:
+                lightpath.returned = True
+        elif held not in self._entries and not getattr(held, "returned", False):
+            raise InputError(f"lightpath {held} is not set up. Release each one just once.")
+        return TearDown(plane, self._entries.pop(lightpath, NONE))
+
+    def fail(self, a: object, b: object) -> Damage:
+        changes = Changes([self._env.now], [span := self._span(a, b)], [True])
+        self._cuts.append(span)
+        self.change(changes, 0)
+        self._record_failure(changes)
+        return Damage(int(changes.hit[0]), int(changes.dropped[0]))
+
+    def repair(self, a: object, b: object) -> None:
+        if (span := self._span(a, b)) not in self._cuts:
+            raise InputError(
+                f"fail({a!r}, {b!r}) has not cut that link. Repair each cut just once."
+            )
+        self._cuts.remove(span)
+        self.change(Changes([self._env.now], [span], [False]), 0)
+
+    def change(self, changes: Changes, index: int) -> None:
+        """Fail or repair a link, and show users where their lightpaths run after that."""
+        apply_change(self._lightpaths, changes, index)
+        self._check()
+        for lightpath in self._entries:
+            self._describe(lightpath)
+
+    def _adopt(self, entry: int) -> UserLightpath:
+        self._serial += 1
+        lightpath = UserLightpath(self._serial)
+        self._entries[lightpath], self._lightpaths.own[entry] = entry, True
+        self._describe(lightpath)
+        return lightpath
+
+    def _describe(self, lightpath: UserLightpath) -> None:
+        register, entry = self._lightpaths, self._entries[lightpath]
+        chain = register.state.channels.chain(int(register.working[entry]))
+        lightpath.dropped = not chain
+        if chain:
+            links, _, lightpath.wavelengths = register.state.channels.describe(chain)
+            source = self._network.pairs[register.pairs[entry], 0]
+            lightpath.route = self._network.names_along(source, links)
+
+    def _node(self, name: object) -> int:
+        if str(name) not in self._network.node_number:
+            raise InputError(unknown("node", name, self._network.nodes))
+        return self._network.node_number[str(name)]
+
+    def _span(self, a: object, b: object) -> int:
+        network, ends = self._network, (self._node(a), self._node(b))
+        if ends not in network.link_between:
+            others = listed(network.nodes[y] for x, y in network.link_between if x == ends[0])
+            raise InputError(f"no link joins {a} and {b}. Use a neighbour of {a}: {others}.")
+        return int(network.span_of[network.link_between[ends]])
