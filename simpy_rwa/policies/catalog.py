@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from simpy_rwa import limits
-from simpy_rwa.policies.user.parameters import Takes, taken_by, taken_in
+from simpy_rwa.policies.rule_parameters import Takes, taken_by, taken_in
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,9 @@ from simpy_rwa.scenario.document import Document, Place, among_parameters, key_o
 from simpy_rwa.scenario.schema import FROM_PYTHON, Settings, policy_name
 from simpy_rwa.scenario.values import flow, number, parsed
 from simpy_rwa.simulation.failures.plan import Failures
-from simpy_rwa.simulation.point import Point, Replay, memory_of
+from simpy_rwa.simulation.point import Point, memory_of
 from simpy_rwa.simulation.traffic.holding_times import Holding
+from simpy_rwa.simulation.traffic.request_file import Replay
 
 Value = str | float  # of a varied key
 AUTO_LOADS = 6  # that `loads: auto` chooses

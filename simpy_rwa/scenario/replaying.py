@@ -11,7 +11,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.readers.requests.spool import Spool, spooled
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.schema import Settings
-from simpy_rwa.simulation.point import Replay
+from simpy_rwa.simulation.traffic.request_file import Replay
 
 _PLACE = ("traffic", "replay")
 _OFF = 0.1  # how far a stated load may be from the file's, beyond chance

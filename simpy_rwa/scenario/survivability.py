@@ -11,7 +11,7 @@ from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.links import check_link
 from simpy_rwa.scenario.schema import OutageSpec, Settings
 from simpy_rwa.simulation.failures.plan import Failures, Outage
-from simpy_rwa.simulation.point import Replay
+from simpy_rwa.simulation.traffic.request_file import Replay
 
 
 def build_failures(

@@ -7,7 +7,7 @@ from typing import Any
 from simpy_rwa.errors import located, unknown
 from simpy_rwa.files import read_text
 from simpy_rwa.policies.catalog import OwnPolicy, Rules
-from simpy_rwa.policies.user.parameters import mismatch
+from simpy_rwa.policies.rule_parameters import mismatch
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.schema import OWN_POLICY, policy_name
 

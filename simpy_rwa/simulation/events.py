@@ -1,13 +1,14 @@
 """The events of the SimPy model. Every use of SimPy's private fields is in this file."""
 
 from collections.abc import Callable, Generator
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import simpy
 from simpy.events import NORMAL, EventPriority
 from simpy.resources import base
 
-from simpy_rwa.simulation.traffic.requests import Block
+if TYPE_CHECKING:
+    from simpy_rwa.simulation.traffic.requests import Block
 
 Process = Generator[simpy.Event, Any, None]
 Plane = base.BaseResource[Any, Any]
@@ -17,7 +18,7 @@ class Arrival(NamedTuple):
     """A request as the SimPy processes see it. The compiled policy reads it from its block."""
 
     holding: float
-    block: Block
+    block: "Block"
     place: int
 
 

@@ -1,6 +1,5 @@
 """A point, which is one algorithm at one load, and what simulating it yields."""
 
-import math
 from dataclasses import dataclass, field
 
 from simpy_rwa.network.network import Network
@@ -10,34 +9,12 @@ from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.simulation.failures.plan import Failures
 from simpy_rwa.simulation.findings import Finding, Survival
 from simpy_rwa.simulation.traffic.holding_times import Holding
+from simpy_rwa.simulation.traffic.request_file import Replay
 from simpy_rwa.statistics.intervals import Bins, Estimate
 
 # As policies/causes.py numbers them.
 CAUSES = ("no_channel", "no_wavelength", "refused", "no_backup")
 _COLD = 0.002  # the share of traffic that may still be missing when the warm-up ends
-
-
-@dataclass(frozen=True)
-class Replay:
-    """A file of requests. Times are on its own clock."""
-
-    key: str  # of its content
-    spool: str = field(repr=False)  # where its requests are, as numbers
-    first: float
-    start: float  # of counting
-    until: float  # the last arrival that may be counted
-    end: float  # the last of all
-    uncounted: int
-    unit: float  # the mean holding time
-    memory: float  # as ``Holding`` has them
-    missing: float
-
-    @property
-    def step(self) -> float:
-        return math.ldexp(1, math.frexp(self.end)[1] - 50)
-
-    def on_grid(self, time: float) -> float:
-        return round(time / self.step) * self.step
 
 
 @dataclass(frozen=True)

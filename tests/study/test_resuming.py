@@ -11,8 +11,9 @@ import pytest
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.results import store
-from simpy_rwa.simulation.point import Point, Replay
+from simpy_rwa.simulation.point import Point
 from simpy_rwa.simulation.traffic.holding_times import Holding
+from simpy_rwa.simulation.traffic.request_file import Replay
 from tests.helpers import (
     alive,
     cli,

@@ -19,8 +19,8 @@ from numba.extending import is_jitted
 
 from simpy_rwa.errors import InputError, located, unknown
 from simpy_rwa.policies.catalog import OwnPolicy, Rules
+from simpy_rwa.policies.rule_parameters import arguments_for, mismatch, taken_by
 from simpy_rwa.policies.user.inputs import users_modules
-from simpy_rwa.policies.user.parameters import arguments_for, mismatch, taken_by
 
 _MODULE = "simpy_rwa_own_policy"
 HOOKS = ("on_setup", "on_release")

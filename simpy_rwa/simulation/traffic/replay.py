@@ -12,7 +12,7 @@ import numpy as np
 from simpy_rwa.errors import RwaError
 from simpy_rwa.network.network import Network
 from simpy_rwa.readers.requests.spool import read_spool
-from simpy_rwa.simulation.point import Replay
+from simpy_rwa.simulation.traffic.request_file import Replay
 from simpy_rwa.simulation.traffic.requests import Block
 
 
