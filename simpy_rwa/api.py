@@ -25,7 +25,7 @@ from simpy_rwa.results.reading import Row
 from simpy_rwa.results.rows import capacity_rows, link_rows, pair_rows, result_row, result_rows
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case, Scenario
-from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.document import OVERRIDES, Document
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.values import parsed
 from simpy_rwa.scenario.vary import hold_fixed
@@ -69,9 +69,9 @@ def load_scenario(name: str | Path, overrides: Mapping[str, Any] | None = None) 
     >>> load_scenario("nsfnet_w16_f4", {"fibers": 8, "traffic.loads": [1600, 1700]})
     <Scenario nsfnet_w16_f4: 14 nodes, 21 links, W=16, F=8, unidirectional>
     """
-    stem, document, notices = open_document(name)
+    stem, document, notices = open_document(name, preferred="")
     for key, value in (overrides or {}).items():
-        hold_fixed(document, document.assign(key, value, "overrides"), notices)
+        hold_fixed(document, document.assign(key, value, OVERRIDES), notices)
     return _announced(resolve(stem, document, notices))
 
 

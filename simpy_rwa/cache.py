@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterable
 from contextlib import suppress
@@ -71,10 +72,16 @@ def code_digest(*parts: str) -> str:
     return digest([file.read_text(encoding="utf-8") for file in files])
 
 
+def product_versions() -> str:
+    """The versions that results depend on. Pickled functions need the same Python 3.x to load."""
+    python = ".".join(map(str, sys.version_info[:2]))
+    return f"simpy-rwa {__version__}, Python {python} and NumPy {np.__version__}"
+
+
 def product_key() -> str:
-    """Changes with the release, with any edit to the model's code, and with numpy's generators."""
-    code = code_digest("jit", "network", "policies", "simulation", "statistics")
-    return digest(__version__, code, np.__version__)
+    """A digest of those versions and of the code that a simulation runs."""
+    model = ("jit", "network", "planning", "policies", "simulation", "statistics")
+    return digest(product_versions(), code_digest(*model, "packed.py", "readers/requests"))
 
 
 def file_digest(path: str) -> str:

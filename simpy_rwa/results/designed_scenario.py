@@ -1,13 +1,24 @@
 """The text of ``dimensioned.yaml``: a scenario with the fibers that ``dimension`` found."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import yaml
 
 from simpy_rwa.results.finished import Target
-from simpy_rwa.scenario.case import Scenario
+from simpy_rwa.scenario.algorithms import RouteSet
+from simpy_rwa.scenario.case import Case, Scenario
+from simpy_rwa.scenario.file_names import renamed_files
+from simpy_rwa.scenario.schema import FROM_PYTHON
+from simpy_rwa.scenario.values import literal
 from simpy_rwa.simulation.point import Outcome
+
+
+def designed_routes(target: Target, fibers: tuple[int, ...]) -> RouteSet | None:
+    """The algorithm's route set on the network with those fibers."""
+    routes = target.algorithm.routes
+    return routes and replace(routes, network=target.case.network.with_fibers(fibers))
 
 
 def designed_scenario(
@@ -19,28 +30,55 @@ def designed_scenario(
     copies: Mapping[str, str],
 ) -> str:
     """The scenario with those fibers, and with the folder's copies in place of its files."""
-
-    def moved(key: str, value: Any) -> Any:
-        if isinstance(value, dict) and key != "parameters":
-            return {name: moved(name, item) for name, item in value.items()}
-        if isinstance(value, list):
-            return [moved(key, item) for item in value]
-        if key in ("file", "policy", "assignment"):
-            name, colon, function = (value, "", "") if key == "file" else value.rpartition(":")
-            return copies.get(name, name) + colon + function
-        return value
-
-    data: dict[str, Any] = moved("", target.case.resolved())
+    case, network = target.case, target.case.network
+    data: dict[str, Any] = renamed_files(case.resolved(), lambda _, name: copies.get(name, name))
     data["description"] = f"{scenario.title()}, dimensioned"
-    data["algorithms"] = [data["algorithms"][target.case.place_of(target.algorithm)]]
+    entry = data["algorithms"][case.place_of(target.algorithm)]
+    data["algorithms"] = [entry]
+    for role, own in target.algorithm.rules.own_by_role.items():
+        if not own.file:  # its bare name might be that of one of our rules
+            entry[role] = f"{FROM_PYTHON}{own.name}"
+    if (routes := designed_routes(target, fibers)) and (held := copies.get(f"plan:{routes.key}")):
+        entry["routes"] = {"file": held}
+        entry.pop("routes_per_pair", None)
+    if held := copies.get(f"topohub:{case.settings.topology.topohub}"):
+        del data["topology"]["topohub"]
+        data["topology"]["file"] = held
+    traffic = case.settings.traffic
+    if case.settings.topology.graph is not None and (traffic.demands or traffic.order == "file"):
+        # A list of links has neither the graph's demands nor the order of its nodes.
+        data["traffic"] = {"holding": data["traffic"]["holding"], **_weights(case)}
     data["traffic"]["loads"] = [load]
     data["requests"] = outcome.bins.requests
     data["engine"] = "compiled"
     for key in ("baseline", "precision", "link_fibers"):
         data.pop(key, None)
-    network = target.case.network
     data["link_fibers"] = [
         {"between": [network.nodes[a], network.nodes[b]], "fibers": count}
         for (a, b), count in zip(network.spans, fibers, strict=True)
     ]
-    return yaml.safe_dump(data, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    text = yaml.dump(
+        data, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True
+    )
+    return str(text).replace("\u00a0", r"\_")  # or else it would be read as a plain space
+
+
+def _weights(case: Case) -> dict[str, Any]:
+    nodes, pairs, weights = case.network.nodes, case.network.pairs, case.network.weights.tolist()
+    listed = [
+        {"source": nodes[a], "destination": nodes[b], "weight": weight}
+        for (a, b), weight in zip(pairs, weights, strict=True)
+        if weight
+    ]
+    return {"default_weight": 0, "weights": listed}
+
+
+class _Dumper(yaml.SafeDumper):
+    """Also quotes the text that only our reader would take for something else, such as 08."""
+
+    def text(self, value: str) -> yaml.ScalarNode:
+        plain = literal(value) == value and value.isprintable()
+        return self.represent_scalar("tag:yaml.org,2002:str", value, None if plain else '"')
+
+
+_Dumper.add_representer(str, _Dumper.text)

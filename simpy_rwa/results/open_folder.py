@@ -1,4 +1,4 @@
-"""Opening a scenario by name, which may be that of a results folder."""
+"""Open a scenario by name: a YAML file, a results folder, or one of a folder's records."""
 
 import os
 from collections.abc import Iterable
@@ -17,9 +17,9 @@ RECORDS = ("run.json", "capacity.json", "dimension.json")
 
 
 def record_in(name: str | Path, preferred: str = RECORDS[0]) -> Path | None:
-    """The record of the folder that a name means. A scenario file of that name comes first."""
+    """The record that a name means, or None if it means a scenario file, which comes first."""
     if not os.path.isdir(name):
-        return None
+        return Path(name) if _is_record(Path(name)) else None
     with suppress(InputError):
         return find_scenario(name) and None
     for path in (Path(name, record) for record in (preferred, *RECORDS)):
@@ -28,13 +28,39 @@ def record_in(name: str | Path, preferred: str = RECORDS[0]) -> Path | None:
     raise located(name, None, "is a folder with no run.json. Name a scenario, or a run's folder.")
 
 
+def _is_record(path: Path) -> bool:
+    """A scenario in JSON may have a record's name too."""
+    with suppress(InputError):
+        return path.name in RECORDS and "versions" in read_record(path)
+    return False
+
+
+def _choice_notices(path: Path, preferred: str) -> list[str]:
+    """Say which of a folder's records was taken, unless it is the one that the user expects."""
+    if path.name != (preferred or RECORDS[0]):
+        missing = preferred or RECORDS[0]
+        return [f"{path.parent} has no {missing}, so the scenario is the one in {path.name}."]
+    others = [] if preferred else [path.with_name(name) for name in RECORDS[1:]]
+    written = read_record(path).get("written")
+    return [
+        f"the scenario is the one in {path}. {other} has another; name that file to use it."
+        for other in others
+        if _is_record(other) and read_record(other).get("written") != written
+    ]
+
+
 def open_document(
     name: str | Path, settings: Iterable[str] = (), preferred: str = RECORDS[0]
 ) -> tuple[str, Document, list[str]]:
-    """A scenario file or a folder, with ``--set`` applied: the arguments of ``resolve``."""
+    """A scenario file or a folder, with ``--set`` applied: the arguments of ``resolve``.
+
+    ``preferred`` is the command's own record, or "" for a command that writes none.
+    """
     if (path := record_in(name, preferred)) is None:
         return read_document(name, settings)
     record, folder, notices = read_record(path), path.parent, list[str]()
+    if os.path.isdir(name):
+        notices += _choice_notices(path, preferred)
     try:
         data = record.get("written", record["scenario"])
         document = Document(dict(data), folder, {(): str(path)})
@@ -49,7 +75,7 @@ def open_document(
 
 
 def _migrate(document: Document, record: dict[str, Any]) -> None:
-    """The first release kept only route files, and wrote out every default.
+    """Convert a record of the first release, which kept only route files and wrote every default.
 
     A default that stayed written would not follow an override: a label would name the old policy.
     """

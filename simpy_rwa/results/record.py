@@ -1,12 +1,11 @@
-"""What a folder keeps so that it can be run again from itself alone: settings, and input files."""
+"""Write a command's record: its scenario and copies of its files, so that it can run again."""
 
 import hashlib
 import json
-import os
 import platform
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
-from pathlib import Path
+from pathlib import Path, PurePath, PurePosixPath
 from typing import Any
 
 from simpy_rwa import __version__, limits
@@ -14,11 +13,14 @@ from simpy_rwa.cache import digest, file_digest
 from simpy_rwa.files import replacing, write_text
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.policies.user.inputs import Inputs, named
+from simpy_rwa.results.designed_scenario import designed_routes
 from simpy_rwa.results.finished import Finished
+from simpy_rwa.scenario.algorithms import RouteSet
+from simpy_rwa.scenario.bundles import DIRECTORY_NOTE, INPUTS, NAME_LENGTH, bundle_of
+from simpy_rwa.scenario.case import Scenario
 
 Notice = Callable[[str], None]
 Bundle = dict[str, bytes]  # files, by their paths within a folder of their own
-_INPUTS = "inputs"
 
 
 def write_record(path: Path, finished: Finished[Any, Any], notice: Notice, **more: Any) -> None:
@@ -58,32 +60,74 @@ def _keep_inputs(
 ) -> Iterator[tuple[str, str]]:
     """Copy each file, and yield the name that the scenario knows it by, with its copy's path."""
     document = finished.scenario.document
-    read: dict[str, Inputs] = {}  # by each policy's file
+    read: dict[str, Inputs] = {}  # by each rule's file
     for asked, answer in finished:
         for own in asked.algorithm.rules.user_rules:
             read.setdefault(own.file, {}).update(answer.inputs)
+    run_in = _directories(finished.scenario, notice)
     for name, (path, content) in document.files.items():
-        files, inputs = {path: content}, read.get(str(path), {})
-        directory: Any = inputs.get("directory:")
-        held = (document.folder / _INPUTS).resolve()
-        if name in document.copies and path.is_relative_to(held):
-            # All that came with it, which this run may not have needed.
-            root = held / path.relative_to(held).parts[0]
-            files = {x: x.read_bytes() for x in root.rglob("*") if _is_source(x)} | files
-            directory = document.copies.get(f"directory:{name}")
+        inputs, root = read.get(str(path), {}), bundle_of(path)
+        directory = run_in.get(str(path)) or inputs.get("directory:")
+        if root and (not directory or Path(directory).is_relative_to(root)):
+            # It is a copy already. Keep all that came with it, which this run may not have needed.
+            files, roots = {x: x.read_bytes() for x in root.rglob("*") if _is_source(x)}, [root]
         else:
-            files = dict(_data_of(inputs, notice)) | files
-            root = Path(os.path.commonpath([*(x.parent for x in files), directory or path.parent]))
-        copy = _keep(out, {x.relative_to(root).as_posix(): data for x, data in files.items()})
-        yield name, (copy / path.relative_to(root)).as_posix()
+            files, roots = dict(_data_of(inputs, notice)), []
+        files[path] = content
+        working = Path(directory) if directory else path.parent
+        places = places_in_bundle([*roots, working, *(x.parent for x in files)])
+        bundle = {str(places[x.parent] / x.name): data for x, data in files.items()}
         if directory:
-            (out / copy / Path(directory).relative_to(root)).mkdir(parents=True, exist_ok=True)
-            yield f"directory:{name}", (copy / Path(directory).relative_to(root)).as_posix()
+            bundle[DIRECTORY_NOTE] = str(places[working]).encode()
+        copy = _keep(out, bundle)
+        yield name, (copy / places[path.parent] / path.name).as_posix()
+        if directory:
+            (out / copy / places[working]).mkdir(parents=True, exist_ok=True)
+            yield f"directory:{name}", (copy / places[working]).as_posix()
     # Another machine's solver may settle on other routes.
-    solved = (x for x in finished.scenario.route_sets() if x.seconds and x.key in finished.plans)
-    for routes in {x.key: x for x in solved}.values():
+    for routes in _solved_routes(finished):
         name, text = f"{routes.name}.json", dump_plan(routes.network, finished.plans[routes.key])
         yield f"plan:{routes.key}", (_keep(out, {name: text.encode()}) / name).as_posix()
+
+
+def _directories(scenario: Scenario, notice: Notice) -> dict[str, str]:
+    """For each rule's file, the directory in which it ran, or "" for the current one."""
+    found: dict[str, str] = {}
+    algorithms = (each for case in scenario.cases for each in case.algorithms)
+    used = ((x.file, x.directory) for each in algorithms for x in each.rules.user_rules if x.file)
+    for file, directory in dict.fromkeys(used):
+        if found.setdefault(file, directory) != directory:
+            notice(
+                f"{file} read its data from two directories, and the folder records only one. "
+                "To record this run exactly, name that rule with --set too."
+            )
+    return found
+
+
+def _solved_routes(finished: Finished[Any, Any]) -> list[RouteSet]:
+    """The route sets that a solver planned, for the scenario's networks or for a design's."""
+    designs = (
+        designed_routes(x, found.fibers) for x, found in finished if hasattr(found, "fibers")
+    )
+    every = {x.key: x for x in (*finished.scenario.route_sets(), *designs) if x and x.seconds}
+    return [routes for key, routes in every.items() if key in finished.plans]
+
+
+def places_in_bundle(folders: Sequence[PurePath]) -> dict[PurePath, PurePosixPath]:
+    """A relative path for each folder, such that relative paths between them still hold.
+
+    Folders on different Windows drives have no common parent, so each drive gets a folder.
+    """
+    drives: dict[PurePath, list[PurePath]] = {}
+    for folder in folders:
+        drives.setdefault(type(folder)(folder.anchor), []).append(folder)
+    places = {}
+    for number, group in enumerate(drives.values(), 1):
+        above = (group[0], *group[0].parents)
+        root = next(x for x in above if all(each.is_relative_to(x) for each in group))
+        top = f"drive{number}" if len(drives) > 1 else ""
+        places |= {x: PurePosixPath(top, *x.relative_to(root).parts) for x in group}
+    return places
 
 
 def _is_source(path: Path) -> bool:
@@ -106,7 +150,7 @@ def _data_of(inputs: Inputs, notice: Notice) -> Iterator[tuple[Path, bytes]]:
 def _keep(out: Path, bundle: Bundle) -> Path:
     """The folder is named after its content, so nothing that a record names is ever replaced."""
     contents = {name: hashlib.sha256(data).hexdigest() for name, data in bundle.items()}
-    folder = Path(_INPUTS, digest(contents)[:10])
+    folder = Path(INPUTS, digest(contents)[:NAME_LENGTH])
     for name, data in bundle.items():
         if file_digest(str(out / folder / name)) != contents[name]:
             with replacing(out / folder / name) as scratch:

@@ -19,7 +19,7 @@ from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings, policy_name
 from simpy_rwa.scenario.survivability import check_protection
-from simpy_rwa.scenario.user_rules import check_parameters, own_rule
+from simpy_rwa.scenario.user_rules import check_parameters, in_one_directory, own_rule
 
 
 @dataclass(frozen=True)
@@ -151,6 +151,7 @@ def _rules(
         parameters=json.dumps(spec.parameters or {}),
         **options,
     )
+    rules = in_one_directory(rules, document, place, notices)
     check_parameters(rules, document, place)
     kind, whole_graph = rules.kind, "searches all paths"
     pointless = {

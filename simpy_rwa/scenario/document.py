@@ -21,6 +21,7 @@ from simpy_rwa.files import read_bytes, read_text
 from simpy_rwa.scenario.values import literal
 
 Place = tuple[str | int, ...]  # keys and list positions, from the top
+OVERRIDES = "overrides"  # the origin of a value that ``load_scenario`` was given
 TEXT_KEYS = (
     "the key {0} would reach your rule as text, since parameters are stored as JSON. "
     "Write '{0}' and look it up with str(), or use a list."
@@ -65,6 +66,10 @@ def _copied(value: Any) -> Any:
     return [_copied(item) for item in value] if isinstance(value, list | tuple) else value
 
 
+def _as_path(name: str) -> Path:
+    return Path(os.path.expanduser(name.replace("\\", "/")))
+
+
 def is_null(key: object, text: object) -> bool:
     """``null`` leaves a key unset. Where a node's name goes, it is that name."""
     names_a_node = isinstance(key, int) or key in ("source", "destination")
@@ -73,6 +78,8 @@ def is_null(key: object, text: object) -> bool:
 
 @dataclass
 class Document:
+    """A scenario's data before it is checked, with each value's origin and the files it names."""
+
     data: Any
     folder: Path  # that paths are relative to
     origins: dict[Place, str] = field(default_factory=dict)  # such as "a.yaml:12"
@@ -119,17 +126,30 @@ class Document:
             self.files[name] = path.resolve(), read_bytes(path)
         return path
 
+    def is_named_anew(self, place: Place) -> bool:
+        """True if a value comes from ``--set`` or from Python's ``overrides``."""
+        return self.origin(place) == OVERRIDES or self.origin(place).startswith("--set ")
+
+    def find(self, place: Place, name: str) -> Path | None:
+        """The file that a value names, if it exists.
+
+        A name in an override may be relative to the current directory, and then wins over
+        anything in a results folder.
+        """
+        given = _as_path(name)
+        beside, held = self.folder / given, [self.copies[name]] if name in self.copies else []
+        paths = held or [beside]
+        if self.is_named_anew(place):
+            paths = [beside, given] if self.source else [given, beside, *held]
+        return next(filter(os.path.exists, paths), None)
+
     def path(self, place: Place, name: str) -> Path:
-        """The file that a value names. On the command line it may be relative to the shell."""
-        given = Path(os.path.expanduser(name.replace("\\", "/")))
-        places = [self.folder / given]
-        held = [self.copies[name]] if name in self.copies else []
-        from_shell = self.origin(place).startswith("--set")
-        for path in [*places, given, *held] if from_shell else held or places:
-            if os.path.exists(path):
-                return self.keep(name, path)
+        """The file that a value names, noted for the results folder. It must exist."""
+        if path := self.find(place, name):
+            return self.keep(name, path)
+        given = _as_path(name)
         if self.source is None and self.origins and not self.is_overridden(place):
-            missing = held[0] if held else places[0]
+            missing = self.copies.get(name, self.folder / given)
             raise self.error(
                 place, f"the folder has no copy of {name}. Put that file at {missing}."
             )
@@ -183,6 +203,8 @@ class Document:
                     entry = place[0] == "algorithms" and len(place) == 2
                     short = "policy" if entry else "distribution" if step == "holding" else None
                     holder[step] = {short: inner} if short else {}
+                    if short:  # that value is not the override's
+                        self.origins[(*place, short)] = self.origin(place)
                     self.origins[place] = origin
                 holder = holder[step]
         self.origins = {p: o for p, o in self.origins.items() if p[: len(place)] != place}

@@ -51,8 +51,8 @@ def _is_sound(data: Any) -> bool:
     try:
         Settings.model_validate(data)
     except ValidationError as failure:
-        # Some commands need no loads, and `vary` may supply any key.
-        optional = ALL_KEYS if isinstance(data, dict) and data.get("vary") else ("traffic", "loads")
+        # `vary` may supply any key.
+        optional = ALL_KEYS if isinstance(data, dict) and data.get("vary") else ()
         return all(
             error["type"] == "missing" and len(error["loc"]) <= 2 and error["loc"][-1] in optional
             for error in failure.errors()

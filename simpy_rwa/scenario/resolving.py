@@ -13,6 +13,7 @@ from simpy_rwa.scenario.algorithms import build_algorithms
 from simpy_rwa.scenario.case import Case, Scenario, Value
 from simpy_rwa.scenario.demands import build_network
 from simpy_rwa.scenario.document import Document, among_parameters, looked_up
+from simpy_rwa.scenario.file_names import separate_versions
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.parameters import parameter_text
 from simpy_rwa.scenario.punctuation import slip
@@ -62,6 +63,8 @@ def resolve(name: str, document: Document, notices: list[str], *, search: bool =
 
     A ``search`` finds its own loads and lengths, so those keys are not needed, and not varied.
     """
+    document = replace(document, files={}, spools={})  # files may have changed since a first call
+    separate_versions(document)
     wanted = choices(document, ("traffic.loads", "requests", "engine") if search else ())
     keys = list(dict.fromkeys(key for choice in wanted for key in choice))
     networks: dict[str, Network] = {}
@@ -142,6 +145,9 @@ def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> 
     if settings.traffic.replay:
         return
     loads, place = settings.traffic.loads, ("traffic", "loads")
+    if "loads" not in settings.traffic.model_fields_set:
+        problem = "no loads are given, so `run` chooses them, as with `loads: auto`."
+        notices.append(str(document.error(("traffic",), problem)))
     seen = set()
     for i, load in enumerate(loads):
         if load in seen:

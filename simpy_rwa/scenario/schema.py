@@ -144,11 +144,7 @@ class Section(BaseModel):
                 schema["properties"][key] = {"anyOf": [field, _NULL], **about}
         if "vary" in schema.get("properties", ()) and "required" in schema:  # it may supply them
             needs = {"required": schema.pop("required")}
-            either = [{"required": ["loads"]}, {"required": ["replay"]}]
-            needs["properties"] = {"traffic": {"anyOf": either}}
             schema["if"], schema["else"] = {"required": ["vary"]}, needs
-        if "loads" in schema.get("properties", ()):
-            schema.pop("required", None)
         if cls.short and "properties" in schema:
             mapping = dict(schema)
             schema.clear()
@@ -282,8 +278,8 @@ class TrafficSpec(Section):
         BeforeValidator(
             _listed_loads, json_schema_input_type=list[Load] | Load | LoadRange | Literal["auto"]
         ),
-    ]
-    """The network's total offered loads, in Erlangs; auto spans blocking of 1e-4 to 5e-2."""
+    ] = Field(default_factory=list)
+    """The network's total loads, in Erlangs. The default, auto, spans blocking of 1e-4 to 5e-2."""
     default_weight: Weight | None = None
     """The weight of pairs that are given none: 1, or 0 with `file` or `demands`."""
     file: FileName | None = None
@@ -302,16 +298,6 @@ class TrafficSpec(Section):
     """The distribution of holding times."""
     replay: FileName | None = None
     """Requests from a CSV of time, source, destination and holding, or from a trace."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _load_of_a_replay(cls, data: Any) -> Any:
-        given = {key_of(key): x for key, x in data.items()} if isinstance(data, dict) else {}
-        return (
-            given | {"loads": "auto"}
-            if given.get("replay") and given.get("loads") is None
-            else data
-        )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -413,7 +399,7 @@ class Settings(Section):
         "none"
     )
     """The nodes that can change a lightpath's wavelength."""
-    traffic: TrafficSpec
+    traffic: TrafficSpec = Field(default_factory=TrafficSpec)
     failures: Annotated[FailuresSpec | None, BeforeValidator(_failures)] = None
     """Of links: random, or a list of scripted ones."""
     routes_per_pair: RouteCount | None = None

@@ -2,18 +2,21 @@
 
 import re
 import symtable
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from simpy_rwa.errors import located, unknown
 from simpy_rwa.files import read_text
 from simpy_rwa.policies.catalog import OwnPolicy, Rules
 from simpy_rwa.policies.user.parameters import mismatch
+from simpy_rwa.scenario.bundles import bundle_of, noted_directory
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.schema import OWN_POLICY, policy_name
 
 
 def own_rule(policy: Any, document: Document, place: Place, notices: list[str]) -> OwnPolicy | None:
-    """None for one of ours."""
+    """The user's rule that a value names, or None if it names a built-in one."""
     if callable(policy):
         return OwnPolicy(policy_name(policy), policy_name(policy), given=policy)
     if not (named := re.fullmatch(OWN_POLICY, policy or "")):
@@ -28,13 +31,30 @@ def own_rule(policy: Any, document: Document, place: Place, notices: list[str]) 
     defined = [name.get_name() for name in names if name.is_assigned() or name.is_imported()]
     if named[2] not in defined and "import *" not in source:
         raise document.error(place, f"{named[1]}: {unknown('function', named[2], defined)}")
-    return OwnPolicy(
-        policy,
-        named[2],
-        str(path.resolve()),
-        source,
-        str(document.copies.get(f"directory:{named[1]}", "")),
+    path = path.resolve()
+    directory = noted_directory(path)
+    if path == document.copies.get(named[1]):  # earlier releases noted it only in the record
+        directory = document.copies.get(f"directory:{named[1]}", directory)
+    return OwnPolicy(policy, named[2], str(path), source, str(directory or ""))
+
+
+def in_one_directory(rules: Rules, document: Document, place: Place, notices: list[str]) -> Rules:
+    """An algorithm's policy and assignment run in one directory: the current one, if either is new.
+
+    Otherwise the new rule would read a results folder's old copy of its data.
+    """
+    policy, assignment = rules.own, rules.own_assignment
+    if not (policy and assignment and (policy.directory or assignment.directory)):
+        return rules
+    if all(bundle_of(Path(own.file)) for own in rules.user_rules):
+        return rules
+    problem = (
+        f"only one of {policy.name} and {assignment.name} is a results folder's copy, "
+        "so both read their data from the current directory."
     )
+    notices.append(str(document.error(place, problem)))
+    policy, assignment = (replace(own, directory="") for own in (policy, assignment))
+    return replace(rules, own=policy, own_assignment=assignment)
 
 
 def check_parameters(rules: Rules, document: Document, place: Place) -> None:

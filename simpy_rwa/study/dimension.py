@@ -170,7 +170,9 @@ class _Work:
         table = plans[routes.key].routes if routes and routes.key in plans else RouteTable.of(())
         if fresh and routes and routes.seconds:  # the very routes that the scenario will get
             own = replace(routes, network=network)
-            table = plan(self._session, [own])[own.key].routes
+            solved = plan(self._session, [own])
+            self.finished = replace(self.finished, plans={**self.finished.plans, **solved})
+            table = solved[own.key].routes
         return Point(
             network,
             table,

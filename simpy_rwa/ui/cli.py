@@ -68,7 +68,7 @@ def run(
     from simpy_rwa.study.session import Options
     from simpy_rwa.ui import commands
 
-    loaded = commands.load(scenario, sets, engine)
+    loaded = commands.load(scenario, sets, engine, record="run.json")
     out = commands.folder_for(scenario, loaded, out)
     commands.run(loaded, out, Options(jobs, scheduler, trace, fresh))
 
@@ -87,7 +87,7 @@ def capacity(
     from simpy_rwa.study.session import Options
     from simpy_rwa.ui import commands
 
-    loaded = commands.load(scenario, sets, search=True)
+    loaded = commands.load(scenario, sets, record="capacity.json", search=True)
     out = commands.folder_for(scenario, loaded, out)
     commands.capacity(scenario, loaded, blocking, out, Options(jobs, scheduler, fresh=fresh))
 
@@ -109,7 +109,7 @@ def dimension(
     from simpy_rwa.study.session import Options
     from simpy_rwa.ui import commands
 
-    loaded = commands.load(scenario, sets, search=True)
+    loaded = commands.load(scenario, sets, record="dimension.json", search=True)
     out = commands.folder_for(scenario, loaded, out)
     options = Options(jobs, scheduler, fresh=fresh)
     commands.dimension(loaded, load, blocking, cost, keep, out, options)

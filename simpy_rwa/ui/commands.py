@@ -50,9 +50,15 @@ _TEMPLATE = "nsfnet_w16_f4"
 
 
 def load(
-    name: str, sets: list[str] | None, engine: str | None = None, *, search: bool = False
+    name: str,
+    sets: list[str] | None,
+    engine: str | None = None,
+    *,
+    record: str = "",
+    search: bool = False,
 ) -> Scenario:
-    name, document, notices = open_document(name, sets or (), RECORDS[search])
+    """The scenario that a command names. Of a folder's records it takes ``record`` first."""
+    name, document, notices = open_document(name, sets or (), record)
     if engine is not None:
         hold_fixed(document, document.assign("engine", engine, "--engine"), notices)
     slow = threading.Timer(5, note, ["still reading the scenario's files."])
@@ -67,7 +73,8 @@ def load(
 
 def folder_for(name: str, scenario: Scenario, out: Path | None) -> Path:
     """A folder that is run again takes its own results."""
-    return out or (Path(name) if record_in(name) else Path("results", scenario.name))
+    record = record_in(name)
+    return out or (record.parent if record else Path("results", scenario.name))
 
 
 @contextmanager

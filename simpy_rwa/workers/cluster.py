@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from simpy_rwa.cache import product_key
+from simpy_rwa.cache import product_key, product_versions
 from simpy_rwa.errors import InputError, RwaError, quoted
 from simpy_rwa.files import replacing
 from simpy_rwa.workers.local import LocalWorkers
@@ -131,7 +131,8 @@ def _perform(pickled: bytes, product: str, topic: str) -> tuple[Event, dict[int,
     key = worker.get_current_task()
     if product != product_key():
         raise RwaError(
-            f"the worker at {worker.address} has another version of simpy-rwa or numpy. "
+            f"the worker at {worker.address} has another version of simpy-rwa, Python or NumPy, or "
+            f"edited code: it has {product_versions()}. "
             "Install the same ones everywhere, and restart the workers."
         )
     job, reported = pickle.loads(pickled), 0.0
