@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path, PurePosixPath, PureWindowsPath
+from unittest.mock import Mock
 
 import networkx as nx
 import pytest
@@ -11,6 +12,8 @@ import simpy_rwa
 from simpy_rwa import cache
 from simpy_rwa.errors import InputError
 from simpy_rwa.results import record
+from simpy_rwa.results.designed_scenario import designed_scenario
+from simpy_rwa.results.finished import Target
 from tests.helpers import cli, rows, write_scenario
 
 TINY = {
@@ -176,12 +179,14 @@ def test_dimensioned_yaml_has_the_solved_routes_and_a_graphs_traffic(home):
 
 def test_dimensioned_yaml_does_not_take_a_function_for_our_policy_of_that_name():
     def spread(request, routes, channels):
-        return 0 if channels.idle[routes[0].links].min(axis=0).any() else None
+        return None
 
     given = simpy_rwa.build_scenario(**TINY | {"wavelengths": 4, "algorithms": [spread]})
-    simpy_rwa.dimension(given, 0.1, 0.1, out="o", jobs=1)
+    target, outcome = Target(given.cases[0], given.cases[0].algorithms[0], 0.1), Mock()
+    outcome.bins.requests = 200
+    write(d_yaml=designed_scenario(given, target, (1, 1, 1), 1.0, outcome, {}))
     with pytest.raises(InputError, match="does not hold the Python function spread"):
-        simpy_rwa.load_scenario("o/dimensioned.yaml")
+        simpy_rwa.load_scenario("d.yaml")
 
 
 def test_the_product_key_follows_the_planning_code_and_pythons_version(home, monkeypatch):
