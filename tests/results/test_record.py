@@ -51,6 +51,21 @@ def blocked(folder):
     return [int(row["blocked"]) for row in rows(Path(folder, "results.csv"))]
 
 
+def write_design(path, scenario, copies):
+    """``dimensioned.yaml`` with one fiber a link. A search with a Python rule would take long."""
+    (case,), outcome = scenario.cases, Mock()
+    outcome.bins.requests = 200
+    target, fibers = Target(case, case.algorithms[0], 0.1), (1,) * len(case.network.spans)
+    Path(path).write_text(
+        designed_scenario(scenario, target, fibers, 0.1, outcome, copies), "utf-8"
+    )
+
+
+def gate_of(scenario):
+    """The data that the first algorithm's policy would read."""
+    return Path(scenario.cases[0].algorithms[0].rules.own.directory, "gate.txt").read_text()
+
+
 def written(path):
     return json.loads(Path(path).read_text())["written"]
 
@@ -98,17 +113,12 @@ def test_a_file_that_is_named_wins_over_the_folders_copy(home):
 
 def test_a_rule_named_anew_reads_its_new_data_and_two_versions_stay_two(home):
     write(rule_py=READS, gate_txt="open")
-    cli(
-        home, "run", write_scenario(home, **TINY | {"algorithms": ["rule.py:choose"]}), "--out", "o"
-    )
-    write(gate_txt="shut")
-    cli(home, "run", "o", "--set", "algorithms.0=rule.py:choose", "--out", "anew")
-    cli(home, "run", "o", "--set", "algorithms.0.label=same", "--out", "relabelled")
-    assert (blocked("o"), blocked("anew"), blocked("relabelled")) == ([0], [200], [0])
-
     two = [{"policy": "rule.py:choose", "label": label} for label in "ab"]
-    write(gate_txt="open")
     cli(home, "run", write_scenario(home, **TINY | {"algorithms": two}), "--out", "two")
+    write(gate_txt="shut")
+    assert gate_of(simpy_rwa.load_scenario("two", {"algorithms.0": "rule.py:choose"})) == "shut"
+    assert gate_of(simpy_rwa.load_scenario("two", {"algorithms.0.label": "c"})) == "open"
+
     write(rule_py="def choose(request, routes, channels): return None")
     cli(home, "run", "two", "--set", "algorithms.1.policy=rule.py:choose")
     Path("rule.py").unlink()
@@ -140,22 +150,25 @@ def test_dimensioned_yaml_reads_the_folders_data_and_keeps_text_as_text(home):
     given = simpy_rwa.build_scenario(
         topology={"links": [[nodes[i - 1], nodes[i]] for i in range(4)]},
         wavelengths=4,
+        requests=200,
+        engine="compiled",
         traffic={
-            "loads": "auto",
+            "loads": [0.1],
             "weights": [{"source": "null", "destination": "08", "weight": 2}],
         },
         algorithms=[{"policy": "rule.py:choose", "parameters": parameters, "label": "null"}],
     )
-    simpy_rwa.dimension(given, 0.1, 0.1, out="o", jobs=1)
+    simpy_rwa.run(given, out="o", jobs=1)
+    write_design("o/dimensioned.yaml", given, json.loads(Path("o/run.json").read_bytes())["inputs"])
     write(gate_txt="shut")
     (before,), (after,) = given.cases, simpy_rwa.load_scenario("o/dimensioned.yaml").cases
     assert after.network.graph_key == before.network.graph_key
     assert after.algorithms[0].label == "null"
     assert after.algorithms[0].rules.parameters == json.dumps(parameters)
-    cli(home, "run", "o/dimensioned.yaml", "--set", "requests=200", "--out", "r")
+    cli(home, "run", "o/dimensioned.yaml", "--out", "r")
+    assert blocked("r") == [0]
     shutil.rmtree("o")
-    cli(home, "run", "r", "--out", "again")
-    assert blocked("r") == blocked("again") == [0]
+    assert gate_of(simpy_rwa.load_scenario("r")) == "open"
 
 
 def test_dimensioned_yaml_has_the_solved_routes_and_a_graphs_traffic(home):
@@ -182,9 +195,7 @@ def test_dimensioned_yaml_does_not_take_a_function_for_our_policy_of_that_name()
         return None
 
     given = simpy_rwa.build_scenario(**TINY | {"wavelengths": 4, "algorithms": [spread]})
-    target, outcome = Target(given.cases[0], given.cases[0].algorithms[0], 0.1), Mock()
-    outcome.bins.requests = 200
-    write(d_yaml=designed_scenario(given, target, (1, 1, 1), 1.0, outcome, {}))
+    write_design("d.yaml", given, {})
     with pytest.raises(InputError, match="does not hold the Python function spread"):
         simpy_rwa.load_scenario("d.yaml")
 
