@@ -121,7 +121,7 @@ def places_in_bundle(folders: Sequence[PurePath]) -> dict[PurePath, PurePosixPat
     drives: dict[PurePath, list[PurePath]] = {}
     for folder in folders:
         drives.setdefault(type(folder)(folder.anchor), []).append(folder)
-    places = {}
+    places: dict[PurePath, PurePosixPath] = {}
     for number, group in enumerate(drives.values(), 1):
         above = (group[0], *group[0].parents)
         root = next(x for x in above if all(each.is_relative_to(x) for each in group))
