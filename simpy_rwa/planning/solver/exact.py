@@ -14,7 +14,7 @@ from simpy_rwa.planning.flow import TIE
 from simpy_rwa.planning.plan import TOLERANCE
 from simpy_rwa.planning.solver import kernels
 from simpy_rwa.planning.solver.clock import seconds_left
-from simpy_rwa.planning.solver.highs import Model, solve_whole
+from simpy_rwa.planning.solver.highs import LinearProgram, solve_whole
 from simpy_rwa.planning.solver.kernels import Flags, Floats
 from simpy_rwa.planning.solver.master import overflow
 from simpy_rwa.planning.solver.problem import Flows, Problem
@@ -81,7 +81,7 @@ def _flip_costs(problem: Problem, used: Flags, allowed: Flags, costs: Floats) ->
     return np.asarray(own + back)
 
 
-def _model(stage: Stage, used: Flags, flips: Flags, cutoff: float) -> tuple[Model, float]:
+def _model(stage: Stage, used: Flags, flips: Flags, cutoff: float) -> tuple[LinearProgram, float]:
     """The model, and what to add to a bound on its objective to bound the stage's."""
     problem, graph = stage.problem, stage.problem.graph
     pair, arc = np.nonzero(flips)
@@ -103,7 +103,7 @@ def _model(stage: Stage, used: Flags, flips: Flags, cutoff: float) -> tuple[Mode
         most_cost = cutoff * (1 + ROUNDING) - constant
     spill, spill_cost, spill_whole = overflow(stage)
     blocks = [[change, -spill[:, None]], [sparse.csr_array(costs[None]), None], [balance, None]]
-    model = Model(
+    model = LinearProgram(
         costs=np.append(costs, spill_cost),
         rows=sparse.block_array(blocks, format="csc"),
         floor=np.append(np.full(len(room) + 1, -np.inf), np.zeros(len(nodes))),

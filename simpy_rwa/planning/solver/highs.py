@@ -22,8 +22,11 @@ _FEASIBILITY = (TOLERANCE / 100, TOLERANCE / 10, TOLERANCE)
 
 
 @dataclass(frozen=True)
-class Model:
-    """Minimise ``costs @ x`` with ``floor <= rows @ x <= ceiling`` and ``low <= x <= high``."""
+class LinearProgram:
+    """A linear program, in which the variables marked ``whole`` are integers.
+
+    Minimise ``costs @ x`` with ``floor <= rows @ x <= ceiling`` and ``low <= x <= high``.
+    """
 
     costs: Floats
     rows: Any
@@ -34,7 +37,7 @@ class Model:
     whole: Flags
 
 
-def solve_relaxed(model: Model, deadline: float) -> tuple[Floats, Floats] | None:
+def solve_relaxed(model: LinearProgram, deadline: float) -> tuple[Floats, Floats] | None:
     """The LP's solution and the prices of its rows, which have no floor. None if it fails."""
     with _silenced():
         result = optimize.linprog(
@@ -50,7 +53,7 @@ def solve_relaxed(model: Model, deadline: float) -> tuple[Floats, Floats] | None
 
 
 def solve_whole(
-    model: Model, deadline: float, gap: float, nodes: int
+    model: LinearProgram, deadline: float, gap: float, nodes: int
 ) -> tuple[Floats | None, float]:
     """The best solution found, if any, and a bound: infinite if there is no solution.
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from simpy_rwa.planning.plan import TOLERANCE
-from simpy_rwa.planning.solver.highs import Model, solve_relaxed, solve_whole
+from simpy_rwa.planning.solver.highs import LinearProgram, solve_relaxed, solve_whole
 from simpy_rwa.planning.solver.kernels import Flags, Floats, Integers
 from simpy_rwa.planning.solver.problem import Flows
 from simpy_rwa.planning.solver.stages import MaxLoad, Stage
@@ -112,7 +112,7 @@ def overflow(stage: Stage) -> tuple[Floats, float, bool]:
     return fibers / fibers.max(), 1 / float(fibers.max()), whole
 
 
-def _model(stage: Stage, moves: Moves, least_overflow: float) -> Model:
+def _model(stage: Stage, moves: Moves, least_overflow: float) -> LinearProgram:
     """A variable for each move, and last the overflow above the capacities of the bound."""
     problem, size = stage.problem, len(moves)
     change = (moves.columns.astype(float) - moves.base[moves.owners]) @ problem.arc_links
@@ -123,7 +123,7 @@ def _model(stage: Stage, moves: Moves, least_overflow: float) -> Model:
     spill, spill_cost, spill_whole = overflow(stage)
     room = stage.capacities(stage.bound) - problem.traffic(moves.base)
     ceiling = np.append(room, np.ones(one_each.shape[0]))
-    return Model(
+    return LinearProgram(
         costs=np.append(stage.link_costs @ change, spill_cost),
         rows=sparse.block_array([[change, -spill[:, None]], [one_each, None]], format="csc"),
         floor=np.full(len(ceiling), -np.inf),
