@@ -1,4 +1,4 @@
-"""Telling a file's format by its content."""
+"""Detect a file's format from its content, and choose the reader for it."""
 
 from pathlib import Path
 

@@ -1,1 +1,1 @@
-"""From YAML to a checked scenario."""
+"""Read a scenario, check it, and build its cases."""

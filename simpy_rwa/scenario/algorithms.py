@@ -1,4 +1,4 @@
-"""From a scenario's settings to its algorithms: a policy, its routes and a label."""
+"""Build a scenario's algorithms. Each has a policy, routes and a label."""
 
 import json
 from collections import Counter

@@ -1,4 +1,4 @@
-"""From a scenario's settings to its network."""
+"""Build a scenario's network: its topology, converters and traffic weights."""
 
 from simpy_rwa import limits
 from simpy_rwa.errors import listed, quoted

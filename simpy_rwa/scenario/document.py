@@ -1,8 +1,8 @@
-"""YAML as plain data that remembers where each value was written.
+"""Read a scenario's YAML as plain data, with the file and line of each value.
 
 Every scalar stays text, and the schema says what is a number. So ``1e6`` is a number where one is
-wanted, while nodes called ``NO`` or ``010`` keep their names. Only ``parameters`` have no
-schema, so there an unquoted scalar is what it looks like.
+wanted, while nodes called ``NO`` or ``010`` keep their names. ``parameters`` have no schema, so
+there an unquoted number, ``true``, ``false`` or ``null`` is converted.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""From a scenario's ``topology`` and ``link_fibers`` to a connected topology."""
+"""Build a connected topology from a scenario's ``topology`` and ``link_fibers``."""
 
 import re
 from collections import Counter

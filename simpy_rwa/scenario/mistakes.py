@@ -1,4 +1,4 @@
-"""Checking a document against the schema, and naming the mistake that was really made."""
+"""Check a scenario against the schema, and explain its first mistake to the user."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,7 @@
-"""The values under ``parameters``: plain data only, so that it can be stored, compared and sent."""
+"""Check the ``parameters`` of a user's rule, and format them for labels.
+
+They must be plain data, so that they can be stored, compared and sent to workers.
+"""
 
 import json
 from typing import Any

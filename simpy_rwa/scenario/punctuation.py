@@ -1,6 +1,7 @@
-"""Slips in YAML's colons and dashes, which the parser blames on something else.
+"""Detect misplaced colons and dashes in YAML.
 
-They are found by trial: a small repair that makes a faulty scenario sound names its mistake.
+The parser's own message often points elsewhere. So small repairs are tried, and the one that
+makes the scenario valid shows what the mistake was.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""From ``traffic.replay`` to a file of requests, with the load and the matrix that it offers."""
+"""Set up ``traffic.replay``: read its requests, and measure their load and traffic matrix."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From a scenario's name to its checked cases."""
+"""Load a scenario: read its file, apply overrides, and build and check each case."""
 
 from collections.abc import Iterable
 from dataclasses import replace

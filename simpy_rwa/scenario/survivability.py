@@ -1,4 +1,4 @@
-"""From a scenario's ``failures`` and ``recovery`` to what can be run, and what cannot."""
+"""Build a scenario's ``failures``, and check that its ``recovery`` suits the network."""
 
 import math
 

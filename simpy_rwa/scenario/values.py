@@ -1,4 +1,4 @@
-"""The kinds of value in a scenario, each read from text with a message that says what is wanted."""
+"""Parse a scenario's numbers, names and text, and format values for messages and tables."""
 
 import math
 import numbers

@@ -1,4 +1,4 @@
-"""``vary``: one document for each case of a scenario."""
+"""Expand ``vary`` into cases, with one document for each."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator

@@ -1,4 +1,4 @@
-"""A learning agent's interface, which is the same in the environment and in a scenario."""
+"""Use a trained learning agent as a policy, with the interface that it had in training."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""From what a user's rule returned to a decision, or to what is wrong with it."""
+"""Check what a user's rule returned, and turn it into a decision or an error message."""
 
 import numbers
 from typing import Any

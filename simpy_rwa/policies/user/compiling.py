@@ -1,6 +1,6 @@
-"""Compiling a user's numba function into the engines.
+"""Compile a user's numba function into the engines.
 
-Where it raises or chooses illegally, it is asked again as plain Python, which can explain that.
+If it raises or makes an illegal choice, it is called again as plain Python, to explain the error.
 """
 
 import ctypes

@@ -1,6 +1,7 @@
-"""What a user's policy depends on besides its own file, so that no stale point is reused.
+"""Track the files and environment variables that a user's rule reads.
 
-An input is written ``kind:name``, and is stored with its value at the time.
+A stored point is reused only if they are unchanged. An input is written ``kind:name``, and is
+stored with the value that it had.
 """
 
 import functools

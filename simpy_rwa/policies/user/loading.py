@@ -1,4 +1,4 @@
-"""Running the files of a user's rules, with modules that no other algorithm shares."""
+"""Load a user's rules from their files. Each algorithm gets its own copies of the modules."""
 
 import inspect
 import os
@@ -27,7 +27,7 @@ HOOKS = ("on_setup", "on_release")
 
 
 class Imports:
-    """Within ``with``, imports look beside one policy's file, and find that policy's modules."""
+    """A context in which ``import`` finds the modules beside one rule's file."""
 
     def __init__(self, file: str) -> None:
         self._path = list(sys.path)

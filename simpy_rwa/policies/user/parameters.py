@@ -1,4 +1,4 @@
-"""Which parameters a user's rule takes: read from its source, or from the rule once loaded."""
+"""Find which parameters a user's rule takes, from its source or from the loaded rule."""
 
 import ast
 import inspect

@@ -1,4 +1,4 @@
-"""Sending a function from the caller's process to workers, with the values that the caller set."""
+"""Pickle a rule given as a Python function, with the values it uses, to send it to workers."""
 
 import pickle
 import sys

@@ -1,4 +1,4 @@
-"""Making a user's policy draw the same random numbers in every run. For workers only."""
+"""Seed the global random generators in a worker, so that a user's rule is repeatable."""
 
 import random
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Topologies as tables with a row for each node: matrices, and lists of neighbours."""
+"""Read a topology from an adjacency matrix or from lists of neighbours."""
 
 import math
 import re

@@ -25,7 +25,7 @@ _ARROWS = ("-", "--", "->", "<->", "–", "→", "↔")
 
 @dataclass
 class _Parts:
-    """A list without a header."""
+    """The rows of an edge list that has no header, sorted into links, titles and counts."""
 
     rows: list[Row]
     titles: list[Row] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Lengths from longitude and latitude, where that is what the coordinates are."""
+"""Compute link lengths from the nodes' coordinates, if those are longitude and latitude."""
 
 import math
 from dataclasses import replace

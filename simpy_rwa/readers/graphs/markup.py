@@ -1,4 +1,4 @@
-"""Parsing XML, and its two formats for graphs of any kind: GraphML and GEXF."""
+"""Parse XML, and read topologies in GraphML and GEXF."""
 
 import re
 from pathlib import Path

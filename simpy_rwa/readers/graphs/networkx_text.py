@@ -1,4 +1,4 @@
-"""The text that networkx writes with Python's dicts in it, and its graph6 and sparse6."""
+"""Read networkx's text formats: lists whose attributes are Python dicts, graph6 and sparse6."""
 
 import ast
 import re

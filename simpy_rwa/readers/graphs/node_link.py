@@ -15,7 +15,7 @@ _Link = tuple[str, Any, Any, dict[str, Any]]  # place, two ends, attributes
 
 
 class _Number(str):
-    """A number as it was written. Unlike text, it has no quotes inside a tuple."""
+    """The text of a JSON number. Unlike a string, it is shown without quotes inside a tuple."""
 
     def __repr__(self) -> str:
         return str(self)

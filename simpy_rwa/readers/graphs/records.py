@@ -1,4 +1,7 @@
-"""What a topology file says, as it says it: repeated, one-way and unnamed parts included."""
+"""The raw nodes, links and demands of a topology file, which every format's reader returns.
+
+Nothing is cleaned up yet: links may be repeated or one-way, and nodes may have no name.
+"""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -30,7 +33,10 @@ class LinkRecord:
 
 @dataclass
 class Records:
-    """A ``place`` is a line number, or words such as ``edge 3`` where lines are not known."""
+    """The nodes, links and demands that were read from one file.
+
+    A ``place`` is a line number, or words such as ``edge 3`` where lines are not known.
+    """
 
     source: Path | str
     format: str  # as in "read as GML"

@@ -1,4 +1,4 @@
-"""From a file's records to a simple graph, with an account of all that was changed."""
+"""Turn a file's raw nodes and links into a simple graph, and list every change made."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass

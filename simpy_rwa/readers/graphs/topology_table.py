@@ -1,4 +1,4 @@
-"""A topology from a table, in whichever layout suits it best."""
+"""Read a topology from a table: try each layout, and take the one that fits best."""
 
 import re
 from dataclasses import replace

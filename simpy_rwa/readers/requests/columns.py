@@ -1,4 +1,4 @@
-"""How a table of requests is laid out, judged from its first lines."""
+"""Detect the columns of a table of requests from its first lines."""
 
 import re
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""Requests from a table or from one of our traces, a chunk at a time, however long the file."""
+"""Read requests from a table or a trace, in chunks, so that the file may be of any length."""
 
 import codecs
 import csv
@@ -41,7 +41,7 @@ Entry = tuple[int, float, float, Any, Any]  # line, time, holding, source, desti
 
 
 class RequestLog:
-    """``nodes`` are in the order of their numbers."""
+    """A file of requests to read in chunks. ``nodes`` lists the node names by node number."""
 
     def __init__(self, path: Path, nodes: Sequence[str]) -> None:
         self._path, self._nodes, self._names = path, list(nodes), NodeNames(nodes)

@@ -1,4 +1,7 @@
-"""A file of requests, checked once and kept in the cache as numbers that every point can stream."""
+"""Convert a file of requests to a binary file in the cache, called a spool.
+
+The requests are checked once, and every point then streams them from the spool.
+"""
 
 import bisect
 import json

@@ -1,4 +1,7 @@
-"""The child process that opens a workbook: bytes on standard input, cells as JSON on its output."""
+"""Read a workbook with calamine, in a child process.
+
+The process takes the workbook's bytes on standard input, and prints its cells as JSON.
+"""
 
 import datetime
 import io

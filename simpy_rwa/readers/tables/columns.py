@@ -1,4 +1,4 @@
-"""What the name of a column or an attribute says that it holds."""
+"""Recognise what a column or an attribute holds from its name."""
 
 import re
 import unicodedata

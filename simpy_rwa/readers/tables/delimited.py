@@ -1,4 +1,4 @@
-"""Splitting text into rows and cells: CSV and its kin, and the arrays of MATLAB and Python."""
+"""Split text into rows and cells: CSV and similar formats, and MATLAB and Python arrays."""
 
 import csv
 import re

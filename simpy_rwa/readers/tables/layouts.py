@@ -1,9 +1,9 @@
-"""Choosing among the ways in which a table can be read.
+"""Choose the layout of a table, such as a list or a matrix.
 
-Each layout that has the table's shape gives a reading, with a count of its doubts: things that
-such a table would seldom have, like a link from a node to itself. The reading with the fewest is
-taken. If two have as few and differ, only the user knows. A reading that ends in an error competes
-too, so that a list with a slip in it is not taken for a matrix that nobody meant.
+The table is read in each layout that fits its shape. Each reading counts its doubts: things that
+such a table seldom has, like a link from a node to itself. The reading with the fewest doubts is
+taken. If two different readings tie, the user must choose. A reading that ends in an error competes
+too, so that a list with a typing mistake is reported, and not read as a matrix.
 """
 
 from collections.abc import Callable, Iterable
@@ -31,7 +31,7 @@ TRAFFIC_LAYOUTS = ("list", "named-matrix", "unnamed-matrix", "matrix")
 
 @dataclass(frozen=True)
 class TableChoices:
-    """What the user says of a table, under this key of the scenario."""
+    """The ``layout`` and ``sheet`` that the user set for a table, and the key they are under."""
 
     section: str
     layout: str | None = None

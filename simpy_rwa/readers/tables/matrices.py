@@ -1,4 +1,4 @@
-"""The ways in which a table can be a matrix: where its names are, and where its values."""
+"""Read a table as a matrix: find its row names, its column names and its values."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Matching what a traffic file calls its nodes to the nodes of the topology."""
+"""Match the node names in a traffic file to the nodes of the topology."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -9,7 +9,10 @@ from simpy_rwa.readers.tables.numerals import has_gaps, is_number, unfloated
 
 
 class NodeNames:
-    """A topology's nodes, in the order of its file, and the user's ``traffic.order``."""
+    """Finds the node of the topology that a name or a row in a traffic file means.
+
+    ``nodes`` are in the order of the topology's file, and ``order`` is ``traffic.order``.
+    """
 
     def __init__(self, nodes: Sequence[str], order: str | None = None) -> None:
         self.in_file, self.by_name = list(nodes), sorted(nodes, key=node_order)

@@ -1,4 +1,4 @@
-"""Numbers as people write them in cells: with either decimal mark, or as the names of nodes."""
+"""Read numbers in cells, with a decimal point or comma, and numbers used as node names."""
 
 import re
 from collections.abc import Collection, Sequence

@@ -1,4 +1,4 @@
-"""Rows of cells, whether they came from text or from a workbook."""
+"""A table as rows of cells, in the same form for text files and workbooks."""
 
 import re
 from collections.abc import Iterable, Sequence

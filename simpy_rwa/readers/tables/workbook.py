@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks, and which of their sheets is meant."""
+"""Open an Excel or OpenDocument workbook, and choose the sheet to read."""
 
 import json
 import os
