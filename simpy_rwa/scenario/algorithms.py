@@ -1,4 +1,4 @@
-"""From a scenario's settings to its algorithms: a policy, its routes and a label."""
+"""Build a scenario's algorithms. Each has a policy, routes and a label."""
 
 import json
 from collections import Counter
@@ -18,7 +18,7 @@ from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings, policy_name
 from simpy_rwa.scenario.survivability import check_protection
-from simpy_rwa.scenario.user_rules import check_parameters, own_rule
+from simpy_rwa.scenario.user_rules import check_parameters, in_one_directory, own_rule
 
 
 @dataclass(frozen=True)
@@ -150,6 +150,7 @@ def _rules(
         parameters=json.dumps(spec.parameters or {}),
         **options,
     )
+    rules = in_one_directory(rules, document, place, notices)
     check_parameters(rules, document, place)
     kind, whole_graph = rules.kind, "searches all paths"
     pointless = {

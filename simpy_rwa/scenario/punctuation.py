@@ -1,6 +1,7 @@
-"""Slips in YAML's colons and dashes, which the parser blames on something else.
+"""Detect misplaced colons and dashes in YAML.
 
-They are found by trial: a small repair that makes a faulty scenario sound names its mistake.
+The parser's own message often points elsewhere. So small repairs are tried, and the one that
+makes the scenario valid shows what the mistake was.
 """
 
 import re
@@ -51,8 +52,8 @@ def _is_sound(data: Any) -> bool:
     try:
         Settings.model_validate(data)
     except ValidationError as failure:
-        # Some commands need no loads, and `vary` may supply any key.
-        optional = ALL_KEYS if isinstance(data, dict) and data.get("vary") else ("traffic", "loads")
+        # `vary` may supply any key.
+        optional = ALL_KEYS if isinstance(data, dict) and data.get("vary") else ()
         return all(
             error["type"] == "missing" and len(error["loc"]) <= 2 and error["loc"][-1] in optional
             for error in failure.errors()
