@@ -12,7 +12,7 @@ from typing import Any
 import simpy
 
 from simpy_rwa.errors import InputError, listed, unknown
-from simpy_rwa.policies.user.agents import Agent as Agent
+from simpy_rwa.policies.agents import Agent as Agent
 from simpy_rwa.policies.user.inputs import named
 from simpy_rwa.policies.user.pickle_rules import loaded_twice, packed
 from simpy_rwa.results.comparison import Binned, binned, changes

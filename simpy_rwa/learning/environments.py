@@ -17,7 +17,7 @@ from simpy_rwa import limits
 from simpy_rwa.api import chosen_case, chosen_point, load_scenario
 from simpy_rwa.errors import InputError, quoted, unknown
 from simpy_rwa.learning.fleet import BLOCKED, ILLEGAL, Fleet
-from simpy_rwa.policies.user.agents import Interface
+from simpy_rwa.policies.agents import Interface
 from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.values import number, parsed

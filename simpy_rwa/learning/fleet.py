@@ -9,8 +9,8 @@ from simpy_rwa.jit.compile import direct, kernel
 from simpy_rwa.jit.shared import Shared, array, at, integer, part
 from simpy_rwa.learning.look_ahead import STAGES, look_ahead
 from simpy_rwa.network.channels import NONE, Channels
+from simpy_rwa.policies.agents import Interface
 from simpy_rwa.policies.user.adapter import Adapter
-from simpy_rwa.policies.user.agents import Interface
 from simpy_rwa.policies.user.observations import Observer, act, observe
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths, establish
 from simpy_rwa.simulation.engine.ordered_loop import Agenda, advance, enter, serve_block

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simpy_rwa.errors import listed, nearest, quoted
-from simpy_rwa.policies.user.agents import Agent
+from simpy_rwa.policies.agents import Agent
 
 GENERATOR = "rng"  # a rule that needs this argument gets a seeded generator
 _GIVEN = 3  # the request, the routes and the channels

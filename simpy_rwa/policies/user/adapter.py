@@ -17,10 +17,10 @@ from simpy_rwa.jit.compile import direct
 from simpy_rwa.jit.shared import python_rule
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import RouteTable
+from simpy_rwa.policies.agents import Agent
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.state import State
 from simpy_rwa.policies.user import choices
-from simpy_rwa.policies.user.agents import Agent
 from simpy_rwa.policies.user.compiling import compiled_assignment, compiled_policy
 from simpy_rwa.policies.user.loading import HOOKS, Loaded, load_rules
 from simpy_rwa.policies.user.observations import Observer, act, observe

@@ -7,10 +7,10 @@ from simpy_rwa.jit.compile import inline, kernel
 from simpy_rwa.jit.lanes import minimum, store
 from simpy_rwa.jit.shared import Shared, array, integer, real
 from simpy_rwa.network.network import Network
+from simpy_rwa.policies.agents import Interface
 from simpy_rwa.policies.measures import along, bands, routes_of, segments_of, steps_of
 from simpy_rwa.policies.route_first import fits
 from simpy_rwa.policies.state import State
-from simpy_rwa.policies.user.agents import Interface
 from simpy_rwa.policies.user.choices import ANY, settle
 
 

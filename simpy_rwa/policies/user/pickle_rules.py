@@ -11,8 +11,8 @@ from typing import Any
 import cloudpickle
 
 from simpy_rwa.errors import InputError, listed
+from simpy_rwa.policies.agents import Agent
 from simpy_rwa.policies.catalog import OwnPolicy
-from simpy_rwa.policies.user.agents import Agent
 from simpy_rwa.policies.user.inputs import users_modules
 
 
