@@ -17,12 +17,11 @@ from simpy_rwa.policies.user.inputs import named
 from simpy_rwa.policies.user.pickle_rules import loaded_twice, packed
 from simpy_rwa.results.comparison import Binned, binned, changes
 from simpy_rwa.results.csv_file import each_row
-from simpy_rwa.results.designs import design_rows, fiber_rows
 from simpy_rwa.results.finished import Cell
 from simpy_rwa.results.lock import claimed
 from simpy_rwa.results.open_folder import open_document
 from simpy_rwa.results.reading import Row
-from simpy_rwa.results.rows import capacity_rows, link_rows, pair_rows, result_row, result_rows
+from simpy_rwa.results.rows import link_rows, pair_rows, result_row, result_rows
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.document import Document
@@ -30,13 +29,15 @@ from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.values import parsed
 from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.simulation.point import Point
-from simpy_rwa.study.capacity import BLOCKING, capacities
-from simpy_rwa.study.dimension import dimension as find_designs
-from simpy_rwa.study.dimension import goal_of
+from simpy_rwa.study.capacity.question import BLOCKING, capacities
+from simpy_rwa.study.capacity.rows import capacity_rows
+from simpy_rwa.study.dimension.designs import design_rows, fiber_rows
+from simpy_rwa.study.dimension.question import dimension as find_designs
+from simpy_rwa.study.dimension.question import goal_of
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
-from simpy_rwa.study.sweep import sweep
+from simpy_rwa.study.sweep.question import sweep
 
 _log = logging.getLogger("simpy_rwa")
 

@@ -8,7 +8,6 @@ from typing import Generic, Self, TypeVar
 
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case, Plans, Scenario
-from simpy_rwa.simulation.load_search import Capacity
 from simpy_rwa.simulation.point import Outcome
 
 Question = TypeVar("Question")
@@ -62,7 +61,6 @@ class Finished(Generic[Question, Answer]):
 
 
 Sweep = Finished[Cell, Outcome]
-Capacities = Finished[Target, Capacity]
 
 
 def featured(sweep: Sweep) -> tuple[Cell, Outcome]:

@@ -1,4 +1,4 @@
-"""Finished points as the rows of tables. A row's keys are its file's columns, in order."""
+"""A sweep's finished points as the rows of tables. A row's keys are its file's columns, in order."""
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.network.network import Network
-from simpy_rwa.results.finished import Capacities, Cell, Sweep
+from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.reading import Row
 from simpy_rwa.scenario.case import Value
 from simpy_rwa.simulation.point import CAUSES, Outcome, Survival
@@ -140,19 +140,3 @@ def bound_rows(sweep: Sweep) -> Iterator[Row]:
                 "cut": ", ".join(bound.cut(load)),
             }
             yield with_case(row, case.values)
-
-
-def capacity_rows(capacities: Capacities) -> Iterator[Row]:
-    for target, found in capacities:
-        row = {
-            "algorithm": target.algorithm.label,
-            "load": found.load,
-            "ci_low": found.low,
-            "ci_high": found.high,
-            "bound": target.bound if target.case.bounded else None,
-            "share": found.load / target.bound if target.case.bounded else None,
-            "blocking": target.blocking,
-            "caution": " ".join(found.cautions),
-            "cut": ", ".join(target.cut),
-        }
-        yield with_case(row, target.case.values)

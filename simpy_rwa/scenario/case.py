@@ -124,12 +124,20 @@ class Case:
             return self.settings.traffic.loads[0]
         return float(parsed(name, number(limits.LEAST_LOAD, limits.MOST_LOAD), load))
 
-    def point(self, algorithm: Algorithm, plans: Plans, load: float) -> Point:
+    def point(
+        self, algorithm: Algorithm, plans: Plans, load: float, routes: RouteTable | None = None
+    ) -> Point:
+        """Build a point. Every question does so here, so that none can forget a scenario key.
+
+        ``routes`` takes the place of the algorithm's routes in ``plans``.
+        """
         settings = self.settings
+        if routes is None:
+            routes = plans[algorithm.routes.key].routes if algorithm.routes else RouteTable.of(())
         shadowed = settings.variance_reduction and self.bounded
         return Point(
             network=self.network,
-            routes=plans[algorithm.routes.key].routes if algorithm.routes else RouteTable.of(()),
+            routes=routes,
             rules=algorithm.rules,
             load=load,
             requests=settings.requests,

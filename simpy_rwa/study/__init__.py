@@ -1,1 +1,1 @@
-"""The questions that can be asked of a scenario, a file each, and what they share."""
+"""The questions that can be asked of a scenario, a package each, and the runner of them all."""

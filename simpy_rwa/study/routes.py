@@ -31,7 +31,7 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
     session.do_here([task for x in wanted.values() if not x.plan for task in _tasks(session, x)])
     for planning in wanted.values():
         if (found := planning.plan) and found.gap is not None and not found.optimal:
-            session.observer.notice(
+            session.watcher.notice(
                 f"{planning.routes.name} routes are valid but not proved optimal: maximum load "
                 f"{found.max_load:.7g} (at least {found.lower_bound:.7g}), total load "
                 f"{found.total_load:.7g} (at least {found.total_bound:.7g}). "
@@ -49,7 +49,7 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
 def _warn_of_lone_routes(session: Session, routes: RouteSet, made: Plan) -> None:
     lone = lone_routes(made.routes)[routes.network.weights > 0]
     if lone.any():
-        session.observer.notice(
+        session.watcher.notice(
             f"under {routes.method}, {(lone == 1).sum():,} of {counted(len(lone), 'pair')} have no "
             f"two link-disjoint routes, and {((lone > 0) & (lone < 1)).sum():,} more have a route "
             "that none of their others can back up. Protection blocks a request that is put on "

@@ -1,4 +1,4 @@
-"""The workers of one run, and the observer that watches them."""
+"""The workers of one run, and the watcher that watches them."""
 
 from dataclasses import dataclass
 from typing import Self, TypeVar
@@ -9,7 +9,7 @@ from simpy_rwa.results.store import Damaged, Store
 from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study import jobs
-from simpy_rwa.study.status import Observer, Status
+from simpy_rwa.study.status import Status, Watcher
 from simpy_rwa.workers.cores import local_cores
 from simpy_rwa.workers.local import LocalWorkers
 from simpy_rwa.workers.tasks import Job, Task, Workers, perform
@@ -30,8 +30,8 @@ class Options:
 class Session:
     """Leaving the ``with`` block stops the workers, whatever they are doing."""
 
-    def __init__(self, scenario: Scenario, options: Options, observer: Observer) -> None:
-        self.scenario, self.options, self.observer = scenario, options, observer
+    def __init__(self, scenario: Scenario, options: Options, watcher: Watcher) -> None:
+        self.scenario, self.options, self.watcher = scenario, options, watcher
         self.status = Status(scenario)
         self.inputs: Inputs = {}  # the files that users' policies have read
         self._local = LocalWorkers(options.jobs or local_cores())
@@ -42,7 +42,7 @@ class Session:
     def __enter__(self) -> Self:
         self._show()
         if notice := cache_notice():
-            self.observer.notice(notice)
+            self.watcher.notice(notice)
         if self.options.scheduler:
             for case in (case for case in self.scenario.cases if case.replay):
                 raise case.document.error(
@@ -69,11 +69,11 @@ class Session:
         try:
             return None if self.options.fresh else store.get(key)
         except Damaged as error:
-            self.observer.notice(f"{error} is damaged, so it is computed again.")
+            self.watcher.notice(f"{error} is damaged, so it is computed again.")
             return None
 
     def do_here(self, tasks: list[Task]) -> None:
-        perform(self._local, tasks, self.observer, self._show)
+        perform(self._local, tasks, self.watcher, self._show)
 
     def simulate(self, phase: str, tasks: list[Task], points: list[Point]) -> None:
         """Do ``tasks``, which simulate ``points`` or their like, on the cluster if there is one."""
@@ -83,7 +83,7 @@ class Session:
             self._compiled.update(kinds)
         if phase != self.status.phase:
             self.enter(phase)
-        perform(self._cluster or self._local, tasks, self.observer, self._show)
+        perform(self._cluster or self._local, tasks, self.watcher, self._show)
 
     def _compile(self, points: list[Point], tasks: int) -> None:
         def progress(share: float) -> None:
@@ -94,4 +94,4 @@ class Session:
         self.do_here([Task("compiling", job, progress, lambda _: None) for job in each])
 
     def _show(self) -> None:
-        self.observer.update(self.status)
+        self.watcher.update(self.status)

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from simpy_rwa.planning.plan import Plan, PlanProgress
-from simpy_rwa.results.designs import Designs
-from simpy_rwa.results.finished import Capacities, Cell, Sweep, Target
+from simpy_rwa.results.finished import Cell, Sweep, Target
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.case import Scenario
-from simpy_rwa.simulation.load_search import Probe, SearchProgress
 from simpy_rwa.simulation.point import Progress
 from simpy_rwa.statistics.intervals import Estimate
+from simpy_rwa.study.capacity.rows import Capacities
+from simpy_rwa.study.capacity.search import Probe, SearchProgress
+from simpy_rwa.study.dimension.designs import Designs
 from simpy_rwa.workers.tasks import Listener
 
 
@@ -107,8 +108,8 @@ class Status:
         return open_ - sum(latest.served for latest in self.running.values())
 
 
-class Observer(Listener, Protocol):
+class Watcher(Listener, Protocol):
     """Is told of a run as it goes."""
 
     def update(self, status: Status) -> None:
-        """Called often; the observer decides when to draw."""
+        """Called often; the watcher decides when to draw."""

@@ -30,13 +30,13 @@ from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.scenario.vary import hold_fixed
-from simpy_rwa.study.capacity import BLOCKING, capacities
-from simpy_rwa.study.dimension import dimension as find_designs
-from simpy_rwa.study.dimension import goal_of
+from simpy_rwa.study.capacity.question import BLOCKING, capacities
+from simpy_rwa.study.dimension.question import dimension as find_designs
+from simpy_rwa.study.dimension.question import goal_of
 from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
-from simpy_rwa.study.sweep import sweep
+from simpy_rwa.study.sweep.question import sweep
 from simpy_rwa.ui.dashboard.changes import change_lines
 from simpy_rwa.ui.dashboard.closing import closing_lines
 from simpy_rwa.ui.dashboard.fibers import design_lines
@@ -80,7 +80,7 @@ def _watched(
     """A session under the dashboard. However it ends, what it finished stays on the screen."""
     session = None
     try:
-        with watching() as observer, Session(scenario, options, observer) as session:
+        with watching() as watcher, Session(scenario, options, watcher) as session:
             yield session
     except KeyboardInterrupt:
         tell([f"interrupted. Finished work is kept in {out}; run again to go on."])
@@ -177,7 +177,7 @@ def routes(
         for name in dict.fromkeys((method, "sp"))
     ]
     tell(notice for notice in dict.fromkeys(notices) if notice not in scenario.notices)
-    with watching() as observer, Session(scenario, Options(fresh=fresh), observer) as session:
+    with watching() as watcher, Session(scenario, Options(fresh=fresh), watcher) as session:
         made = plan_routes(session, wanted)
     plans = {each.name: made[each.key] for each in wanted}
     show([f"{scenario.name}: {scenario.summary()}, {counted(count, 'route')} a pair", ""])

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from simpy_rwa.errors import printable
-from simpy_rwa.study.status import Observer
+from simpy_rwa.study.status import Watcher
 from simpy_rwa.ui.dashboard.plain import PlainProgress
 from simpy_rwa.ui.dashboard.screen import Dashboard
 
@@ -34,10 +34,10 @@ def tell(notices: Iterable[str]) -> None:
 
 
 @contextmanager
-def watching() -> Iterator[Observer]:
+def watching() -> Iterator[Watcher]:
     """The dashboard if a person is looking, and otherwise plain lines."""
     console = Console(highlight=False)
     in_ci = os.environ.get("CI", "").lower() not in ("", "0", "false")
     live = sys.stdout.isatty() and not console.is_dumb_terminal and not in_ci
-    with Dashboard(console) if live else PlainProgress() as observer:
-        yield observer
+    with Dashboard(console) if live else PlainProgress() as watcher:
+        yield watcher

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from simpy_rwa.errors import printable
-from simpy_rwa.results.designs import Designs, design_rows
+from simpy_rwa.study.dimension.designs import Designs, design_rows
 from simpy_rwa.ui.dashboard.labels import Labels
 from simpy_rwa.ui.words import CAUTIONS, blocking_text, scientific
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from rich.text import Text
 
 from simpy_rwa.errors import listed, printable
-from simpy_rwa.results.finished import Capacities, Target
-from simpy_rwa.simulation.load_search import Capacity, SearchProgress
+from simpy_rwa.results.finished import Target
+from simpy_rwa.study.capacity.rows import Capacities
+from simpy_rwa.study.capacity.search import Capacity, SearchProgress
 from simpy_rwa.ui.dashboard.labels import Labels
 from simpy_rwa.ui.words import CAUTIONS, blocking_text, scientific
 

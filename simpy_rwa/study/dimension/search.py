@@ -21,7 +21,9 @@ _EXCHANGES = 5  # in a row, to make up for one fiber fewer
 
 
 @dataclass(frozen=True)
-class Problem:
+class FiberProblem:
+    """What a design must carry, what fibers cost, and how many a link may have."""
+
     network: Network
     load: float
     blocking: float
@@ -41,7 +43,7 @@ class FiberSearch:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: FiberProblem,
         simulate: Callable[[list[Fibers], int], list[Outcome]],
         found: Callable[[Fibers, Outcome], None],
     ) -> None:

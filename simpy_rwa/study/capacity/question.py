@@ -4,18 +4,19 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from simpy_rwa.cache import digest
+from simpy_rwa.cache import code_digest, digest
 from simpy_rwa.policies.user.inputs import one_version
-from simpy_rwa.results.finished import Capacities, Target
+from simpy_rwa.results.finished import Target
 from simpy_rwa.results.store import Store, point_key
-from simpy_rwa.results.writing import write_capacities
 from simpy_rwa.scenario.case import AUTO_LOADS, Case, Plans
 from simpy_rwa.scenario.values import number
-from simpy_rwa.simulation.load_search import Capacity, SearchProgress
 from simpy_rwa.simulation.point import Point
-from simpy_rwa.study import jobs
+from simpy_rwa.study.capacity import jobs
+from simpy_rwa.study.capacity.rows import Capacities
+from simpy_rwa.study.capacity.search import Capacity, SearchProgress
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.session import Session
+from simpy_rwa.study.sweep.writing import write_capacities
 from simpy_rwa.workers.tasks import Job, Task
 
 BLOCKING = number(1e-7, 0.5)
@@ -28,12 +29,12 @@ def capacities(session: Session, blocking: float, out: Path) -> Capacities:
     targets = [Target(case, algorithm, blocking) for case in cases for algorithm in case.algorithms]
     work = _Work(session, out, plan(session, session.scenario.route_sets()), targets, precise=True)
     if reused := len(work.finished.answers):
-        session.observer.notice(f"Reusing {reused} of {len(targets)} searches from {out}.")
+        session.watcher.notice(f"Reusing {reused} of {len(targets)} searches from {out}.")
     try:
         work.compute()
     finally:
         if work.finished.answers:
-            write_capacities(out, work.finished, session.observer.notice)
+            write_capacities(out, work.finished, session.watcher.notice)
     return work.finished
 
 
@@ -52,7 +53,7 @@ def loads_of(session: Session, plans: Plans, out: Path) -> dict[Case, list[float
             low, high = (work.finished.answers[target].load for target in two)
             loads[case] = round_steps(low, high, AUTO_LOADS - 1)
             chosen = ", ".join(f"{load:.10g}" for load in loads[case])
-            session.observer.notice(case.named(f"loads: auto chose [{chosen}]."))
+            session.watcher.notice(case.named(f"loads: auto chose [{chosen}]."))
     return loads
 
 
@@ -76,7 +77,7 @@ class _Work:
             point = target.case.point(target.algorithm, plans, 1.0)
             point = replace(point, requests=1, engine="compiled")
             point = point if precise else replace(point, precision=None)
-            key = digest(point_key(point), target.blocking, precise)
+            key = digest(point_key(point), code_digest("study/capacity"), target.blocking, precise)
             # A user's policy may read files, which only a sweep keeps track of.
             if found := None if point.rules.user_rules else session.recall(self._store, key):
                 stored[target] = found

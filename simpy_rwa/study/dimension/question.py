@@ -12,16 +12,16 @@ from simpy_rwa.errors import InputError, RwaError, located
 from simpy_rwa.planning.fiber_bound import FiberBound, most_fibers
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.user.inputs import one_version
-from simpy_rwa.results.designs import FILES, Design, Designs, Goal, write_designs
 from simpy_rwa.results.finished import Cell, Target
 from simpy_rwa.results.store import Store, point_key, still_holds
 from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.statistics.intervals import SOUND_RUN
-from simpy_rwa.study import jobs
-from simpy_rwa.study.capacity import BLOCKING
-from simpy_rwa.study.fiber_search import Fibers, FiberSearch, Problem
+from simpy_rwa.study.capacity.question import BLOCKING
+from simpy_rwa.study.dimension import jobs
+from simpy_rwa.study.dimension.designs import FILES, Design, Designs, Goal, write_designs
+from simpy_rwa.study.dimension.search import FiberProblem, Fibers, FiberSearch
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.session import Session
 from simpy_rwa.workers.tasks import Job, Task
@@ -74,7 +74,7 @@ def dimension(session: Session, goal: Goal, out: Path) -> Designs:
             work.design(target)
     finally:
         if work.finished.answers:
-            write_designs(out, work.finished, session.observer.notice)
+            write_designs(out, work.finished, session.watcher.notice)
     return work.finished
 
 
@@ -87,7 +87,7 @@ class _Work:
         network, ones = case.network, np.ones(len(case.network.spans), dtype=np.int64)
         least = network.by_span(network.fibers) if goal.keep else ones
         prices = network.by_span(network.km) if goal.cost == "km" else ones.astype(float)
-        self._problem = Problem(
+        self._problem = FiberProblem(
             network, goal.load, goal.blocking, prices, tuple(least.tolist()), most_fibers(network)
         )
         self._installed = self._problem.cost(self._problem.least) if goal.keep else 0
@@ -171,18 +171,17 @@ class _Work:
         if fresh and routes and routes.seconds:  # the very routes that the scenario will get
             own = replace(routes, network=network)
             table = plan(self._session, [own])[own.key].routes
-        return Point(
-            network,
-            table,
-            target.algorithm.rules,
-            self._goal.load,
-            requests=min(round(length * _trial_length(case, self._goal)), limits.REQUESTS),
-            warmup=case.settings.warmup,
-            # Apart from any seed that the user is likely to run.
-            seed=case.settings.seed + (fresh << 48),
-            holding=case.holding,
-            engine="compiled",
+        own_settings = {
+            "requests": min(round(length * _trial_length(case, self._goal)), limits.REQUESTS),
+            "seed": case.settings.seed + (fresh << 48),  # apart from any that a user would run
+            "engine": "compiled",
+            "precision": None,
+            "variance_reduction": False,  # the worker adds it, with this design's own cuts
+        }
+        trial = replace(
+            case, network=network, settings=case.settings.model_copy(update=own_settings)
         )
+        return trial.point(target.algorithm, plans, self._goal.load, table)
 
     def _task(self, target: Target, point: Point, key: tuple[str, Fibers, int, int]) -> Task | None:
         """None if it is stored."""

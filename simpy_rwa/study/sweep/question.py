@@ -8,13 +8,13 @@ from simpy_rwa.errors import RwaError, counted
 from simpy_rwa.policies.user.inputs import named, one_version
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.store import Store, point_key, still_holds
-from simpy_rwa.results.writing import refuse_foreign_files, trace_of, write_results
 from simpy_rwa.scenario.case import Plans
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
-from simpy_rwa.study.capacity import loads_of
+from simpy_rwa.study.capacity.question import loads_of
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.session import Session
+from simpy_rwa.study.sweep.writing import refuse_foreign_files, trace_of, write_results
 from simpy_rwa.workers.tasks import Job, Task
 
 
@@ -63,7 +63,7 @@ class _Work:
 
     def write(self) -> None:
         write_results(
-            self._out, self.finished, self._session.options.trace, self._session.observer.notice
+            self._out, self.finished, self._session.options.trace, self._session.watcher.notice
         )
 
     def _stored(self) -> dict[Cell, Outcome]:
@@ -80,12 +80,12 @@ class _Work:
             elif unknown := named(outcome.inputs, "unknown"):
                 remarks.append(f"{cell.algorithm.label} {unknown[0]}, so nothing is reused.")
         if stored:
-            session.observer.notice(
+            session.watcher.notice(
                 f"Reusing {len(stored)} of {counted(len(self._points), 'point')} from {self._out}; "
                 f"{len(self._points) - len(stored)} to compute (--fresh recomputes all)."
             )
         for remark in dict.fromkeys(remarks):
-            session.observer.notice(remark)
+            session.watcher.notice(remark)
         return stored
 
     def _task(self, cell: Cell) -> Task:

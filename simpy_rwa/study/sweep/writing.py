@@ -15,11 +15,12 @@ from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.results import rows
 from simpy_rwa.results.comparison import binned, dump_bins, own_changes
 from simpy_rwa.results.csv_file import write_csv
-from simpy_rwa.results.finished import Capacities, Cell, Sweep, featured
+from simpy_rwa.results.finished import Cell, Sweep, featured
 from simpy_rwa.results.reading import Row, has_timeline
 from simpy_rwa.results.record import Notice, write_record
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.case import Scenario
+from simpy_rwa.study.capacity.rows import Capacities, capacity_rows
 
 _QUICK_ROWS = 30_000
 _TABLES = ("pairs", "hops", "utilisation", "differences", "bound")
@@ -86,7 +87,7 @@ def write_results(out: Path, sweep: Sweep, traced: bool, notice: Notice) -> None
 
 def write_capacities(out: Path, capacities: Capacities, notice: Notice) -> None:
     identity = ("algorithm", "load", "blocking")
-    _replace_rows(out / "capacity.csv", rows.capacity_rows(capacities), identity, notice)
+    _replace_rows(out / "capacity.csv", capacity_rows(capacities), identity, notice)
     for ending in ("png", "svg"):
         remove(out / f"capacity.{ending}")
     write_record(out / "capacity.json", capacities, notice, blocking=capacities.asked[0].blocking)

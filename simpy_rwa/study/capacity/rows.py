@@ -1,0 +1,26 @@
+"""The capacities that were found, and the rows of ``capacity.csv``."""
+
+from collections.abc import Iterator
+
+from simpy_rwa.results.finished import Finished, Target
+from simpy_rwa.results.reading import Row
+from simpy_rwa.results.rows import with_case
+from simpy_rwa.study.capacity.search import Capacity
+
+Capacities = Finished[Target, Capacity]
+
+
+def capacity_rows(capacities: Capacities) -> Iterator[Row]:
+    for target, found in capacities:
+        row = {
+            "algorithm": target.algorithm.label,
+            "load": found.load,
+            "ci_low": found.low,
+            "ci_high": found.high,
+            "bound": target.bound if target.case.bounded else None,
+            "share": found.load / target.bound if target.case.bounded else None,
+            "blocking": target.blocking,
+            "caution": " ".join(found.cautions),
+            "cut": ", ".join(target.cut),
+        }
+        yield with_case(row, target.case.values)

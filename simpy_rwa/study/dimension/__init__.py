@@ -1,0 +1,1 @@
+"""The question of ``dimension``: how many fibers does each link need?"""

@@ -1,0 +1,1 @@
+"""The question of ``run``: how much does each algorithm block at each load?"""
