@@ -21,7 +21,9 @@ def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
         for number, row in enumerate(rows):
             if number == 0:
                 file.write(",".join(map(_cell, row)) + "\n")
-            lines = map(",".join, _expanded(row, functools.cache(_cell)))
+            # Typed, since False == 0.0 and True == 1: they would share a text otherwise.
+            cell = functools.lru_cache(maxsize=None, typed=True)(_cell)
+            lines = map(",".join, _expanded(row, cell))
             file.write("\n".join(lines) + "\n")
 
 
