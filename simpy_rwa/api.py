@@ -3,8 +3,8 @@
 import functools
 import logging
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,6 @@ from simpy_rwa.policies.user.pickle_rules import loaded_twice, packed
 from simpy_rwa.results.comparison import Binned, binned, changes
 from simpy_rwa.results.csv_file import each_row
 from simpy_rwa.results.finished import Cell
-from simpy_rwa.results.lock import claimed
 from simpy_rwa.results.open_folder import open_document
 from simpy_rwa.results.reading import Row
 from simpy_rwa.results.rows import link_rows, pair_rows, result_row, result_rows
@@ -29,15 +28,15 @@ from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.values import parsed
 from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.simulation.point import Point
-from simpy_rwa.study.capacity.question import BLOCKING, capacities
+from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
 from simpy_rwa.study.capacity.rows import capacity_rows
 from simpy_rwa.study.dimension.designs import design_rows, fiber_rows
-from simpy_rwa.study.dimension.question import dimension as find_designs
-from simpy_rwa.study.dimension.question import goal_of
+from simpy_rwa.study.dimension.question import DimensionQuestion, goal_of
 from simpy_rwa.study.routes import plan
+from simpy_rwa.study.runner import F, Question, Runner
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.status import Status
-from simpy_rwa.study.sweep.question import sweep
+from simpy_rwa.study.sweep.question import SweepQuestion
 
 _log = logging.getLogger("simpy_rwa")
 
@@ -108,8 +107,7 @@ def run(
     """
     if trace and out is None:
         raise InputError("trace=True needs a folder to write to. Give `out` too.")
-    with _session(scenario, out, Options(jobs, scheduler, trace, fresh)) as (session, folder):
-        finished = sweep(session, folder)
+    finished = _answer(scenario, SweepQuestion, out, Options(jobs, scheduler, trace, fresh))
     results = Results(result_rows(finished))
     results.pairs = list(each_row(pair_rows(finished)))
     results.links = list(each_row(link_rows(finished)))
@@ -129,8 +127,10 @@ def capacity(
     """The rows of ``capacity.csv``: the load that each algorithm carries at some blocking."""
     target = parsed("blocking", BLOCKING, blocking)
     searched = resolve(scenario.name, scenario.document, [], search=True)
-    with _session(searched, out, Options(jobs, scheduler, fresh=fresh)) as (session, folder):
-        return list(capacity_rows(capacities(session, target, folder)))
+    options = Options(jobs, scheduler, fresh=fresh)
+    return list(
+        capacity_rows(_answer(searched, lambda x: CapacityQuestion(x, target), out, options))
+    )
 
 
 def dimension(
@@ -148,24 +148,27 @@ def dimension(
     """The rows of ``dimension.csv``. Each has those of its own ``fibers.csv`` under ``links``."""
     searched = resolve(scenario.name, scenario.document, [], search=True)
     goal = goal_of(searched.only_case("dimension"), load, blocking, cost, keep, "")
-    with _session(searched, out, Options(jobs, scheduler, fresh=fresh)) as (session, folder):
-        designs = find_designs(session, goal, folder)
+    options = Options(jobs, scheduler, fresh=fresh)
+    designs = _answer(searched, lambda x: DimensionQuestion(x, goal), out, options)
     rows = zip(design_rows(designs), designs.asked, strict=True)
     return [row | {"links": fiber_rows(designs, target)} for row, target in rows]
 
 
-@contextmanager
-def _session(
-    scenario: Scenario, out: str | Path | None, options: Options
-) -> Iterator[tuple[Session, Path]]:
+def _answer(
+    scenario: Scenario,
+    ask: Callable[[Scenario], Question[F]],
+    out: str | Path | None,
+    options: Options,
+) -> F:
+    """Answer the question that ``ask`` makes: in ``out``, or else in a temporary folder."""
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"jobs is {options.jobs}. Use 1 or more.")
     with ExitStack() as stack:
         folder = Path(out or stack.enter_context(tempfile.TemporaryDirectory()))
-        stack.enter_context(claimed(folder, _log.warning))
-        session = stack.enter_context(Session(_for_workers(scenario), options, _Logging()))
-        yield session, folder
-    _warn_of_copies(scenario, named(session.inputs, "file"))
+        runner = Runner(folder, options, _Logging())
+        finished = runner.answer(ask(_for_workers(scenario)))
+    _warn_of_copies(scenario, named(runner.session.inputs, "file"))
+    return finished
 
 
 def _for_workers(scenario: Scenario) -> Scenario:

@@ -101,4 +101,4 @@ def read_bins(folder: Path) -> list[Binned]:
     try:
         return _CASES.validate_python(record.get("cases", [record]))
     except ValueError:
-        raise located(path, None, "damaged. Run the scenario again to rewrite it.") from None
+        raise located(path, None, "damaged. Delete it and run the scenario again.") from None

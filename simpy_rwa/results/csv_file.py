@@ -16,15 +16,25 @@ _FORMULA = re.compile(r"'*([=@]|[-+](?![0-9.]+$))")
 
 
 def write_csv(path: Path, rows: Iterable[Mapping[str, Any]]) -> None:
-    """The first row's keys are the header. A row that holds arrays stands for many rows."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        for number, row in enumerate(rows):
-            if number == 0:
-                file.write(",".join(map(_cell, row)) + "\n")
-            # Typed, since False == 0.0 and True == 1: they would share a text otherwise.
-            cell = functools.lru_cache(maxsize=None, typed=True)(_cell)
-            lines = map(",".join, _expanded(row, cell))
-            file.write("\n".join(lines) + "\n")
+        file.writelines(csv_parts(rows))
+
+
+def csv_text(rows: Iterable[Mapping[str, Any]]) -> str:
+    return "".join(csv_parts(rows))
+
+
+def csv_parts(rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+    """A table's text, piece by piece.
+
+    The first row's keys are the header. A row that holds arrays stands for many rows.
+    """
+    for number, row in enumerate(rows):
+        if number == 0:
+            yield ",".join(map(_cell, row)) + "\n"
+        # Typed, since False == 0.0 and True == 1: they would share a text otherwise.
+        cell = functools.lru_cache(maxsize=None, typed=True)(_cell)
+        yield "\n".join(map(",".join, _expanded(row, cell))) + "\n"
 
 
 def each_row(rows: Iterable[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""Having an output folder to ourselves."""
+"""Locking an output folder, so that only one run writes there at a time."""
 
 import errno
 import os
@@ -18,6 +18,8 @@ from simpy_rwa.files import remove_partial_files, unwritable
 def claimed(out: Path, notice: Callable[[str], None]) -> Iterator[None]:
     if any(os.path.isfile(part) for part in (out, *out.parents)):
         raise located(out, None, "is a file, or inside one. Give --out a folder.")
+    if os.path.isfile(lock := out / ".lock") and lock.stat().st_size:  # locking would empty it
+        raise located(lock, None, "would be overwritten. Move it, or choose another --out.")
     with ExitStack() as stack:
         try:
             out.mkdir(parents=True, exist_ok=True)

@@ -57,7 +57,7 @@ def typed(value: Any) -> Any:
 def _read_table(
     path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]
 ) -> list[dict[str, Any]]:
-    remedy = "Run the scenario again to rewrite it; its finished points are reused."
+    remedy = "Delete it and run the scenario again; its finished points are reused."
     reader = csv.DictReader(io.StringIO(read_text(path, [])))
     rows: list[dict[str, Any]] = []
     try:
@@ -88,7 +88,7 @@ def read_record(path: Path) -> dict[str, Any]:
         record = json.loads(read_text(path, []))
         version = record["format"]
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise located(path, None, "damaged. Run the scenario again to rewrite it.") from None
+        raise located(path, None, "damaged. Delete it and run the scenario again.") from None
     if version not in (1, 2):
         raise located(path, None, f"has format {quoted(version)}. Upgrade simpy-rwa to read it.")
     return dict(record)

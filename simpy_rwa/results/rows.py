@@ -1,4 +1,4 @@
-"""A sweep's finished points as the rows of tables. A row's keys are its file's columns, in order."""
+"""A sweep's finished points as rows of tables. A row's keys are its file's columns, in order."""
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby

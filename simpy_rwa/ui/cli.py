@@ -110,9 +110,8 @@ def dimension(
     from simpy_rwa.ui import commands
 
     loaded = commands.load(scenario, sets, search=True)
-    out = commands.folder_for(scenario, loaded, out)
     options = Options(jobs, scheduler, fresh=fresh)
-    commands.dimension(loaded, load, blocking, cost, keep, out, options)
+    commands.dimension(scenario, loaded, load, blocking, cost, keep, out, options)
 
 
 @app.command()

@@ -4,8 +4,7 @@ import importlib
 import json
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +18,9 @@ from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.planning.plan import Plan, link_loads
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.results.comparison import changes, read_bins
-from simpy_rwa.results.csv_file import write_csv
-from simpy_rwa.results.lock import claimed
+from simpy_rwa.results.csv_file import csv_text
+from simpy_rwa.results.earlier import DIFFERENCES, PICTURE, ROUTES
+from simpy_rwa.results.folder import Folder, NamedFile
 from simpy_rwa.results.open_folder import RECORDS, open_document, record_in
 from simpy_rwa.results.reading import read_record
 from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
@@ -30,21 +30,17 @@ from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.scenario.vary import hold_fixed
-from simpy_rwa.study.capacity.question import BLOCKING, capacities
-from simpy_rwa.study.dimension.question import dimension as find_designs
-from simpy_rwa.study.dimension.question import goal_of
+from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
+from simpy_rwa.study.dimension.question import DimensionQuestion, goal_of
 from simpy_rwa.study.routes import plan as plan_routes
+from simpy_rwa.study.runner import Question, Runner, input_files
 from simpy_rwa.study.session import Options, Session
-from simpy_rwa.study.status import Status
-from simpy_rwa.study.sweep.question import sweep
+from simpy_rwa.study.sweep.question import SweepQuestion
 from simpy_rwa.ui.dashboard.changes import change_lines
-from simpy_rwa.ui.dashboard.closing import closing_lines
-from simpy_rwa.ui.dashboard.fibers import design_lines
-from simpy_rwa.ui.dashboard.panels import title_line
-from simpy_rwa.ui.dashboard.searches import final_lines
 from simpy_rwa.ui.facts import fact_lines, facts
 from simpy_rwa.ui.terminal import note, results_console, show, tell, watching
-from simpy_rwa.ui.words import CAUTIONS, clock
+from simpy_rwa.ui.views import view_of
+from simpy_rwa.ui.words import CAUTIONS, clock, load_text
 
 _TEMPLATE = "nsfnet_w16_f4"
 
@@ -70,47 +66,37 @@ def folder_for(name: str, scenario: Scenario, out: Path | None) -> Path:
     return out or (Path(name) if record_in(name) else Path("results", scenario.name))
 
 
-@contextmanager
-def _watched(
-    scenario: Scenario,
-    options: Options,
-    out: Path,
-    summary: Callable[[Status], Iterator[Text | str]],
-) -> Iterator[Session]:
-    """A session under the dashboard. However it ends, what it finished stays on the screen."""
-    session = None
+def _figures() -> Any:
+    return importlib.import_module("simpy_rwa.ui.plotting")
+
+
+def ask(question: Question[Any], out: Path, options: Options) -> None:
+    """Answer a question under the dashboard. However it ends, what is finished is shown."""
+
+    def draw(folder: Folder) -> None:
+        assert question.progress
+        _figures().draw(folder, [view_of(question.progress)])
+
+    # matplotlib takes a while to import, and meanwhile this process only waits for its workers.
+    threading.Thread(target=_figures, daemon=True).start()
     try:
-        with watching() as watcher, Session(scenario, options, watcher) as session:
-            yield session
+        with watching() as watcher:
+            runner = Runner(out, options, watcher)
+            runner.answer(question, draw)
     except KeyboardInterrupt:
         tell([f"interrupted. Finished work is kept in {out}; run again to go on."])
         raise
     finally:
-        if session:
-            show(summary(session.status))
-
-
-def _done(session: Session, files: str, out: Path) -> None:
-    show([f"Done in {clock(time.monotonic() - session.status.started)}: {files} are in {out}"])
-
-
-def _figures() -> Any:
-    return importlib.import_module("simpy_rwa.ui.figures.folder")
+        if (progress := question.progress) and progress.finished.answers:
+            status = runner.session.status
+            show(view_of(progress).closing(progress, status, results_console().width))
+    assert progress
+    seconds = time.monotonic() - status.started
+    show([f"Done in {clock(seconds)}: {view_of(progress).main_files} are in {out}"])
 
 
 def run(scenario: Scenario, out: Path, options: Options) -> None:
-    # matplotlib takes a while to import, and meanwhile this process only waits for its workers.
-    threading.Thread(target=_figures, daemon=True).start()
-    with claimed(out, note), _watched(scenario, options, out, _sweep_summary) as session:
-        sweep(session, out)
-        session.enter("drawing")
-        _figures().plot_run(out)
-    _done(session, "results.csv and blocking.png", out)
-
-
-def _sweep_summary(status: Status) -> Iterator[Text | str]:
-    if status.sweep.answers:
-        yield from closing_lines(status.sweep, results_console().width, status.workers)
+    ask(SweepQuestion(scenario), out, options)
 
 
 def capacity(
@@ -118,34 +104,40 @@ def capacity(
 ) -> None:
     held = read_record(path).get("blocking") if (path := record_in(name, RECORDS[1])) else None
     target = parsed("--blocking", BLOCKING, blocking or held or "0.001")
-    with claimed(out, note), _watched(scenario, options, out, _capacity_summary) as session:
-        capacities(session, target, out)
-        _figures().plot_capacity([out], None)
-    _done(session, "capacity.csv and capacity.png", out)
-
-
-def _capacity_summary(status: Status) -> Iterator[Text | str]:
-    if status.capacities.answers:
-        yield title_line(status.scenario)
-        yield from final_lines(status.capacities, results_console().width)
+    ask(CapacityQuestion(scenario, target), out, options)
 
 
 def dimension(
-    scenario: Scenario, load: str, blocking: str, cost: str, keep: bool, out: Path, options: Options
+    name: str,
+    scenario: Scenario,
+    load: str,
+    blocking: str,
+    cost: str,
+    keep: bool,
+    out: Path | None,
+    options: Options,
 ) -> None:
     goal = goal_of(scenario.only_case("`dimension`"), load, blocking, cost, keep, "--")
-    with claimed(out, note), _watched(scenario, options, out, _design_summary) as session:
-        find_designs(session, goal, out)
-        _figures().plot_fibers(out)
-    _done(session, "fibers.csv, fibers.png and dimensioned.yaml", out)
+    out = out or _next_step(scenario, folder_for(name, scenario, None), goal.load)
+    ask(DimensionQuestion(scenario, goal), out, options)
 
 
-def _design_summary(status: Status) -> Iterator[Text | str]:
-    if status.designs and status.designs.answers:
-        yield from design_lines(status.designs, results_console().width)
+def _next_step(scenario: Scenario, usual: Path, load: float) -> Path:
+    """The default folder of a design: the ``usual`` one, unless that holds an earlier step.
+
+    Every ``dimensioned.yaml`` has the same usual folder. So one that lies there, or in a later
+    step's folder, gets a new folder, named after its own and the load.
+    """
+    source = scenario.document.source
+    if not source or source[0].name not in DimensionQuestion.outputs.answer:
+        return usual
+    home = source[0].resolve().parent
+    a_step = home.parent == usual.parent.resolve() and f"{home.name}-".startswith(f"{usual.name}-")
+    return usual.with_name(f"{home.name}-{load_text(load)}") if a_step else usual
 
 
 def compare(folder: Path, baseline: str | None, out: Path | None) -> None:
+    table = out and NamedFile(out, "--out", DIFFERENCES, note, [folder / "bins.json"])
     found = changes(read_bins(folder), baseline)
     if not found:
         problem = "has no two algorithms at one load, in a steady state."
@@ -153,8 +145,8 @@ def compare(folder: Path, baseline: str | None, out: Path | None) -> None:
     show(change_lines(found, results_console().width))
     if any(change.found.short for change in found):
         show([Text(CAUTIONS["short"], "yellow")])
-    if out:
-        write_csv(out, (change.row() for change in found))
+    if table:
+        table.write(csv_text(change.row() for change in found))
 
 
 def _picture(flag: str, path: Path | None) -> None:
@@ -169,6 +161,10 @@ def routes(
 ) -> None:
     method = parsed("--method", choice("route set", METHODS), method)
     _picture("--plot", plot)
+    if out and plot and out.resolve() == plot.resolve():
+        raise located(out, None, "is named by both --out and --plot. Give each its own file.")
+    route_file = out and NamedFile(out, "--out", ROUTES, note, input_files(scenario))
+    picture = plot and NamedFile(plot, "--plot", PICTURE, note, input_files(scenario))
     case, notices = scenario.only_case("`routes`"), list[str]()
     network, seconds = case.network, case.settings.planning_seconds
     count = routes_per_pair(case.settings, network)
@@ -182,14 +178,15 @@ def routes(
     plans = {each.name: made[each.key] for each in wanted}
     show([f"{scenario.name}: {scenario.summary()}, {counted(count, 'route')} a pair", ""])
     show(_route_report(network, plans, method))
-    if out:
-        write_text(out, dump_plan(network, plans[method]))
-    if plot:
+    if route_file:
+        route_file.write(dump_plan(network, plans[method]))
+    if picture:
         from simpy_rwa.ui.figures.network_map import plot_network
 
         title = f"{scenario.name}: link loads under {method}"
         loads = link_loads(network, plans[method].routes.flat())
-        plot_network(network.drawing(), loads, title, "Link load (Σ weight / fibers)", [plot])
+        meaning = "Link load (Σ weight / fibers)"
+        picture.draw(lambda to: plot_network(network.drawing(), loads, title, meaning, [to]))
     show(f"Wrote {path}" for path in (out, plot) if path)
 
 
@@ -243,7 +240,7 @@ def plot(folders: list[Path], x: str | None, out: Path | None) -> None:
     x = x and ".".join(steps_of(x))
     x = "load" if x in ("loads", "traffic.loads") else x
     if len(folders) > 1 or out:
-        paths = _figures().plot_overlay(folders, x, [out] if out else None)
+        paths = _figures().plot_together(folders, x, out)
     else:
         paths = _figures().plot_folder(folders[0], x)
     show(f"Wrote {path}" for path in paths)

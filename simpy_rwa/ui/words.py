@@ -20,7 +20,6 @@ CAUTIONS = {
 }
 UNBOUNDED = "The cut bound does not apply with failures, or to a replay."
 _DOING = {"writing": "routes and tables", "drawing": "figures"}
-_LONG_RUN = 120  # seconds
 
 
 def scientific(value: float, digits: int = 2) -> str:
@@ -76,10 +75,8 @@ def duration(seconds: float) -> str:
 def pace(status: Status) -> str:
     """Points done, requests a second and time left, as far as they are known."""
     parts = []
-    if status.phase == "simulating":
-        parts.append(f"{len(status.sweep.answers)}/{len(status.sweep.asked)} points")
-    if status.phase == "dimensioning":
-        parts.append(f"{status.trials} trials")
+    if status.simulating and status.simulating.tally:
+        parts.append(status.simulating.tally)
     if status.phase in _DOING:
         parts.append(_DOING[status.phase])
     if status.rate:
@@ -87,10 +84,3 @@ def pace(status: Status) -> str:
     if status.seconds_left is not None:
         parts.append(f"{clock(status.seconds_left)} left")
     return "  ".join(parts)
-
-
-def engine_hint(status: Status) -> str | None:
-    on_simpy = any(cell.case.settings.engine == "simpy" for cell in status.running)
-    if on_simpy and (status.seconds_left or 0) > _LONG_RUN:
-        return "A long run: --engine compiled gives the same results many times faster."
-    return None

@@ -1,9 +1,11 @@
 import signal
+from dataclasses import replace
 from itertools import count, product
 
 import pytest
 
 import simpy_rwa
+from simpy_rwa.scenario.case import Case
 from simpy_rwa.simulation.run import simulate
 from tests.helpers import cli, point, rows, start, wait_for, write_scenario
 from tests.measurements.validation.theory import erlang_b, product_form
@@ -109,3 +111,18 @@ def test_ctrl_c_keeps_the_best_so_far_and_the_next_run_goes_on(tmp_path):
     assert rows(tmp_path / "o/dimension.csv")[0]["confirmed"] == "true"
     assert stored
     assert all(path.stat().st_mtime_ns == time for path, time in stored.items())
+
+
+def test_trials_come_from_the_one_builder_of_points(monkeypatch):
+    """So a scenario key that only ``Case.point`` knows of reaches them."""
+    build = Case.point
+
+    def with_a_new_key(case, *args):
+        made = build(case, *args)
+        return replace(made, load=3 * made.load)
+
+    monkeypatch.setattr(Case, "point", with_a_new_key)
+    link = {"topology": {"links": [{"between": [1, 2]}]}, "wavelengths": 4, **BOTH_WAYS}
+    scenario = simpy_rwa.build_scenario(**link, traffic={"loads": 4}, algorithms=["mcr"])
+    (found,) = simpy_rwa.dimension(scenario, 4, 0.1, jobs=1)
+    assert found["cost"] == next(n for n in count(1) if erlang_b(12, 4 * n) <= 0.1)

@@ -175,5 +175,5 @@ def test_kernels_are_cached_where_the_usual_folder_cannot_be_written(tmp_path):
 def test_a_users_file_is_not_overwritten(tmp_path):
     (tmp_path / "pairs.csv").write_text("1,2,5\n2,1,5\n")
     name = write_scenario(tmp_path, traffic={"loads": 5, "file": "pairs.csv"})
-    assert "would be overwritten" in cli(tmp_path, "run", name, "--out", ".", status=2).stderr
+    assert "pairs.csv: is an input" in cli(tmp_path, "run", name, "--out", ".", status=2).stderr
     assert (tmp_path / "pairs.csv").read_text() == "1,2,5\n2,1,5\n"

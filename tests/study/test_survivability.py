@@ -9,6 +9,7 @@ import simpy_rwa
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.run import Model
 from simpy_rwa.study.status import Status
+from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.screen import frame
 from tests.helpers import SMALL, cli, point, rows, scenario, write_scenario
 from tests.measurements.validation.theory import erlang_b, erlang_load
@@ -158,8 +159,11 @@ def test_the_dashboard_shows_failed_links_and_drops(size):
     model.run("compiled")
     cells = tuple(Cell(made.case, a, load) for a in made.algorithms for load in (70, 80))
     status, outcome = Status(made.whole), model.measurement.outcome()
-    status.phase, status.sweep = "simulating", Sweep(made.whole, {}, cells, {cells[0]: outcome})
-    status.running[cells[2]] = model.measurement._progress()
+    status.phase, status.progress = (
+        "simulating",
+        SweepProgress(Sweep(made.whole, {}, cells, {cells[0]: outcome})),
+    )
+    status.progress.running[cells[2]] = model.measurement._progress()
     screen = frame(status, *size).plain
     assert len(screen.split("\n")) == size[1]
     assert max(map(cell_len, screen.split("\n"))) <= size[0]

@@ -16,6 +16,7 @@ from simpy_rwa.simulation.run import simulate
 from simpy_rwa.statistics.intervals import Bins
 from simpy_rwa.statistics.paired import difference
 from simpy_rwa.study.status import Status
+from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.changes import change_cell
 from simpy_rwa.ui.dashboard.closing import closing_lines
 from simpy_rwa.ui.dashboard.screen import frame
@@ -43,7 +44,9 @@ def test_the_main_scenario_answers_on_a_small_screen():
 
     status = Status(sweep.scenario)
     status.phase = "simulating"
-    status.sweep = replace(sweep, answers={x: y for x, y in sweep if x.load < 880})
+    status.progress = SweepProgress(
+        replace(sweep, answers={x: y for x, y in sweep if x.load < 880})
+    )
     screen = frame(status, 80, 24).plain
     assert "As a multiple of C" in screen
     assert re.search(r"E( +\+\d+( ±[\d.]+)?%\*){3}", screen)

@@ -10,6 +10,7 @@ from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.point import Progress
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.study.status import Status
+from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
 from simpy_rwa.ui.dashboard.closing import closing_lines
 from simpy_rwa.ui.dashboard.screen import frame
@@ -111,11 +112,13 @@ def test_any_sweep_fits_any_screen(size, algorithms, loads):
     assert max(map(cell_len, final.splitlines())) <= 80
 
     status = Status(made.whole)
-    status.phase, status.sweep = (
+    status.phase, status.progress = (
         "simulating",
-        replace(sweep, answers=dict.fromkeys(cells[:-1], outcome)),
+        SweepProgress(replace(sweep, answers=dict.fromkeys(cells[:-1], outcome))),
     )
-    status.running[cells[-1]] = Progress(100, 5, 10, outcome.estimate, [(0, 0.5)], [(0, 0.1)])
+    status.progress.running[cells[-1]] = Progress(
+        100, 5, 10, outcome.estimate, [(0, 0.5)], [(0, 0.1)]
+    )
     lines = frame(status, *size).plain.split("\n")
     assert len(lines) == size[1]
     assert max(map(cell_len, lines)) <= size[0]
@@ -127,13 +130,15 @@ def test_a_grid_of_a_thousand_points_stays_readable():
     made = simpy_rwa.build_scenario(**SMALL | {"algorithms": ["fwl", "llr"], "vary": vary})
     cells = tuple(Cell(x, a, load) for x in made.cases for a in x.algorithms for load in (70, 90))
     outcome, status = simulate(point()), Status(made)
-    status.phase, status.sweep = (
+    status.phase, status.progress = (
         "simulating",
-        Sweep(made, {}, cells, dict.fromkeys(cells[:500], outcome)),
+        SweepProgress(Sweep(made, {}, cells, dict.fromkeys(cells[:500], outcome))),
     )
-    status.running[cells[500]] = Progress(70, 5, 10, outcome.estimate, [(0, 0.5)], [(0, 0.1)])
+    status.progress.running[cells[500]] = Progress(
+        70, 5, 10, outcome.estimate, [(0, 0.5)], [(0, 0.1)]
+    )
     screen = frame(status, 80, 24).plain
     assert "500/1000 points" in screen
     assert re.search(r"\nW +F +conversion +Erlangs +70 +90", screen)
     assert re.search(r"\n13 +3 +full +A fwl sp +~\d", screen)
-    assert len(list(closing_lines(status.sweep, 80))) < 12
+    assert len(list(closing_lines(status.progress.finished, 80))) < 12

@@ -1,19 +1,23 @@
 """What ``dimension`` found: each algorithm's fibers, and the files that describe the cheapest."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
-from simpy_rwa.files import remove, write_text
-from simpy_rwa.results.csv_file import write_csv
+from simpy_rwa.results.answer import Outputs
+from simpy_rwa.results.csv_file import csv_text
 from simpy_rwa.results.designed_scenario import designed_scenario
 from simpy_rwa.results.finished import Finished, Target
+from simpy_rwa.results.folder import Folder
 from simpy_rwa.results.reading import Row
-from simpy_rwa.results.record import Notice, record_of, record_text
+from simpy_rwa.results.record import record_of, record_text
 from simpy_rwa.simulation.point import Outcome
 
-FILES = ("fibers.csv", "dimensioned.yaml", "dimension.csv", "dimension.json")
+OUTPUTS = Outputs(
+    "dimension.json",
+    {"dimension.csv": (), "fibers.csv": (), "dimensioned.yaml": ()},
+    figures=("fibers",),
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,10 @@ class Design:
 class Designs(Finished[Target, Design]):
     goal: Goal = field(kw_only=True)
     bound: float | None = None  # on any design's cost
+
+    @property
+    def complete(self) -> bool:
+        return super().complete and all(design.confirmed for _, design in self)
 
     def cheapest(self) -> tuple[Target, Design]:
         return min(self, key=lambda found: (not found[1].confirmed, found[1].cost))
@@ -94,23 +102,21 @@ def fiber_rows(designs: Designs, target: Target) -> list[Row]:
     ]
 
 
-def write_designs(out: Path, designs: Designs, notice: Notice) -> None:
+def design_texts(designs: Designs, folder: Folder) -> dict[str, str]:
+    """The text of each file, by its name."""
     target, design = designs.cheapest()
-    links = fiber_rows(designs, target)
-    for ending in ("png", "svg"):
-        remove(out / f"fibers.{ending}")
-    write_csv(out / "fibers.csv", links)
-    write_csv(out / "dimension.csv", design_rows(designs))
     state = "confirmed" if design.confirmed else "UNCONFIRMED"
     about = f"{target.algorithm.label} at {designs.goal.load:g} Erlangs and {target.blocking:g}"
     network = target.case.network
     drawing = network.drawing() | {"ends": network.spans.tolist(), "bidirectional": True}
     more = {"goal": vars(designs.goal), "design": f"{about}, {state}", "map": drawing}
-    record = record_of(out, designs, notice, **more, fibers=design.fibers)
-    write_text(out / "dimension.json", record_text(record))
+    record = record_of(folder.path, designs, folder.notice, **more, fibers=design.fibers)
     text = designed_scenario(
         designs.scenario, target, design.fibers, designs.goal.load, design.outcome, record["inputs"]
     )
-    write_text(
-        out / "dimensioned.yaml", f"# The cheapest fibers found for {about}: {state}.\n{text}"
-    )
+    return {
+        "fibers.csv": csv_text(fiber_rows(designs, target)),
+        "dimension.csv": csv_text(design_rows(designs)),
+        "dimension.json": record_text(record),
+        "dimensioned.yaml": f"# The cheapest fibers found for {about}: {state}.\n{text}",
+    }

@@ -1,29 +1,36 @@
-"""How many fibers does each link need, for some load and blocking?"""
+"""Finding cheap fibers for each link, for a given load and blocking."""
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from simpy_rwa import limits
 from simpy_rwa.cache import digest
-from simpy_rwa.errors import InputError, RwaError, located
+from simpy_rwa.errors import InputError, RwaError
 from simpy_rwa.planning.fiber_bound import FiberBound, most_fibers
 from simpy_rwa.planning.route_table import RouteTable
-from simpy_rwa.policies.user.inputs import one_version
-from simpy_rwa.results.finished import Cell, Target
-from simpy_rwa.results.store import Store, point_key, still_holds
-from simpy_rwa.scenario.case import Case
+from simpy_rwa.results.finished import Target
+from simpy_rwa.results.folder import Folder
+from simpy_rwa.results.store import point_key
+from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.statistics.intervals import SOUND_RUN
 from simpy_rwa.study.capacity.question import BLOCKING
 from simpy_rwa.study.dimension import jobs
-from simpy_rwa.study.dimension.designs import FILES, Design, Designs, Goal, write_designs
+from simpy_rwa.study.dimension.designs import (
+    OUTPUTS,
+    Design,
+    Designs,
+    Goal,
+    design_texts,
+)
+from simpy_rwa.study.dimension.progress import DimensionProgress
 from simpy_rwa.study.dimension.search import FiberProblem, Fibers, FiberSearch
 from simpy_rwa.study.routes import plan
-from simpy_rwa.study.session import Session
+from simpy_rwa.study.runner import Question, Runner
+from simpy_rwa.study.session import Options
 from simpy_rwa.workers.tasks import Job, Task
 
 _LONGEST_TRIAL = 30_000_000  # requests; a search takes hundreds of trials
@@ -63,26 +70,30 @@ def _trial_length(case: Case, goal: Goal) -> float:
     return max(30 * (1 + math.sqrt(goal.load) / 6) / goal.blocking, sound, 50_000)
 
 
-def dimension(session: Session, goal: Goal, out: Path) -> Designs:
-    """Find and confirm each algorithm's fibers. If stopped, write the best so far."""
-    for path in () if (out / "points").exists() else (out / name for name in FILES):
-        if path.exists() and not (out / "dimension.json").exists():
-            raise located(path, None, "would be overwritten. Move it, or choose another --out.")
-    work = _Work(session, goal, out)
-    try:
-        for target in work.finished.asked:
-            work.design(target)
-    finally:
-        if work.finished.answers:
-            write_designs(out, work.finished, session.watcher.notice)
-    return work.finished
+class DimensionQuestion(Question[Designs]):
+    outputs = OUTPUTS
+
+    def __init__(self, scenario: Scenario, goal: Goal) -> None:
+        super().__init__(scenario)
+        self._goal = goal
+
+    def compute(self, runner: Runner) -> None:
+        designer = _Designer(runner, self._goal)
+        self.progress = runner.session.status.progress = designer.progress
+        for target in designer.progress.finished.asked:
+            designer.design(target)
+
+    def texts(self, finished: Designs, folder: Folder, options: Options) -> dict[str, str]:
+        return design_texts(finished, folder)
 
 
-class _Work:
-    def __init__(self, session: Session, goal: Goal, out: Path) -> None:
-        self._session, self._goal = session, goal
+class _Designer:
+    """Searches for each algorithm's fibers, and confirms them on fresh requests."""
+
+    def __init__(self, runner: Runner, goal: Goal) -> None:
+        self._runner, self._goal = runner, goal
+        self._session = session = runner.session
         self._case = case = session.scenario.only_case("dimension")
-        self._store = Store(out / "points", Outcome)
         self._known: dict[tuple[str, Fibers, int, int], Outcome] = {}
         network, ones = case.network, np.ones(len(case.network.spans), dtype=np.int64)
         least = network.by_span(network.fibers) if goal.keep else ones
@@ -95,8 +106,9 @@ class _Work:
         self._plans = plan(session, (x for x in session.scenario.route_sets() if not x.seconds))
         targets = tuple(Target(case, algorithm, goal.blocking) for algorithm in case.algorithms)
         bound = round(self._bound.cost - self._installed, 6)
-        self.finished = Designs(session.scenario, {}, targets, goal=goal, bound=bound)
-        session.status.designs = self.finished
+        self.progress = DimensionProgress(
+            Designs(session.scenario, {}, targets, goal=goal, bound=bound)
+        )
 
     def _analysed(self) -> tuple[FiberBound, Fibers]:
         problem, answers = self._problem, list[tuple[FiberBound | None, list[int]]]()
@@ -113,7 +125,7 @@ class _Work:
         return bound, problem.allowed(guess)
 
     def design(self, target: Target) -> None:
-        problem, status, label = self._problem, self._session.status, target.algorithm.label
+        problem, progress, label = self._problem, self.progress, target.algorithm.label
         equal: Fibers | None = None
         best = math.inf
 
@@ -123,21 +135,21 @@ class _Work:
                 best = problem.cost(fibers)
                 costs = (problem.cost(x) - self._installed for x in (fibers, equal or fibers))
                 found = Design(fibers, next(costs), next(costs), outcome, confirmed)
-                status.designs = self.finished = self.finished.adding(target, found)
+                progress.finished = progress.finished.adding(target, found)
 
         search = FiberSearch(problem, lambda many, n: self._trials(target, many, n), note)
         # After a rejection the search retraces its known trials, and goes on from where it was.
         for attempt in range(1, _ATTEMPTS + 1):
-            status.stage, best = f"{label}: equal fibers", math.inf
+            progress.stage, best = f"{label}: equal fibers", math.inf
             if not (equal := search.equal(self._bound.equal)):
                 raise InputError(
                     f"{label} blocks more than {problem.blocking:g} even with far more fibers than "
                     "the load needs. Choose a higher blocking, or another policy."
                 )
-            status.stage = f"{label}: adding, removing and moving fibers"
+            progress.stage = f"{label}: adding, removing and moving fibers"
             fibers = search.cheapest(self._guess, equal)
             # The best of many noisy trials flatters itself, so each gets requests of its own.
-            status.stage = f"{label}: confirming on fresh requests"
+            progress.stage = f"{label}: confirming on fresh requests"
             for length in _CONFIRMING:
                 (outcome,) = self._trials(target, [fibers], length, attempt)
                 if not outcome.estimate.low <= problem.blocking < outcome.estimate.high:
@@ -161,7 +173,7 @@ class _Work:
                 points.append(point := self._point(target, fibers, length, fresh))
                 tasks += filter(None, [self._task(target, point, key)])
         if tasks:
-            self._session.simulate("dimensioning", tasks, points[:1])
+            self._session.simulate(self.progress.phase, tasks, points[:1])
         return [self._known[keys[fibers]] for fibers in designs]
 
     def _point(self, target: Target, fibers: Fibers, length: int, fresh: int) -> Point:
@@ -184,29 +196,26 @@ class _Work:
         return trial.point(target.algorithm, plans, self._goal.load, table)
 
     def _task(self, target: Target, point: Point, key: tuple[str, Fibers, int, int]) -> Task | None:
-        """None if it is stored."""
-        session, status, routes = self._session, self._session.status, target.algorithm.routes
+        """The task of one trial, or None if its result is stored."""
+        status, progress, routes = self._session.status, self.progress, target.algorithm.routes
         planning = None
         if routes and not len(point.routes):
             planning = routes.method, routes.count, min(routes.seconds or 0, _TRIAL_PLANNING)
-        name, cell = (
-            digest(point_key(point), planning),
-            Cell(self._case, target.algorithm, point.load),
-        )
-        status.trials += 1
-        if (stored := session.recall(self._store, name)) and still_holds(point, stored.inputs):
+        name, label = digest(point_key(point), planning), target.algorithm.label
+        progress.trials += 1
+        if stored := self._runner.recall(Outcome, name, point, label):
             self._known[key] = stored
             return None
 
-        def progress(latest: Progress) -> None:
-            status.count(latest.served, status.running.get(cell))
-            status.running[cell] = latest
+        def advance(latest: Progress) -> None:
+            before = progress.running.get(name)
+            status.count(latest.served, before[1] if before else None)
+            progress.running[name] = target, latest
 
         def done(outcome: Outcome) -> None:
-            one_version(session.inputs, outcome.inputs)
-            self._store.put(name, outcome)
-            status.count(point.most_requests, status.running.pop(cell, None))
+            before = progress.running.pop(name, None)
+            status.count(point.most_requests, before[1] if before else None)
             self._known[key] = outcome
 
         job = Job(jobs.try_fibers, (point, planning))
-        return Task(f"a trial of {target.algorithm.label}", job, progress, done)
+        return self._runner.task(f"a trial of {label}", job, name, advance, done)

@@ -1,117 +1,94 @@
-"""How much does each algorithm block at each load? Only points not yet stored are computed."""
+"""Simulating every algorithm at every load. Only the points that are not stored are computed."""
 
 import threading
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Iterable
 
-from simpy_rwa.errors import RwaError, counted
-from simpy_rwa.policies.user.inputs import named, one_version
+from simpy_rwa.errors import counted
 from simpy_rwa.results.finished import Cell, Sweep
-from simpy_rwa.results.store import Store, point_key, still_holds
-from simpy_rwa.scenario.case import Plans
+from simpy_rwa.results.folder import Folder
+from simpy_rwa.results.store import point_key
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
 from simpy_rwa.study.capacity.question import loads_of
 from simpy_rwa.study.routes import plan
-from simpy_rwa.study.session import Session
-from simpy_rwa.study.sweep.writing import refuse_foreign_files, trace_of, write_results
+from simpy_rwa.study.runner import Question, Runner
+from simpy_rwa.study.session import Options
+from simpy_rwa.study.sweep import writing
+from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.workers.tasks import Job, Task
 
 
-def sweep(session: Session, out: Path) -> Sweep:
-    """Simulate every point, and write the results to ``out``, even if stopped midway."""
-    refuse_foreign_files(out, session.scenario)
-    # This process only waits while the workers plan, and a large network's bound takes seconds.
-    bounds = (case.bound for case in session.scenario.cases if case.bounded)
-    threading.Thread(target=list, args=[bounds], daemon=True).start()
-    work = _Work(session, out, plan(session, session.scenario.route_sets()))
-    try:
-        work.compute()
-    except BaseException:
-        if work.finished.answers:
-            with suppress(RwaError):  # the first failure is the one to report
-                work.write()
-        raise
-    session.enter("writing")
-    work.write()
-    return work.finished
+class SweepQuestion(Question[Sweep]):
+    outputs = writing.OUTPUTS
 
+    def details(self, folder: Folder, options: Options) -> Iterable[str]:
+        return writing.detail_names(self.scenario, folder, options.trace)
 
-class _Work:
-    def __init__(self, session: Session, out: Path, plans: Plans) -> None:
-        self._session, self._out, self._store = session, out, Store(out / "points", Outcome)
-        self._points: dict[Cell, Point] = {}
-        for case, loads in loads_of(session, plans, out).items():
+    def figures(self, folder: Folder) -> Iterable[str]:
+        return writing.figure_names(self.scenario, folder)
+
+    def compute(self, runner: Runner) -> None:
+        scenario, session = self.scenario, runner.session
+        # This process only waits while the workers plan, and a large network's bound takes seconds.
+        bounds = (case.bound for case in scenario.cases if case.bounded)
+        threading.Thread(target=list, args=[bounds], daemon=True).start()
+        plans = plan(session, scenario.route_sets())
+        runner.folder.guard(writing.route_texts(scenario, plans, runner.folder, taken_only=True))
+        points: dict[Cell, Point] = {}
+        for case, loads in loads_of(runner, plans).items():
             for algorithm in case.algorithms:
                 for load in loads:
                     point = case.point(algorithm, plans, load)
-                    self._points[Cell(case, algorithm, load, point_key(point))] = point
-        self.finished = Sweep(session.scenario, plans, tuple(self._points), self._stored())
-
-    def compute(self) -> None:
-        status, cases = (
-            self._session.status,
-            {x: i for i, x in enumerate(self.finished.scenario.cases)},
-        )
-        missing = [cell for cell in self._points if cell not in self.finished.answers]
+                    points[Cell(case, algorithm, load, point_key(point))] = point
+        stored = _stored(runner, points)
+        missing = [cell for cell in points if cell not in stored]
         # Load by load, so that the algorithms can be compared from the start.
-        missing.sort(key=lambda cell: (cases[cell.case], cell.load))
-        status.sweep = self.finished
-        status.expected = {cell: self._points[cell].most_requests for cell in missing}
-        points = [self._points[cell] for cell in missing]
-        self._session.simulate("simulating", list(map(self._task, missing)), points)
+        places = {case: place for place, case in enumerate(scenario.cases)}
+        missing.sort(key=lambda cell: (places[cell.case], cell.load))
+        progress = SweepProgress(Sweep(scenario, plans, tuple(points), stored))
+        progress.expected = {cell: points[cell].most_requests for cell in missing}
+        self.progress = session.status.progress = progress
+        tasks = [_task(runner, progress, cell, points[cell]) for cell in missing]
+        session.simulate(progress.phase, tasks, [points[cell] for cell in missing])
 
-    def write(self) -> None:
-        write_results(
-            self._out, self.finished, self._session.options.trace, self._session.watcher.notice
+    def texts(self, finished: Sweep, folder: Folder, options: Options) -> dict[str, str]:
+        return writing.answer_texts(finished, folder, options.trace)
+
+    def write_details(self, finished: Sweep, folder: Folder, options: Options) -> None:
+        writing.write_details(finished, folder, options.trace)
+
+
+def _stored(runner: Runner, points: dict[Cell, Point]) -> dict[Cell, Outcome]:
+    out, stored = runner.folder.path, {}
+    for cell, point in points.items():
+        if runner.session.options.trace and not writing.trace_of(out, cell).exists():
+            continue
+        if outcome := runner.recall(Outcome, cell.key, point, cell.algorithm.label):
+            stored[cell] = outcome
+    if stored:
+        runner.session.watcher.notice(
+            f"Reusing {len(stored)} of {counted(len(points), 'point')} from {out}; "
+            f"{len(points) - len(stored)} to compute (--fresh recomputes all)."
         )
-
-    def _stored(self) -> dict[Cell, Outcome]:
-        session, stored, remarks = self._session, {}, []
-        for cell, point in self._points.items():
-            if session.options.trace and not trace_of(self._out, cell).exists():
-                continue
-            if not (outcome := session.recall(self._store, cell.key)):
-                continue
-            if still_holds(point, outcome.inputs):
-                stored[cell] = outcome
-                one_version(session.inputs, outcome.inputs)
-                remarks += [_REUSED.format(cell.algorithm.label)] if point.rules.user_rules else []
-            elif unknown := named(outcome.inputs, "unknown"):
-                remarks.append(f"{cell.algorithm.label} {unknown[0]}, so nothing is reused.")
-        if stored:
-            session.watcher.notice(
-                f"Reusing {len(stored)} of {counted(len(self._points), 'point')} from {self._out}; "
-                f"{len(self._points) - len(stored)} to compute (--fresh recomputes all)."
-            )
-        for remark in dict.fromkeys(remarks):
-            session.watcher.notice(remark)
-        return stored
-
-    def _task(self, cell: Cell) -> Task:
-        session, status, point = self._session, self._session.status, self._points[cell]
-        trace = trace_of(self._out, cell).absolute()
-
-        def progress(latest: Progress) -> None:
-            status.count(latest.served, status.running.get(cell))
-            status.running[cell], status.expected[cell] = latest, latest.expected
-
-        def done(outcome: Outcome) -> None:
-            one_version(session.inputs, outcome.inputs)
-            if not session.options.trace:
-                trace.unlink(missing_ok=True)  # it belongs to what is being replaced
-            self._store.put(cell.key, outcome)
-            status.expected[cell] = point.most_requests - point.requests + outcome.bins.requests
-            status.count(status.expected[cell], status.running.pop(cell, None))
-            status.sweep = self.finished = self.finished.adding(cell, outcome)
-
-        job = Job(jobs.simulate, (point, trace if session.options.trace else None))
-        return Task(
-            cell.case.named(f"{cell.algorithm.label} at load {cell.load:g}"), job, progress, done
-        )
+    runner.tell_of_reuse()
+    return stored
 
 
-_REUSED = (
-    "{} is reused, since its code and what it read through Python are unchanged. "
-    "If it depends on anything else, such as a library's own file reader, use --fresh."
-)
+def _task(runner: Runner, progress: SweepProgress, cell: Cell, point: Point) -> Task:
+    status, traced = runner.session.status, runner.session.options.trace
+    trace = writing.trace_of(runner.folder.path, cell).absolute()
+
+    def advance(latest: Progress) -> None:
+        status.count(latest.served, progress.running.get(cell))
+        progress.running[cell], progress.expected[cell] = latest, latest.expected
+
+    def done(outcome: Outcome) -> None:
+        if not traced:
+            trace.unlink(missing_ok=True)  # it belongs to the stored point that was replaced
+        progress.expected[cell] = point.most_requests - point.requests + outcome.bins.requests
+        status.count(progress.expected[cell], progress.running.pop(cell, None))
+        progress.finished = progress.finished.adding(cell, outcome)
+
+    name = cell.case.named(f"{cell.algorithm.label} at load {cell.load:g}")
+    job = Job(jobs.simulate, (point, trace if traced else None))
+    return runner.task(name, job, cell.key, advance, done)

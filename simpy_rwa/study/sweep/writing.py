@@ -1,31 +1,35 @@
 """The files that a run leaves in its folder."""
 
-import csv
 import json
 import os
 import shutil
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from simpy_rwa.errors import counted, located
-from simpy_rwa.files import remove, replacing, write_text
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.results import rows
+from simpy_rwa.results.answer import Outputs
 from simpy_rwa.results.comparison import binned, dump_bins, own_changes
-from simpy_rwa.results.csv_file import write_csv
+from simpy_rwa.results.csv_file import csv_parts, csv_text
 from simpy_rwa.results.finished import Cell, Sweep, featured
-from simpy_rwa.results.reading import Row, has_timeline
-from simpy_rwa.results.record import Notice, write_record
+from simpy_rwa.results.folder import Folder
+from simpy_rwa.results.reading import has_timeline
+from simpy_rwa.results.record import record_of, record_text
 from simpy_rwa.scenario.algorithms import RouteSet
-from simpy_rwa.scenario.case import Scenario
-from simpy_rwa.study.capacity.rows import Capacities, capacity_rows
+from simpy_rwa.scenario.case import Plans, Scenario
 
 _QUICK_ROWS = 30_000
-_TABLES = ("pairs", "hops", "utilisation", "differences", "bound")
-_FIGURES = ("blocking", "ratios", "hops", "utilisation")
-_TIMELINE = ("timeline.csv", "timeline.png", "timeline.svg")
+_USUAL = ("bins.json", "map.json", "pairs.csv", "hops.csv", "utilisation.csv", "bound.csv")
+_USUAL_FIGURES = ("blocking", "hops", "utilisation")
+# Route files are not among the details that the next run removes: a scenario may be using one.
+OUTPUTS = Outputs(
+    "run.json",
+    {"results.csv": ("algorithm", "load", "requests", "blocked", "utilisation")},
+    (*_USUAL, "differences.csv", "timeline.csv", "traces/*.jsonl"),
+    (*_USUAL_FIGURES, "ratios", "timeline"),
+)
 
 
 def trace_of(out: Path, cell: Cell) -> Path:
@@ -33,93 +37,104 @@ def trace_of(out: Path, cell: Cell) -> Path:
     return out / "points" / f"{cell.key}.jsonl"
 
 
-def refuse_foreign_files(out: Path, scenario: Scenario) -> None:
-    """A folder may hold the user's own file under one of our names, or the scenario's input."""
-    paths = []
-    if not (out / "run.json").exists() and not (out / "points").exists():
-        paths += [out / "results.csv", out / "run.json", *_replaced_files(out)]
-    timed = any(x.replay or (x.failures and x.failures.scripted) for x in scenario.cases)
-    paths += [out / name for name in _TIMELINE] if timed and not has_timeline(out) else []
-    for path in paths:
-        if path.exists():
-            raise located(path, None, "would be overwritten. Move it, or choose another --out.")
-    replaced = {path.resolve() for path in [out / "results.csv", *_replaced_files(out)]}
-    for case in scenario.cases:
-        place, name = ("traffic", "replay"), case.settings.traffic.replay
-        if name and case.document.path(place, name).resolve() in replaced:
-            raise case.document.error(
-                place,
-                f"a run into {out} would replace this file. Copy it, or choose another --out.",
-            )
+def detail_names(scenario: Scenario, folder: Folder, traced: bool) -> Iterator[str]:
+    """The details that a run of this scenario may write, apart from its route files."""
+    yield from _USUAL
+    yield from ["differences.csv"] * _compared(scenario)
+    yield from ["timeline.csv"] * _timed(scenario, folder)
+    yield from map(_trace_name, range(sum(case.points for case in scenario.cases) * traced))
 
 
-def write_results(out: Path, sweep: Sweep, traced: bool, notice: Notice) -> None:
-    """Write the finished points, and remove whatever described an earlier run."""
-    identity = ("algorithm", "load", "requests", "blocked", "utilisation")
-    _replace_rows(out / "results.csv", rows.result_rows(sweep), identity, notice)
-    for path in _replaced_files(out):
-        remove(path)
-    # An interrupted run must end at once, so it leaves large tables to the run that completes it.
+def figure_names(scenario: Scenario, folder: Folder) -> Iterator[str]:
+    yield from _USUAL_FIGURES
+    yield from ["ratios"] * _compared(scenario)
+    yield from ["timeline"] * _timed(scenario, folder)
+
+
+def _compared(scenario: Scenario) -> bool:
+    return any(case.settings.baseline for case in scenario.cases)
+
+
+def _timed(scenario: Scenario, folder: Folder) -> bool:
+    """An edited timeline counts too: if it stayed, it would be drawn as this run's."""
+    if has_timeline(folder.path) and not folder.is_free("timeline.csv"):
+        return True
+    return any(x.replay or (x.failures and x.failures.scripted) for x in scenario.cases)
+
+
+def _trace_name(row: int) -> str:
+    return f"traces/{row}.jsonl"
+
+
+def _hurried(sweep: Sweep) -> bool:
+    """An interrupted run must end at once, so it leaves large files to a complete run."""
     pair_count = sum(len(cell.case.network.pairs) for cell in sweep.answers)
-    hurried = not sweep.complete and pair_count > _QUICK_ROWS
-    plans = {} if hurried else _route_files(sweep)
-    traces = {f"traces/{row}.jsonl": cell for row, (cell, _) in enumerate(sweep) if traced}
+    return not sweep.complete and pair_count > _QUICK_ROWS
+
+
+def answer_texts(sweep: Sweep, folder: Folder, traced: bool) -> dict[str, str]:
+    files = [] if _hurried(sweep) else list(_route_files(sweep.scenario))
+    files += map(_trace_name, range(len(sweep.answers) * traced))
     loads = list(dict.fromkeys(cell.load for cell in sweep.asked))
-    write_record(out / "run.json", sweep, notice, loads=loads, files=[*plans, *traces])
-    for name, routes in plans.items():
-        write_text(out / name, dump_plan(routes.network, sweep.plans[routes.key]))
-    for name, cell in traces.items():
-        _link(trace_of(out, cell), out / name)
-    cases = list(binned(sweep).values())
-    write_text(out / "bins.json", dump_bins(cases))
-    if changes := own_changes(cases):
-        write_csv(out / "differences.csv", (change.row() for change in changes))
+    record = record_of(folder.path, sweep, folder.notice, loads=loads, files=files)
+    return {"results.csv": csv_text(rows.result_rows(sweep)), "run.json": record_text(record)}
+
+
+def write_details(sweep: Sweep, folder: Folder, traced: bool) -> None:
+    hurried = _hurried(sweep)
     if not hurried:
-        write_csv(out / "pairs.csv", rows.pair_rows(sweep))
-        write_csv(out / "hops.csv", rows.distance_rows(sweep))
-        write_csv(out / "utilisation.csv", rows.link_rows(sweep))
-        _write_map(out / "map.json", sweep)
+        _write_routes(sweep, folder)
+    for row, (cell, _) in enumerate(sweep if traced else ()):
+        with folder.replacing(_trace_name(row)) as scratch:
+            _link(trace_of(folder.path, cell), scratch)
+    cases = list(binned(sweep).values())
+    folder.write("bins.json", dump_bins(cases))
+    if changes := own_changes(cases):
+        folder.write("differences.csv", csv_parts(change.row() for change in changes))
+    if not hurried:
+        folder.write("pairs.csv", csv_parts(rows.pair_rows(sweep)))
+        folder.write("hops.csv", csv_parts(rows.distance_rows(sweep)))
+        folder.write("utilisation.csv", csv_parts(rows.link_rows(sweep)))
+        folder.write("map.json", _map_text(sweep))
     if any(outcome.timeline for _, outcome in sweep):
-        write_csv(out / "timeline.csv", rows.timeline_rows(sweep))
+        folder.write("timeline.csv", csv_parts(rows.timeline_rows(sweep)))
     if sweep.complete and any(case.bounded for case in sweep.scenario.cases):
-        write_csv(out / "bound.csv", rows.bound_rows(sweep))
+        folder.write("bound.csv", csv_parts(rows.bound_rows(sweep)))
 
 
-def write_capacities(out: Path, capacities: Capacities, notice: Notice) -> None:
-    identity = ("algorithm", "load", "blocking")
-    _replace_rows(out / "capacity.csv", capacity_rows(capacities), identity, notice)
-    for ending in ("png", "svg"):
-        remove(out / f"capacity.{ending}")
-    write_record(out / "capacity.json", capacities, notice, blocking=capacities.asked[0].blocking)
+def route_texts(
+    scenario: Scenario, plans: Plans, folder: Folder, taken_only: bool = False
+) -> dict[str, str]:
+    """The route files to write. A user's file, or an input, that has the same routes is left."""
+    texts = {}
+    for name, routes in _route_files(scenario).items():
+        free = folder.is_free(name)
+        if not (free and taken_only):
+            text = dump_plan(routes.network, plans[routes.key])
+            if free or not _has_routes(folder.path / name, text):
+                texts[name] = text
+    return texts
 
 
-def _replace_rows(
-    path: Path, new: Iterable[Row], identity: tuple[str, ...], notice: Notice
-) -> None:
-    """Write a table. If that loses rows, keep the old one beside it, and say so."""
-
-    def held(text: str) -> Counter[tuple[str | None, ...]]:
-        return Counter(tuple(map(row.get, identity)) for row in csv.DictReader(text.split("\n")))
-
-    old = b""
-    with suppress(OSError):
-        old = path.read_bytes()
-    write_csv(path, new)
-    with suppress(csv.Error):
-        if lost := held(old.decode(errors="replace")) - held(path.read_text(encoding="utf-8")):
-            previous = path.with_suffix(".previous.csv")
-            with replacing(previous) as scratch:
-                scratch.write_bytes(old)
-            notice(
-                f"replaced {counted(lost.total(), 'row')} that {path} held; the old table is now "
-                f"{previous.name}. To keep several runs, use `vary`, or give each its own --out."
-            )
+def _has_routes(path: Path, text: str) -> bool:
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        return bool(json.loads(path.read_bytes())["routes"] == json.loads(text)["routes"])
+    return False
 
 
-def _route_files(sweep: Sweep) -> dict[str, RouteSet]:
+def _write_routes(sweep: Sweep, folder: Folder) -> None:
+    for name, text in route_texts(sweep.scenario, sweep.plans, folder).items():
+        # Another scenario may name the old file, and a solver may not find those routes again.
+        if (path := folder.path / name).exists() and not _has_routes(path, text):
+            (kept,) = folder.keep([name])
+            folder.notice(f"replaced the routes that {path} held; they are now in {kept}.")
+        folder.write(name, text)
+
+
+def _route_files(scenario: Scenario) -> dict[str, RouteSet]:
     """Where cases get different routes, a file has the number of the first case that uses it."""
     first: dict[str, tuple[int, RouteSet]] = {}
-    for number, case in enumerate(sweep.scenario.cases):
+    for number, case in enumerate(scenario.cases):
         for routes in filter(None, (algorithm.routes for algorithm in case.algorithms)):
             first.setdefault(routes.key, (number, routes))
     uses = Counter(routes.name for _, routes in first.values())
@@ -129,7 +144,7 @@ def _route_files(sweep: Sweep) -> dict[str, RouteSet]:
     }
 
 
-def _write_map(path: Path, sweep: Sweep) -> None:
+def _map_text(sweep: Sweep) -> str:
     """All that the picture of the featured point's links takes."""
     cell, outcome = featured(sweep)
     network = cell.case.network
@@ -141,21 +156,11 @@ def _write_map(path: Path, sweep: Sweep) -> None:
         "map": network.drawing(),
         "utilisation": outcome.links.unpack()[0].tolist(),
     }
-    write_text(path, json.dumps(record, separators=(",", ":"), ensure_ascii=False))
-
-
-def _replaced_files(out: Path) -> list[Path]:
-    """What describes the last run. Route files stay: a scenario may be using one."""
-    traces = [path for path in out.glob("traces/*.jsonl") if path.stem.isdigit()]
-    names = ["bins.json", "map.json", *(f"{name}.csv" for name in _TABLES)]
-    names += [f"{name}.{ending}" for name in _FIGURES for ending in ("png", "svg")]
-    names += _TIMELINE if has_timeline(out) else ()
-    return [*traces, *(out / name for name in names)]
+    return json.dumps(record, separators=(",", ":"), ensure_ascii=False)
 
 
 def _link(source: Path, target: Path) -> None:
-    with replacing(target) as scratch:
-        try:
-            os.link(source, scratch)  # traces are large
-        except OSError:
-            shutil.copyfile(source, scratch)
+    try:
+        os.link(source, target)  # traces are large
+    except OSError:
+        shutil.copyfile(source, target)

@@ -91,7 +91,8 @@ def _time(needed: Effort) -> str:
 
 
 def _extremes(sweep: Sweep) -> Iterator[str]:
-    yield f"{counted(len(sweep.answers), 'point')} are in results.csv."
+    where = "in results.csv" if sweep.complete else "finished"
+    yield f"{counted(len(sweep.answers), 'point')} are {where}."
     for word, pick in (("least", min), ("most", max)):
         cell, outcome = pick(sweep, key=lambda point: point[1].estimate.high)
         yield f"The {word} blocking is {blocking_text(outcome.estimate, False)}: {point_name(cell)}"

@@ -1,4 +1,4 @@
-"""The pictures of a results folder, drawn from its files alone."""
+"""The pictures of a results folder, drawn from its files alone. They are saved in ``to``."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -28,40 +28,34 @@ from simpy_rwa.ui.figures.timeline import plot_timeline
 _BLOCKING = "Blocking probability"
 
 
-def plot_folder(folder: Path, x: str | None = None) -> list[Path]:
-    """All of them. ``x`` is the key along the axis of blocking and of capacity."""
-    paths = plot_fibers(folder)
-    if (folder / "capacity.csv").is_file():
-        paths += plot_capacity([folder], None if x == "load" else x)
-    return plot_run(folder, x) + paths if (folder / "results.csv").is_file() or not paths else paths
-
-
-def plot_fibers(folder: Path) -> list[Path]:
+def plot_fibers(folder: Path, to: Path) -> list[Path]:
     if not (record := read_record(folder / "dimension.json")):
         return []
-    paths = both_kinds(folder, "fibers")
+    paths = both_kinds(to, "fibers")
     try:
         title = f"{record['title']}\nFibers for {record['design']}"
         plot_network(record["map"], record["fibers"], title, "Fibers", paths, written=True)
     except (LookupError, TypeError, ValueError):
-        raise located(folder / "dimension.json", None, "damaged. Run dimension again.") from None
+        raise located(
+            folder / "dimension.json", None, "damaged. Delete it and run dimension again."
+        ) from None
     return paths
 
 
-def plot_run(folder: Path, x: str | None = None) -> list[Path]:
+def plot_run(folder: Path, to: Path, x: str | None = None) -> list[Path]:
     return [
-        *plot_blocking([folder], x),
-        *_ratios(folder, x),
-        *_explanations(folder),
-        *_timeline(folder),
+        *plot_blocking([folder], x, both_kinds(to, "blocking")),
+        *_ratios(folder, to, x),
+        *_explanations(folder, to),
+        *_timeline(folder, to),
     ]
 
 
-def plot_overlay(folders: list[Path], x: str | None, paths: list[Path] | None) -> list[Path]:
+def plot_overlay(folders: list[Path], x: str | None, paths: list[Path]) -> list[Path]:
     """Several folders in one picture: their blocking, or else their capacity."""
     swept = any((folder / "results.csv").is_file() for folder in folders)
     plot = plot_blocking if swept else plot_capacity
-    return plot(folders, x, paths or both_kinds(folders[0], "overlay"))
+    return plot(folders, x, paths)
 
 
 def blocking_chart(rows: list[Row], bounds: list[Row]) -> Chart:
@@ -103,21 +97,16 @@ def ratio_chart(changes: list[Change]) -> Chart:
     return Chart(ordered, f"Blocking, as a multiple of that of {of}", logarithmic=False)
 
 
-def plot_blocking(
-    folders: list[Path], x: str | None, paths: list[Path] | None = None
-) -> list[Path]:
+def plot_blocking(folders: list[Path], x: str | None, paths: list[Path]) -> list[Path]:
     records = [read_record(folder / "run.json") for folder in folders]
     rows = _joined(folders, records, x, list(map(read_rows, folders)))
     bounds = [read_table(folder / "bound.csv", (), ("load", "blocking")) for folder in folders]
     chart = blocking_chart(rows, _joined(folders, records, x, bounds))
-    paths = paths or both_kinds(folders[0], "blocking")
     save(chart, paths, *_words(folders, records, rows), x, dropping_chart(rows))
     return paths
 
 
-def plot_capacity(
-    folders: list[Path], x: str | None, paths: list[Path] | None = None
-) -> list[Path]:
+def plot_capacity(folders: list[Path], x: str | None, paths: list[Path]) -> list[Path]:
     records = [read_record(folder / "capacity.json") for folder in folders]
     tables = [read_table(each / "capacity.csv", ("algorithm",), ESTIMATE) for each in folders]
     for folder in (folder for folder, table in zip(folders, tables, strict=True) if not table):
@@ -139,20 +128,19 @@ def plot_capacity(
         ],
         logarithmic=False,
     )
-    paths = paths or both_kinds(folders[0], "capacity")
     save(chart, paths, *_words(folders, records, rows), x)
     return paths
 
 
-def _ratios(folder: Path, x: str | None) -> Iterator[Path]:
+def _ratios(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
     chart = ratio_chart(own_changes(read_bins(folder)) if (folder / "bins.json").is_file() else [])
     if chart.values:
         title, details = _words([folder], [read_record(folder / "run.json")], [])
-        yield from (paths := both_kinds(folder, "ratios"))
+        yield from (paths := both_kinds(to, "ratios"))
         save(chart, paths, title, f"{details}, paired on the same requests", x)
 
 
-def _explanations(folder: Path) -> Iterator[Path]:
+def _explanations(folder: Path, to: Path) -> Iterator[Path]:
     """Where the featured point's traffic is, and how blocking rises with distance there."""
     if not (point := read_record(folder / "map.json")):
         return
@@ -161,10 +149,12 @@ def _explanations(folder: Path) -> Iterator[Path]:
     try:
         where = ", ".join(filter(None, (case_label(point["case"]), f"{point['load']:g} Erlangs")))
         heading = f"{title}\n{point['algorithm']}, {where}"
-        yield from (paths := both_kinds(folder, "utilisation"))
+        yield from (paths := both_kinds(to, "utilisation"))
         plot_network(point["map"], point["utilisation"], heading, "Utilisation", paths, most=1)
     except (LookupError, TypeError, ValueError):
-        raise located(folder / "map.json", None, "damaged. Run the scenario again.") from None
+        raise located(
+            folder / "map.json", None, "damaged. Delete it and run the scenario again."
+        ) from None
     featured = case_label(point["case"]), flow(point["load"])
     values = [
         Value({"algorithm": x["algorithm"], "hops": int(x["hops"])}, *(x[k] for k in ESTIMATE[1:]))
@@ -172,15 +162,15 @@ def _explanations(folder: Path) -> Iterator[Path]:
         if (case_label(x["case"]), flow(x["load"])) == featured
     ]
     if values:
-        yield from (paths := both_kinds(folder, "hops"))
+        yield from (paths := both_kinds(to, "hops"))
         save(Chart(values, _BLOCKING), paths, title, f"{where}; {details}")
 
 
-def _timeline(folder: Path) -> Iterator[Path]:
+def _timeline(folder: Path, to: Path) -> Iterator[Path]:
     numbers = ("load", "start", "end", "requests", "blocked", "dropped")
     if has_timeline(folder):
         rows = read_table(folder / "timeline.csv", ("algorithm", "failed"), numbers)
-        yield from (paths := both_kinds(folder, "timeline"))
+        yield from (paths := both_kinds(to, "timeline"))
         record = read_record(folder / "run.json")
         plot_timeline(rows, paths, *_words([folder], [record], [], "one run, with no intervals"))
 

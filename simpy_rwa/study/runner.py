@@ -1,0 +1,169 @@
+"""The steps that every question takes: guard the folder, recall, run, store and write."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+from simpy_rwa.errors import RwaError
+from simpy_rwa.policies.user.inputs import Inputs, named, one_version
+from simpy_rwa.results.answer import Outputs, holds_complete_answer, pictures, replace_answer
+from simpy_rwa.results.finished import Finished
+from simpy_rwa.results.folder import Folder
+from simpy_rwa.results.lock import claimed
+from simpy_rwa.results.store import Store, still_holds
+from simpy_rwa.scenario.case import Scenario
+from simpy_rwa.simulation.point import Point
+from simpy_rwa.study.session import Options, Session
+from simpy_rwa.study.status import QuestionProgress, Watcher
+from simpy_rwa.workers.tasks import Job, Task
+
+
+class Result(Protocol):
+    """What a job returns, to be stored."""
+
+    @property
+    def inputs(self) -> Inputs:
+        """What a user's policy read."""
+
+
+F = TypeVar("F", bound=Finished[Any, Any])
+R = TypeVar("R", bound=Result)
+
+
+class Question(ABC, Generic[F]):
+    """Something that can be asked of a scenario. An instance is answered once, by a ``Runner``."""
+
+    outputs: ClassVar[Outputs]
+    progress: QuestionProgress[F] | None = None  # set by ``compute``, once it knows what it asks
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+
+    def details(self, folder: Folder, options: Options) -> Iterable[str]:
+        """The names that ``write_details`` may write. Override this if any is a pattern."""
+        return self.outputs.details
+
+    def figures(self, folder: Folder) -> Iterable[str]:
+        """The figures that may be drawn of the answer."""
+        return self.outputs.figures
+
+    @abstractmethod
+    def compute(self, runner: "Runner") -> None:
+        """Find the answer. ``progress.finished`` must hold as much of it as is known."""
+
+    @abstractmethod
+    def texts(self, finished: F, folder: Folder, options: Options) -> dict[str, str]:
+        """The text of each file of ``outputs.answer``, and of the record."""
+
+    def write_details(self, finished: F, folder: Folder, options: Options) -> None:
+        """Write the files that describe the answer, if it has any."""
+
+
+class Runner:
+    """Answers one question in one folder."""
+
+    session: Session
+    folder: Folder
+
+    def __init__(self, out: Path, options: Options, watcher: Watcher) -> None:
+        self._out, self._options, self._watcher = out, options, watcher
+        self._stores: dict[type, Store[Any]] = {}
+        self._remarks: list[str] = []
+
+    def answer(self, question: Question[F], draw: Callable[[Folder], object] | None = None) -> F:
+        """Find the answer, and write it. If stopped midway, write what is finished."""
+        scenario, outputs, notice = question.scenario, question.outputs, self._watcher.notice
+        with claimed(self._out, notice):
+            self.folder = folder = Folder(self._out, notice, input_files(scenario))
+            folder.guard([*outputs.answer, outputs.record])
+            folder.guard(question.details(folder, self._options))
+            folder.guard(pictures(*question.figures(folder)) if draw else ())
+            self.session = Session(scenario, self._options, self._watcher)
+            with self.session:
+                try:
+                    question.compute(self)
+                except BaseException:
+                    with suppress(RwaError):  # the first failure is the one to report
+                        self._write(question)
+                    raise
+                self.session.enter("writing")
+                self._write(question)
+                if draw:
+                    self.session.enter("drawing")
+                    draw(folder)
+        assert question.progress
+        return question.progress.finished
+
+    def recall(self, kind: type[R], key: str, point: Point, label: str) -> R | None:
+        """A stored result, if it still holds for ``point``. ``label`` names the algorithm."""
+        if not (found := self.session.recall(self._store(kind), key)):
+            return None
+        if not still_holds(point, found.inputs):
+            if unknown := named(found.inputs, "unknown"):
+                self._remarks.append(f"{label} {unknown[0]}, so nothing is reused.")
+            return None
+        one_version(self.session.inputs, found.inputs)
+        self._remarks += [_REUSED.format(label)] if point.rules.user_rules else []
+        return found
+
+    def tell_of_reuse(self) -> None:
+        """Say why the results of users' policies were, or were not, recalled."""
+        for remark in dict.fromkeys(self._remarks):
+            self._watcher.notice(remark)
+        self._remarks.clear()
+
+    def task(
+        self,
+        name: str,
+        job: Job,
+        key: str,
+        progress: Callable[[Any], None],
+        done: Callable[[R], None],
+    ) -> Task:
+        """A task whose result is stored under ``key`` before ``done`` gets it."""
+
+        def store(result: R) -> None:
+            one_version(self.session.inputs, result.inputs)
+            self._store(type(result)).put(key, result)
+            done(result)
+
+        return Task(name, job, progress, store)
+
+    def _store(self, kind: type[R]) -> Store[R]:
+        if kind not in self._stores:
+            self._stores[kind] = Store(self._out / "points", kind)
+        return self._stores[kind]
+
+    def _write(self, question: Question[F]) -> None:
+        if not (question.progress and (finished := question.progress.finished).answers):
+            return
+        folder, outputs = self.folder, question.outputs
+        if not finished.complete and holds_complete_answer(folder, outputs):
+            folder.notice(
+                f"{folder.path / outputs.table} still holds the complete answer of an earlier "
+                "run, since this run did not finish."
+            )
+            return
+        # Which files a user's policy reads is known only once it has run.
+        folder.reading += map(Path, named(self.session.inputs, "file", "database"))
+        replace_answer(folder, outputs, question.texts(finished, folder, self._options))
+        question.write_details(finished, folder, self._options)
+
+
+def input_files(scenario: Scenario) -> Iterator[Path]:
+    """The scenario's own file, and those that it names."""
+    document = scenario.document
+    yield from [document.source[0]] if document.source else []
+    yield from (path for path, _ in document.files.values())
+    yield from document.copies.values()
+    for case in scenario.cases:
+        if name := case.settings.traffic.replay:  # which may be too large to be among the files
+            yield case.document.path(("traffic", "replay"), name)
+
+
+_REUSED = (
+    "{} is reused, since its code and what it read through Python are unchanged. "
+    "If it depends on anything else, such as a library's own file reader, use --fresh."
+)

@@ -1,0 +1,66 @@
+"""How ``run`` is shown."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from rich.text import Text
+
+from simpy_rwa.results.comparison import binned, own_changes
+from simpy_rwa.study.status import Status
+from simpy_rwa.study.sweep.progress import SweepProgress
+from simpy_rwa.study.sweep.question import SweepQuestion
+from simpy_rwa.ui.dashboard import layout, panels
+from simpy_rwa.ui.dashboard.blocking import BlockingTable
+from simpy_rwa.ui.dashboard.closing import closing_lines
+from simpy_rwa.ui.dashboard.failures import failure_lines
+from simpy_rwa.ui.views.view import View, first
+from simpy_rwa.ui.words import blocking_text, pace, point_name
+
+_LONG_RUN = 120  # seconds
+
+
+class SweepView(View[SweepProgress]):
+    shows, outputs = SweepProgress, SweepQuestion.outputs
+    main_files = "results.csv and blocking.png"
+
+    def live(self, progress: SweepProgress, status: Status, width: int, height: int) -> list[Text]:
+        table = BlockingTable(progress.finished, progress.running, width)
+        lines = [panels.rule(table.title, width)]
+        case = table.rows[table.focus()[0]][0].case
+        own = [row for row in table.rows if row[0].case is case]
+        # With one load there are no curves to make room for.
+        room = layout.table_height(height) if len(own[0]) > 1 or not case.values else height - 1
+        if case.failures:  # which come before the curves
+            room = max(room - 3, min(height - 4, 2 * len(table.rows) + 2)) // 2
+            drops = BlockingTable(progress.finished, progress.running, width, dropping=True)
+            lines += [*table.live(room), panels.rule(drops.title, width), *drops.live(room)]
+            lines += failure_lines(status)
+        else:
+            lines += table.live(room)
+        estimates = [{cell.load: progress.estimate(cell) for cell in row} for row in own]
+        so_far = replace(progress.finished, asked=tuple(cell for row in own for cell in row))
+        changes, loads = own_changes(list(binned(so_far).values())), list(estimates[0])
+        return layout.with_curves(lines, status, estimates, changes, loads, width, height)
+
+    def news(self, progress: SweepProgress, status: Status, told: set[Hashable]) -> Iterator[str]:
+        for cell, outcome in progress.finished.answers.items():
+            if cell in progress.expected and first(cell, told):
+                result = blocking_text(outcome.estimate, wide=True)
+                if cell.case.failures and (survival := outcome.survival):
+                    result += f", dropped {survival.dropped:,} of {survival.hit:,} hit"
+                yield f"{point_name(cell)}: {result}  {pace(status)}"
+
+    def hint(self, progress: SweepProgress, status: Status) -> str | None:
+        on_simpy = any(cell.case.settings.engine == "simpy" for cell in progress.running)
+        if on_simpy and (status.seconds_left or 0) > _LONG_RUN:
+            return "A long run: --engine compiled gives the same results many times faster."
+        return None
+
+    def closing(self, progress: SweepProgress, status: Status, width: int) -> Iterator[Text | str]:
+        return closing_lines(progress.finished, width, status.workers)
+
+    def draw(self, folder: Path, to: Path, x: str | None) -> list[Path]:
+        from simpy_rwa.ui.figures.folder import plot_run
+
+        return plot_run(folder, to, x)
