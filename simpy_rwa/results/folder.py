@@ -69,6 +69,10 @@ class Folder:
                 problem = "would be overwritten, and simpy-rwa did not write it. Move it"
             raise located(self.path / name, None, f"{problem}, or choose another {flag}.")
 
+    def guard_removal(self, patterns: Iterable[str]) -> None:
+        """Refuse to go on if ``remove_own`` would have to leave one of our files, as an input."""
+        self.guard(x for x in self._matching(patterns) if self.is_read(x) and self._known_as(x))
+
     @contextmanager
     def replacing(self, name: str) -> Iterator[Path]:
         """Yield a scratch path, which becomes that file once the block has ended well."""
@@ -97,11 +101,11 @@ class Folder:
 
     def remove_own(self, patterns: Iterable[str]) -> None:
         """Remove those of our own files that match, unless they are being read."""
-        for path in [path for pattern in patterns for path in self.path.glob(pattern)]:
-            if self.is_free(name := path.relative_to(self.path).as_posix()):
+        for name in self._matching(patterns):
+            if self.is_free(name):
                 if self._known_as(name) == "recognised":
                     self._put_aside(name)
-                remove(path)
+                remove(self.path / name)
 
     def keep(self, names: Sequence[str]) -> list[str]:
         """Copy files to new names, such as ``results.previous-2.csv``, and return those.
@@ -117,6 +121,10 @@ class Folder:
                 shutil.copyfile(self.path / name, scratch)
             self._enter("written", self._content(name), name)  # it needs no second copy
         return kept
+
+    def _matching(self, patterns: Iterable[str]) -> list[str]:
+        paths = (path for pattern in patterns for path in self.path.glob(pattern))
+        return [path.relative_to(self.path).as_posix() for path in paths]
 
     def _content(self, name: str) -> str:
         path = self.path / name
@@ -137,8 +145,8 @@ class Folder:
         self._set_aside += 1
         if self._set_aside == 1:
             self.notice(
-                f"{self.path} had no list of its own files, so those that are replaced now "
-                f"are kept in {self.path / _UNLISTED}."
+                f"some files in {self.path} look like ours but are not in its list, as after an "
+                f"earlier release. Those that are replaced are kept in {self.path / _UNLISTED}."
             )
 
     def _enter(self, how: str, content: str, name: str) -> None:

@@ -80,6 +80,7 @@ class Runner:
             folder.guard([*outputs.answer, outputs.record])
             folder.guard(question.details(folder, self._options))
             folder.guard(pictures(*question.figures(folder)) if draw else ())
+            folder.guard_removal(outputs.details)
             self.session = Session(scenario, self._options, self._watcher)
             with self.session:
                 try:

@@ -204,9 +204,9 @@ def test_a_folder_of_an_earlier_release_loses_no_edit_and_no_users_file(tmp_path
     (folder / "blocking.png").unlink()
     with (folder / "pairs.csv").open("a") as file:
         file.write("my own row\n")
-    assert "had no list of its own files" in cli(tmp_path, "run", "o").stderr
+    assert "not in its list" in cli(tmp_path, "run", "o").stderr
     assert (folder / "previous/pairs.csv").read_text().endswith("my own row\n")
-    assert "had no list" not in cli(tmp_path, "run", "o").stderr
+    assert "not in its list" not in cli(tmp_path, "run", "o").stderr
 
 
 def test_a_write_that_is_cut_short_disowns_nothing(tmp_path):
