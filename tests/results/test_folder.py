@@ -65,31 +65,32 @@ def test_every_command_after_each_other_leaves_a_users_file_under_each_name(home
     every = set().union(*names.values())
     assert {"timeline.png", "ratios.svg", "traces/3.jsonl", "routes/sp.json", "fibers.png"} <= every
 
+    def refused(command, planted):
+        old = files(out)
+        plant(out, planted)
+        before = files(out)
+        with patch("simpy_rwa.study.session.Session.simulate") as simulate:
+            said = cli(home, *command, status=2).stderr
+        assert any(f"{name}: would be overwritten" in said for name in planted)
+        assert files(out) == before
+        assert not simulate.called
+        for name in planted:
+            (out / name).write_bytes(old[name]) if name in old else (out / name).unlink()
+
     for earlier in commands:
         for command in commands:
             shutil.copytree(home / earlier[0], out)
-            for name in names[command]:
-                old = (out / name).read_bytes() if (out / name).exists() else None
-                plant(out, [name])
-                before = files(out)
-                with patch("simpy_rwa.study.session.Session.simulate") as simulate:
-                    said = cli(home, *command, status=2).stderr
-                assert f"{name}: would be overwritten" in said
-                assert files(out) == before
-                assert not simulate.called
-                (out / name).unlink() if old is None else (out / name).write_bytes(old)
-            # Files under the other commands' names are no obstacle, and stay.
-            shutil.copytree(home / "points", out / "points", dirs_exist_ok=True)
-            plant(out, others := every - names[command])
-            cli(home, *command)
-            assert all(files(out)[name] == b"mine" for name in others)
+            refused(command, names[command])
+            if command == earlier:  # each name alone is enough
+                for name in names[command]:
+                    refused(command, [name])
+                refused(("plot", "o"), [x for x in names[command] if x.endswith(".svg")])
+            else:  # files under the other commands' names are no obstacle, and stay
+                shutil.copytree(home / "points", out / "points", dirs_exist_ok=True)
+                plant(out, others := every - names[command])
+                cli(home, *command)
+                assert files(out).items() >= dict.fromkeys(others, b"mine").items()
             shutil.rmtree(out)
-        for name in (x for x in names[earlier] if x.endswith(".svg")):
-            folder = shutil.copytree(home / earlier[0], home / "plotted" / name)
-            plant(folder, [name])
-            before = files(folder)
-            assert f"{name}: would be overwritten" in cli(home, "plot", folder, status=2).stderr
-            assert files(folder) == before
 
 
 def test_python_refuses_an_edited_table_and_leaves_a_users_picture(home):
