@@ -69,7 +69,7 @@ def open_document(
             _migrate(document, record)
         stem = Path(record["name"]).name
     except (LookupError, TypeError, ValueError, AttributeError):
-        raise located(path, None, "damaged. Run the scenario's own file to rewrite it.") from None
+        raise located(path, None, "damaged. Delete it, and run the scenario's own file.") from None
     override(document, settings, notices)
     return stem, document, notices
 

@@ -5,12 +5,13 @@ import json
 import platform
 from collections.abc import Callable, Iterator, Sequence
 from importlib.metadata import version
+from itertools import count
 from pathlib import Path, PurePath, PurePosixPath
 from typing import Any
 
 from simpy_rwa import __version__, limits
 from simpy_rwa.cache import digest, file_digest
-from simpy_rwa.files import replacing, write_text
+from simpy_rwa.files import replacing
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.policies.user.inputs import Inputs, named
 from simpy_rwa.results.designed_scenario import designed_routes
@@ -21,10 +22,6 @@ from simpy_rwa.scenario.case import Scenario
 
 Notice = Callable[[str], None]
 Bundle = dict[str, bytes]  # files, by their paths within a folder of their own
-
-
-def write_record(path: Path, finished: Finished[Any, Any], notice: Notice, **more: Any) -> None:
-    write_text(path, record_text(record_of(path.parent, finished, notice, **more)))
 
 
 def record_text(record: dict[str, Any]) -> str:
@@ -150,7 +147,13 @@ def _data_of(inputs: Inputs, notice: Notice) -> Iterator[tuple[Path, bytes]]:
 def _keep(out: Path, bundle: Bundle) -> Path:
     """The folder is named after its content, so nothing that a record names is ever replaced."""
     contents = {name: hashlib.sha256(data).hexdigest() for name, data in bundle.items()}
-    folder = Path(INPUTS, digest(contents)[:NAME_LENGTH])
+    names = (digest(contents, *range(attempt))[:NAME_LENGTH] for attempt in count())
+    # A copy that the user has edited is theirs, so the bundle then gets another folder.
+    folder = next(
+        folder
+        for folder in (Path(INPUTS, name) for name in names)
+        if all(file_digest(str(out / folder / x)) in ("", contents[x]) for x in bundle)
+    )
     for name, data in bundle.items():
         if file_digest(str(out / folder / name)) != contents[name]:
             with replacing(out / folder / name) as scratch:
