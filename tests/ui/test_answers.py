@@ -8,13 +8,12 @@ import pytest
 
 import simpy_rwa
 from simpy_rwa.planning.methods import plan_routes
-from simpy_rwa.results.comparison import Binned
 from simpy_rwa.results.effort import effort
 from simpy_rwa.results.finished import Cell, Sweep
-from simpy_rwa.results.ranking import rank
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.statistics.intervals import Bins
 from simpy_rwa.statistics.paired import difference
+from simpy_rwa.statistics.ranking import rank
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.changes import change_cell
@@ -73,9 +72,9 @@ def made_up(random, factors):
 def test_ties_are_called_ties_and_crossings_crossings():
     random = np.random.default_rng(1)
     factors = {"worst": (2, 2), "a": (1, 1), "b": (1, 1), "best": (0.8, 0.8)}
-    found = [rank(Binned(1, made_up(random, factors))).tiers for _ in range(100)]
+    found = [rank(made_up(random, factors), 1).tiers for _ in range(100)]
     assert sum(list(map(set, x)) == [{"best"}, {"a", "b"}, {"worst"}] for x in found) >= 89
-    crossing = rank(Binned(1, made_up(random, {"a": (1, 1), "b": (0.5, 1.2)})))
+    crossing = rank(made_up(random, {"a": (1, 1), "b": (0.5, 1.2)}), 1)
     assert (len(crossing.tiers), crossing.crossing) == (1, [("a", "b")])
 
 

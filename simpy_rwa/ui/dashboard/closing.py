@@ -1,26 +1,22 @@
 """What stays on the screen when a sweep ends."""
 
-import textwrap
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 from rich.text import Text
 
 from simpy_rwa.errors import counted, printable
-from simpy_rwa.results.comparison import Binned, binned, own_changes
+from simpy_rwa.results.comparison import binned, own_changes
 from simpy_rwa.results.effort import Effort, effort
 from simpy_rwa.results.finished import Cell, Sweep, featured
-from simpy_rwa.results.ranking import Ranking, rank
-from simpy_rwa.scenario.case import Case
 from simpy_rwa.simulation.point import CAUSES, Outcome
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
 from simpy_rwa.ui.dashboard.changes import change_lines
 from simpy_rwa.ui.dashboard.failures import spare_lines
 from simpy_rwa.ui.dashboard.panels import title_line
+from simpy_rwa.ui.dashboard.ranking import ranking_lines
 from simpy_rwa.ui.words import UNBOUNDED, blocking_text, duration, point_name, scientific
 
-_MOST_RANKINGS, _MOST_COMPARISONS = 3, 8000
 _MOST_LINES = 60  # of a varied scenario's tables
 _CAUSE_WORDS = {
     "no_channel": "met a full link; fibers may help",
@@ -46,36 +42,12 @@ def closing_lines(sweep: Sweep, width: int, workers: int = 1) -> Iterator[Text |
             yield drops.title
             yield from drops.final()
     yield from spare_lines(sweep)
-    yield from _rankings(cases, width) if sweep.complete else ()
+    yield from ranking_lines(cases, width) if sweep.complete else ()
     yield from table.cautions()
     yield from () if all(case.bounded for case in cases) else [UNBOUNDED]
     if needed := effort(sweep, workers):
         yield Text(_advice(needed, sweep), "yellow")
     yield from _why(*featured(sweep))
-
-
-def _rankings(cases: dict[Case, Binned], width: int) -> Iterator[Text]:
-    if sum(len(case.algorithms) * case.points for case in cases) > _MOST_COMPARISONS:
-        return
-    found = {case: ranking for case, bins in cases.items() if (ranking := rank(bins))}
-    texts = [case.named(_in_words(ranking)) for case, ranking in found.items()]
-    if len(found) > _MOST_RANKINGS:
-        alone = Counter(x.tiers[0][0] for x in found.values() if len(x.tiers[0]) == 1)
-        parts = [f"{label} in {count}" for label, count in alone.most_common()]
-        parts += [f"a tie in {ties}"] if (ties := len(found) - alone.total()) else []
-        texts = [f"Least blocking, of {len(found)} cases: {', '.join(parts)}."]
-    for text in texts:
-        yield from (Text(line, "bold") for line in textwrap.wrap(printable(text), width))
-
-
-def _in_words(ranking: Ranking) -> str:
-    crossing = {label for pair in ranking.crossing for label in pair}
-    parts = []
-    for *others, last in ranking.tiers:
-        why = "it depends on the load" if len(crossing & {*others, last}) > 1 else "a tie"
-        parts.append(f"{', '.join(others)} and {last} ({why})" if others else last)
-    start = "Least blocking first" if len(parts) > 1 else "Too close to call"
-    return f"{start}: {'; then '.join(parts)}."
 
 
 def _advice(needed: Effort, sweep: Sweep) -> str:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import combinations, product
 
-from simpy_rwa.results.comparison import Binned
+from simpy_rwa.statistics.intervals import Bins
 from simpy_rwa.statistics.paired import difference
 
 _CLEARLY = 1.3  # half-widths: about 99%, since a crossing is looked for at every load
@@ -23,10 +23,10 @@ class _Lead:
     crossing: bool
 
 
-def rank(case: Binned) -> Ranking | None:
+def rank(curves: dict[str, dict[float, Bins]], memory: float) -> Ranking | None:
     """None if no two algorithms have sound runs to compare."""
-    labels = [x for x, points in case.points.items() if any(b.steady for b in points.values())]
-    leads = {(a, b): _lead(case, a, b) for a, b in combinations(labels, 2)}
+    labels = [x for x, points in curves.items() if any(b.steady for b in points.values())]
+    leads = {(a, b): _lead(curves[a], curves[b], memory) for a, b in combinations(labels, 2)}
     if not any(math.isfinite(lead.half) for lead in leads.values()):
         return None
     crossing = [pair for pair, lead in leads.items() if lead.crossing]
@@ -41,11 +41,11 @@ def rank(case: Binned) -> Ranking | None:
     return Ranking(tiers, crossing)
 
 
-def _lead(case: Binned, first: str, second: str) -> _Lead:
+def _lead(first: dict[float, Bins], second: dict[float, Bins], memory: float) -> _Lead:
     """Each load has its own requests, so they are weighed by their precision."""
     leads = []
-    for load in case.points[first].keys() & case.points[second].keys():
-        found = difference(case.points[second][load], case.points[first][load], load, case.memory)
+    for load in first.keys() & second.keys():
+        found = difference(second[load], first[load], load, memory)
         if not found.short and (mean := found.baseline + found.value / 2):
             leads.append((found.value / mean, max(found.half / mean, 1e-9)))
     if not (weight := sum(half**-2 for _, half in leads)):
