@@ -17,7 +17,7 @@ from simpy_rwa.network.channels import NONE
 from simpy_rwa.network.network import Network
 from simpy_rwa.policies.assignments import least
 from simpy_rwa.policies.catalog import Rules
-from simpy_rwa.policies.measures import along, bands, routes_of, run_of, steps_of
+from simpy_rwa.policies.measures import along, bands, is_barred, routes_of, run_of, steps_of
 from simpy_rwa.policies.route_first import take_wavelength
 from simpy_rwa.policies.state import ELSEWHERE, TIE, State, Watched
 
@@ -85,7 +85,7 @@ def max_sum_policy(state: State, pair: int) -> int:
     """Route and wavelength together; then fewer hops, the earlier route, the lowest wavelength."""
     best, best_route, wavelength = inf, NONE, 0
     for route in routes_of(state, pair):
-        for band in bands(state):
+        for band in range(0) if is_barred(state, route) else bands(state):
             losses = _loss(state, route, band, False, best * (1 + 2 * TIE) + 1e-300)
             loss = lanes.least(losses)
             shorter = (

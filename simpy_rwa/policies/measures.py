@@ -27,6 +27,12 @@ def routes_of(state: State, pair: int) -> range:
 
 
 @inline
+def is_barred(state: State, route: int) -> bool:
+    """Whether a policy must pass a route over. Protection bars those that can have no backup."""
+    return state.barring != 0 and state.routes.barred[route]
+
+
+@inline
 def segments_of(state: State, route: int) -> range:
     return run_of(state.routes.first_segment, route)
 

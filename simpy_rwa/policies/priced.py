@@ -4,7 +4,7 @@ import numpy as np
 
 from simpy_rwa.jit.lanes import LANES, capped_sum, filled, least, load, look_up, lowest_bit, minimum
 from simpy_rwa.network.channels import NONE
-from simpy_rwa.policies.measures import bands, routes_of, steps_of
+from simpy_rwa.policies.measures import bands, is_barred, routes_of, steps_of
 from simpy_rwa.policies.route_first import take_wavelength
 from simpy_rwa.policies.state import UNAVAILABLE, State
 
@@ -28,7 +28,7 @@ def priced(state: State, pair: int) -> int:
         hopeless = (links_price + hops * prices.least_wavelength) << 16 | hops >= best
         # The extra hops of a detour, at this route's price a hop, must be worth the request.
         wasteful = links_price * (hops - prices.fewest_hops[pair]) > prices.request * hops
-        if hopeless | wasteful:
+        if hopeless | wasteful or is_barred(state, route):
             continue
         for band in bands(state):
             costs = filled(np.int16(links_price))

@@ -11,7 +11,7 @@ from math import inf
 from simpy_rwa.jit.compile import inline
 from simpy_rwa.jit.shared import call
 from simpy_rwa.network.channels import NONE
-from simpy_rwa.policies.measures import measure, routes_of, segments_of, steps_of, widest
+from simpy_rwa.policies.measures import is_barred, measure, routes_of, segments_of, steps_of, widest
 from simpy_rwa.policies.state import TIE, Rule, State
 
 
@@ -43,6 +43,8 @@ def least(metric: Callable[[State, int], float]) -> Rule:
     def policy(state: State, pair: int) -> int:
         best, best_value, best_hops = NONE, inf, 0
         for route in routes_of(state, pair):
+            if is_barred(state, route):
+                continue
             value, hops = metric(state, route), state.routes.hops[route]
             # | and & in place of or and and: these outcomes are too random to branch on.
             better = value * (1 + TIE) < best_value
@@ -114,6 +116,6 @@ def fits(state: State, route: int) -> bool:
 def alternate(state: State, pair: int) -> int:
     """Fixed-alternate routing: the first route in the list that fits."""
     for route in routes_of(state, pair):
-        if fits(state, route):
+        if not is_barred(state, route) and fits(state, route):
             return take(state, route)
     return 0

@@ -40,6 +40,7 @@ class Routes(Shared):
     first_link: NDArray[np.uint32] = array(np.uint32)  # of each segment, likewise
     links: NDArray[np.uint32] = array(np.uint32)
     hops: NDArray[np.int32] = array(np.int32)  # of each route
+    barred: NDArray[np.bool_] = array(np.bool_)  # by route: no policy may choose it just now
 
     def __init__(self, network: Network, table: RouteTable) -> None:
         super().__init__()
@@ -52,6 +53,7 @@ class Routes(Shared):
         self.first_route = starts_of(flat.counts).astype(np.uint32)
         self.first_segment = np.searchsorted(first_link, first_hop).astype(np.uint32)
         self.first_link = first_link.astype(np.uint32)
+        self.barred = np.zeros(len(self.hops), dtype=np.bool_)
 
 
 class Layers(Shared):
@@ -172,6 +174,7 @@ class State(Shared):
     assignment: int = integer()  # likewise
     cause: int = integer()  # and of the rule that says why a request was blocked
     random: int = integer()  # state of the generator behind ``assignment: random``
+    barring: int = integer()  # some routes are barred
     time: float = real()  # of the request
     holding: float = real()
     path: NDArray[np.uint32] = array(np.uint32)  # the chosen links, from the source on

@@ -39,21 +39,30 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
             )
     plans = {key: planning.plan for key, planning in wanted.items() if planning.plan}
     algorithms = (each for case in session.scenario.cases for each in case.algorithms)
-    backed = {x.routes.key: x.routes for x in algorithms if x.routes and x.rules.protects}
-    for key, routes in backed.items():
+    backed = {
+        (x.routes.key, bool(x.rules.own)): x.routes
+        for x in algorithms
+        if x.routes and x.rules.protects
+    }
+    for (key, by_user), routes in backed.items():
         if key in plans and routes.method not in DISJOINT_METHODS:
-            _warn_of_lone_routes(session, routes, plans[key])
+            _warn_of_lone_routes(session, routes, plans[key], by_user)
     return plans
 
 
-def _warn_of_lone_routes(session: Session, routes: RouteSet, made: Plan) -> None:
+def _warn_of_lone_routes(session: Session, routes: RouteSet, made: Plan, by_user: bool) -> None:
+    """A lone route shares a link with every other route of its pair, so it can have no backup."""
     lone = lone_routes(made.routes)[routes.network.weights > 0]
-    if lone.any():
+    pairs = counted(len(lone), "pair")
+    if count := (lone == 1).sum():
         session.watcher.notice(
-            f"under {routes.method}, {(lone == 1).sum():,} of {counted(len(lone), 'pair')} have no "
-            f"two link-disjoint routes, and {((lone > 0) & (lone < 1)).sum():,} more have a route "
-            "that none of their others can back up. Protection blocks a request that is put on "
-            "such a route. sp, f1 and f2 give disjoint routes."
+            f"under {routes.method}, {count:,} of {pairs} have no two link-disjoint routes, so "
+            "protection blocks all their requests. sp, f1 and f2 give such routes where they exist."
+        )
+    if by_user and (count := ((lone > 0) & (lone < 1)).sum()):
+        session.watcher.notice(
+            f"under {routes.method}, {count:,} of {pairs} have a route that none of their others "
+            "can back up. Protection blocks a request that your policy puts on such a route."
         )
 
 

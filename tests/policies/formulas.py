@@ -106,14 +106,15 @@ class Judge:
         parts = self.segments(path)
         return list(path), [self.wavelength(assignment, part) for part in parts for _ in part]
 
-    def spread(self, cost, source, destination):
+    def spread(self, cost, source, destination, paths=None):
         def price(link, w):
             u, f = self.idle[link][w], self.fibers[link]
             return 1 + Fraction(f - u, f) if cost == "linear" else Fraction(1, u)
 
         options = [
             (sum(price(link, w) for link in pairwise(path)), len(path), w, path)
-            for path in nx.all_simple_paths(nx.DiGraph(list(self.idle)), source, destination)
+            for path in paths
+            or nx.all_simple_paths(nx.DiGraph(list(self.idle)), source, destination)
             for w in self.available(list(pairwise(path)))
         ]
         if not options:

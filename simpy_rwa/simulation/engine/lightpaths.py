@@ -27,6 +27,7 @@ from simpy_rwa.simulation.failures.protection import (
     hold_backup,
     level_pool,
 )
+from simpy_rwa.simulation.failures.traps import Traps, avoiding_traps
 from simpy_rwa.simulation.traffic.requests import Block
 
 UNRECOVERED, RESTORE, DEDICATED, SHARED = range(len(RECOVERIES))
@@ -42,6 +43,7 @@ class Lightpaths(Shared):
 
     state: State = part(State)
     backups: Backups = part(Backups)  # only with protection
+    traps: Traps = part(Traps)  # likewise
     recovery: int = integer()
     links_of_span: NDArray[np.int32] = array(np.int32, 2)
     working: NDArray[np.int32] = array(np.int32)  # its first channel; NONE once it is dropped
@@ -65,6 +67,7 @@ class Lightpaths(Shared):
         if rules.protects:
             among_paths = rules.kind.routes is None
             self.backups = Backups(network, state, self.recovery == SHARED, among_paths)
+            self.traps = Traps(network, state, among_paths, asks_again=not rules.own)
         by_span = np.argsort(network.span_of).astype(np.int32)
         self.links_of_span = by_span.reshape(len(network.spans), -1)
         for name in _BY_ENTRY:
@@ -138,7 +141,10 @@ def tell(lightpaths: Lightpaths, news: int, entry: int) -> None:
 @kernel
 def set_up(lightpaths: Lightpaths, block: Block, index: int) -> int:
     """Serve a request. Returns its entry, or NONE."""
-    return establish(lightpaths, block, index, ask(lightpaths.state, block, index))
+    hops = ask(lightpaths.state, block, index)
+    if hops and lightpaths.recovery >= DEDICATED:
+        hops = avoiding_traps(lightpaths.traps, block.pairs[index], hops)
+    return establish(lightpaths, block, index, hops)
 
 
 @kernel

@@ -19,6 +19,10 @@ from tests.simulation.test_engines import UNEQUAL, on_both_engines
 OFTEN = {"mttf": 12, "mttr": 1.5}
 
 
+def spans(path):
+    return set(map(frozenset, pairwise(path)))
+
+
 def checked(a_point, trace, judged=True):
     network = a_point.network
     names, number = network.nodes, network.node_number
@@ -37,7 +41,22 @@ def checked(a_point, trace, judged=True):
         steps = [(names[a], names[b]) for a, b in network.ends.tolist()]
         idle = [[checker.idle(step, w) for w in range(network.wavelengths)] for step in steps]
         routes = a_point.routes and paths(*ends)
-        found = judge_of(network, idle).decide(a_point.rules, routes, *map(number.get, ends))
+        judge, pair = judge_of(network, idle), [*map(number.get, ends)]
+        found = judge.decide(a_point.rules, routes, *pair)
+        if found and a_point.rules.protects:
+            others = routes or [*nx.all_simple_paths(nx.Graph(network.ends.tolist()), *pair)]
+
+            def is_sound(path):
+                return any(spans(path).isdisjoint(spans(other)) for other in others)
+
+            if not is_sound(found[0]) and (sound := [*filter(is_sound, others)]):
+                checker.seen["trap"] += 1
+                again = (
+                    judge.decide(a_point.rules, sound, *pair)
+                    if routes
+                    else judge.spread(a_point.rules.cost, *pair, sound)
+                )
+                found = again or found
         return found and {"route": [names[x] for x in found[0]], "wavelengths": found[1]}
 
     shape = fibers, network.wavelengths, network.bidirectional, a_point.rules.recovery
@@ -93,6 +112,37 @@ def test_under_overlapping_failures_the_engines_agree_and_follow_the_rules(
 def test_no_other_policy_uses_a_failed_link(tmp_path, algorithm, more):
     a_point = point(algorithm, 40, failures=OFTEN, **UNEQUAL | {"requests": 600} | more)
     assert checked(a_point, on_both_engines(tmp_path, a_point)[1], judged=False)["hit"] > 10
+
+
+# The shortest path from 1 to 4 leaves no backup, though every pair has two disjoint paths.
+TRAP = [[1, 2], [2, 3], [3, 4], [1, 5], [5, 6], [6, 3], [2, 7], [7, 8], [8, 4]]
+
+
+@pytest.mark.parametrize("recovery", ["dedicated", "shared"])
+@pytest.mark.parametrize(
+    "policy", ["spread", "least-loss", "priced", "max-sum", "alternate", "fwl"]
+)
+def test_protection_blocks_nothing_in_an_empty_network(policy, recovery):
+    routes = {} if policy in ("spread", "least-loss") else {"routes": "ksp", "routes_per_pair": 4}
+    algorithm = {"policy": policy, "recovery": recovery, **routes}
+    a_point = point(algorithm, 0.5, topology={"links": TRAP}, wavelengths=16, requests=2000)
+    assert simulate(a_point).estimate.blocking == 0
+
+
+@pytest.mark.parametrize("lightpaths", ["unidirectional", "bidirectional"])
+@pytest.mark.parametrize(
+    "algorithm", [{"policy": "spread"}, {"policy": "fwl", "routes": "ksp", "routes_per_pair": 4}]
+)
+def test_after_a_trap_the_policy_takes_the_best_of_the_other_routes(
+    tmp_path, algorithm, lightpaths
+):
+    links = [*TRAP, [4, 9], [9, 10], [10, 8], [7, 10]]
+    settings = {"topology": {"links": links}, "lightpaths": lightpaths, "wavelengths": 2}
+    a_point = point(algorithm | {"recovery": "dedicated"}, 4, requests=300, warmup=1, **settings)
+    outcome, trace = on_both_engines(tmp_path, a_point)
+    seen = checked(a_point, trace)
+    assert seen["trap"] > 5
+    assert outcome.causes[3] == seen["no_backup"] > 0
 
 
 def test_a_shared_pool_can_be_gone(tmp_path):
