@@ -35,10 +35,20 @@ class Difference:
     high: float
     short: bool
     few: bool  # the baseline blocked too few for a share of that to mean anything
+    degrees: int  # of freedom, of the interval
 
     @property
     def half(self) -> float:
         return max(self.high - self.value, self.value - self.low)
+
+    @property
+    def chance(self) -> float:
+        """The p-value: how often two equal algorithms would seem to differ this much."""
+        from scipy.special import stdtr
+
+        side = self.value - self.low if self.value > 0 else self.high - self.value
+        errors = abs(self.value) / max(side, 1e-300) * student(self.degrees)
+        return float(2 * stdtr(self.degrees, -errors))
 
     @property
     def ratio(self) -> tuple[float, float, float] | None:
@@ -81,17 +91,20 @@ def difference(bins: Bins, baseline: Bins, load: float, memory: float = 1.0) -> 
         pair = bins, baseline
     one, other = (estimate(each, load, memory) for each in pair)
     value, requests = one.blocking - other.blocking, min(each.requests for each in pair)
-    reference = other.blocking
+    reference, degrees = other.blocking, LEAST_BUSY_BATCHES - 1
     # Where pairing cannot help, the two intervals still give a cautious one.
     low, high = one.low - other.high, one.high - other.low
     if pair[0].requests == pair[1].requests:
         count = batch_count(requests / load / memory)
         (first, offered), (second, _) = (each.batches(count) for each in pair)
         if np.count_nonzero(first - second) >= LEAST_BUSY_BATCHES:
-            half = student(len(offered) - 1) * math.sqrt(ratio_variance(first - second, offered))
+            degrees = len(offered) - 1
+            half = student(degrees) * math.sqrt(ratio_variance(first - second, offered))
             fits = [fit(each, load, memory) for each in pair]
             if (ours := fits[0]) and (theirs := fits[1]):
                 value, reference = ours.blocking - theirs.blocking, theirs.blocking
-                half = student(ours.degrees) * math.sqrt(jackknife(ours.shifts - theirs.shifts))
+                degrees = ours.degrees
+                half = student(degrees) * math.sqrt(jackknife(ours.shifts - theirs.shifts))
             low, high = value - half, value + half
-    return Difference(requests, reference, value, low, high, one.short or other.short, other.few)
+    short = one.short or other.short
+    return Difference(requests, reference, value, low, high, short, other.few, degrees)

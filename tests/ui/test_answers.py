@@ -13,7 +13,6 @@ from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.statistics.intervals import Bins
 from simpy_rwa.statistics.paired import difference
-from simpy_rwa.statistics.ranking import rank
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.changes import change_cell
@@ -56,26 +55,6 @@ def test_the_advice_is_enough():
     needed = effort(swept(few), 1)
     followed = swept(few | {"precision": needed.precision, "requests": needed.requests})
     assert effort(followed, 1) is None
-
-
-def made_up(random, factors):
-    spells = random.exponential(20, (2, 512))
-    return {
-        label: {
-            load: Bins(1000, 512_000, tuple(random.poisson(spells[load - 1] * factor)))
-            for load, factor in enumerate(own, 1)
-        }
-        for label, own in factors.items()
-    }
-
-
-def test_ties_are_called_ties_and_crossings_crossings():
-    random = np.random.default_rng(1)
-    factors = {"worst": (2, 2), "a": (1, 1), "b": (1, 1), "best": (0.8, 0.8)}
-    found = [rank(made_up(random, factors), 1).tiers for _ in range(100)]
-    assert sum(list(map(set, x)) == [{"best"}, {"a", "b"}, {"worst"}] for x in found) >= 89
-    crossing = rank(made_up(random, {"a": (1, 1), "b": (0.5, 1.2)}), 1)
-    assert (len(crossing.tiers), crossing.crossing) == (1, [("a", "b")])
 
 
 @pytest.mark.parametrize(("every", "text"), [(170, "unclear"), (1, "worse*")])

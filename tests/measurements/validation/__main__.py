@@ -7,6 +7,7 @@ from operator import methodcaller
 from tests.measurements.pages import publish, table
 from tests.measurements.validation.cases import CASES, ON_SIMPY
 from tests.measurements.validation.coverage import TRIALS
+from tests.measurements.validation.rankings import CONTESTS
 from tests.measurements.validation.sharpness import HEADER, SHARPENINGS, Sharpening
 
 
@@ -51,8 +52,15 @@ def sharpness(pool):
     return rows
 
 
+def rankings(pool):
+    rows = [[*row, word(passed)] for row, passed in pool.map(methodcaller("row"), CONTESTS)]
+    header = ["case", "seeds", "false", "right", "as promised"]
+    publish("validation.md", "rankings", table(header, rows))
+    return rows
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (values, coverage, sharpness)}
+    parts = {part.__name__: part for part in (values, coverage, sharpness, rankings)}
     chosen = [part for name, part in parts.items() if name in sys.argv] or parts.values()
     with ProcessPoolExecutor() as pool:
         failures = [row[0] for part in chosen for row in part(pool) if row[-1] != word(True)]
