@@ -66,7 +66,7 @@ def _of_cases(cases: dict[Case, Binned]) -> list[str]:
     texts = [text + ("." if whole or len(best) == 1 else ", and perhaps others.")]
     rest = [name for name in ranking.names if name not in best]
     while whole and len(texts) < 3 and len(best) == 1 and len(ranking.unbeaten(rest)) < len(rest):
-        texts.append(f"Best of the rest: {_best(ranking, rest, '; ')}.")
+        texts.append(f"{'Next' if texts[1:] else 'Best of the rest'}: {_best(ranking, rest, '; ')}.")
         best = ranking.unbeaten(rest)
         rest = [name for name in rest if name not in best]
     return [" ".join([*texts, *_crossings(ranking, ranking.unbeaten(ranking.names))])]
@@ -93,7 +93,8 @@ def _within(ranking: Ranking, tier: list[str]) -> str:
         return " ({} is ahead of {})".format(*ahead[0])
     if ahead:
         best = ranking.unbeaten(tier)
-        return f" (none of these is ahead of {_joined(best)})" if best != tier else ""
+        tie = ", a tie" * (len(best) > 1 and not ranking.crossing(best))
+        return f" (best of these: {_joined(best)}{tie})" if best != tier else ""
     return "" if len(tier) == 1 or ranking.crossing(tier) else " (a tie)"
 
 
