@@ -17,6 +17,7 @@ POINTS = 10_000
 FILE_BYTES = 64 * 2**20
 TOPOLOGY_BYTES = 16 * 2**20
 SCENARIO_BYTES = 2 * 2**20
+LINE = 100_000  # characters, in a replay
 CELLS = 10_000_000  # in a table, of text or in a workbook
 WORKBOOK_MEMORY = 2**29
 WORKBOOK_SECONDS = 60

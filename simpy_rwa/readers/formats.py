@@ -41,7 +41,8 @@ def read_content(
         )
     text = decode(path, data, notices)
     content = _network(path, text) or text_sheet(path, text)
-    for key, fits in (("sheet", False), ("layout", isinstance(content, Sheet))):
+    tabular = isinstance(content, Sheet)
+    for key, fits in (("sheet", False), ("layout", tabular), ("row", tabular)):
         if getattr(choices, key) and not fits:
             kind = content.format if isinstance(content, Records) else "plain text"
             raise located(

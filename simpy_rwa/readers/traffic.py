@@ -10,6 +10,7 @@ from simpy_rwa.network.topology import Topology
 from simpy_rwa.readers.formats import read_content
 from simpy_rwa.readers.graphs.net2plan import NET2PLAN
 from simpy_rwa.readers.graphs.records import Records
+from simpy_rwa.readers.notices import summed
 from simpy_rwa.readers.tables.layouts import TableChoices
 from simpy_rwa.readers.tables.node_names import NodeNames
 from simpy_rwa.readers.tables.numerals import counts_up
@@ -26,7 +27,7 @@ def read_traffic(
         in_step = content.format == topology.format == NET2PLAN
         return _demands(content, NodeNames(topology.nodes, order or ("file" if in_step else None)))
     demands = read_traffic_table(content, NodeNames(topology.nodes, order), choices)
-    return replace(demands, remarks=[*demands.remarks, *content.remarks])
+    return replace(demands, remarks=[*content.remarks, *demands.remarks])
 
 
 def _demands(records: Records, nodes: NodeNames) -> Demands:
@@ -36,7 +37,7 @@ def _demands(records: Records, nodes: NodeNames) -> Demands:
         )
     labels = {i: node.label or i for i, node in records.nodes.items()}
     wanted = dict.fromkeys(i for pair in records.demands for i in pair)
-    remarks = list(records.remarks)
+    remarks = [*records.remarks, *summed(records.repeated_pairs())]
     names = {i: nodes.find(f"{labels[i]}#{i}") or nodes.find(labels[i]) for i in wanted}
     numbers = [re.sub(r"(?i)^node ?", "", label) for label in labels.values()]
     if not all(names.values()) and counts_up(numbers):
@@ -59,4 +60,4 @@ def _demands(records: Records, nodes: NodeNames) -> Demands:
             stranger = labels[b if source else a]
             raise located(records.source, None, unknown("node", stranger, nodes.by_name))
         weights[source, destination] = weights.get((source, destination), 0.0) + weight
-    return Demands(weights, records.format, remarks, of_a_network=True)
+    return Demands(weights, records.format, [], remarks, of_a_network=True)

@@ -1,4 +1,4 @@
-"""Traffic from a table: a matrix, or a list of source, destination and weight."""
+"""Traffic from a table: a matrix, a series of them, or a list of source, destination and weight."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ from functools import partial
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted, listed, quoted, unknown
 from simpy_rwa.readers.graphs.records import not_used
+from simpy_rwa.readers.notices import summed
 from simpy_rwa.readers.tables import columns
 from simpy_rwa.readers.tables.headers import (
     Header,
@@ -27,6 +28,7 @@ from simpy_rwa.readers.tables.layouts import (
 from simpy_rwa.readers.tables.matrices import Matrix, is_nothing, matrices
 from simpy_rwa.readers.tables.node_names import NodeNames
 from simpy_rwa.readers.tables.numerals import BLANKS, counts_up, is_number, whole_number
+from simpy_rwa.readers.tables.series import Series, find_series
 from simpy_rwa.readers.tables.sheet import Row, Sheet
 
 _Entry = tuple[Row, str, str, str]  # source, destination, weight
@@ -38,8 +40,10 @@ class Demands:
 
     weights: dict[tuple[str, str], float]
     format: str
-    remarks: list[str]
+    uses: list[str]  # what was read from where
+    remarks: list[str]  # what may change the answer
     of_a_network: bool = False  # and not of a table, which is taken as written
+    repeats: bool = False  # some pair was listed more than once
 
     @property
     def positive(self) -> dict[tuple[str, str], float]:
@@ -52,7 +56,39 @@ class Demands:
 
 def read_traffic_table(sheet: Sheet, nodes: NodeNames, choices: TableChoices) -> Demands:
     header = find_header(sheet, nodes.has)
-    readings = list(_lists(sheet, nodes, header))
+    series = None if choices.layout or (header and header.evident) else find_series(sheet, nodes)
+    if choices.row and not series:
+        raise sheet.error(
+            sheet.rows[0],
+            f"`row` picks a matrix from a series, which has {len(nodes) ** 2:,} weights on each "
+            f"line for {len(nodes)} nodes, and no `layout`. This has {sheet.shape()}. "
+            "Correct it, or remove `row` under `traffic`.",
+        )
+    if not choices.row:
+        try:
+            return _list_or_matrix(sheet, nodes, choices, header)
+        except InputError:
+            if not series or series.is_one_matrix:
+                raise
+    assert series
+    return _of_series(sheet, nodes, series, choices.row)
+
+
+def _of_series(sheet: Sheet, nodes: NodeNames, series: Series, number: int | None) -> Demands:
+    row = series.chosen(sheet, number)
+    cells = zip(series.pairs, row.cells[series.labels :], strict=False)
+    entries = [(row, a, b, cell) for (a, b), cell in cells if _is_weight(a, b, cell)]
+    kind, remarks = "a flattened matrix", series.remarks
+    if len(series.rows) > 1:
+        kind = f"row {number} of a series of {len(series.rows):,} flattened matrices"
+        remarks = [*remarks, "a row gives each pair's share only, and `loads` sets the total"]
+    return _demands(sheet, nodes, entries, kind, [f"from line {row.line}"], remarks)
+
+
+def _list_or_matrix(
+    sheet: Sheet, nodes: NodeNames, choices: TableChoices, header: Header | None
+) -> Demands:
+    readings = list(map(_doubting_repeats, _lists(sheet, nodes, header)))
     if choices.layout or not (header and header.ends.unmistakable):
         readings += _matrices(sheet, nodes)
     if not readings and not choices.layout:
@@ -63,6 +99,12 @@ def read_traffic_table(sheet: Sheet, nodes: NodeNames, choices: TableChoices) ->
             "or name the rows and columns of a matrix.",
         )
     return choose(sheet, readings, choices, lambda found: found.positive, Demands.summary)
+
+
+def _doubting_repeats(reading: Reading[Demands]) -> Reading[Demands]:
+    """A small matrix that is taken for a list often repeats a pair."""
+    repeats = isinstance(reading.outcome, Demands) and reading.outcome.repeats
+    return replace(reading, doubts=reading.doubts + UNLIKELY * repeats)
 
 
 def _lists(sheet: Sheet, nodes: NodeNames, header: Header | None) -> Iterator[Reading[Demands]]:
@@ -105,18 +147,18 @@ def _strangers(names: list[str], nodes: NodeNames) -> int:
 
 
 def _bare_list(sheet: Sheet, nodes: NodeNames, rows: list[Row], titles: list[Row]) -> Demands:
-    remarks = ["source, destination and weight from its three columns", *skipped(titles)]
-    weights = _weights(sheet, nodes, _entries(sheet, rows, 0, 1, 2))
-    return Demands(weights, "a list without a header", remarks)
+    uses = ["source, destination and weight from its three columns"]
+    entries = _entries(sheet, rows, 0, 1, 2)
+    return _demands(sheet, nodes, entries, "a list without a header", uses, skipped(titles))
 
 
 def _headed_list(sheet: Sheet, nodes: NodeNames, header: Header) -> Demands:
     header.check(sheet)
     column = _weight_column(sheet, header)
     entries = _entries(sheet, header.rows, header.ends.source, header.ends.destination, column)
-    remarks = [*header.remarks(), f"weights from {quoted(header.row[column])}"]
-    remarks += [*not_used(header.unused(column)), *skipped(header.titles)]
-    return Demands(_weights(sheet, nodes, entries), "a list", remarks)
+    uses = [*header.uses(), f"weights from {quoted(header.row[column])}"]
+    remarks = [*skipped(header.titles), *not_used(header.unused(column))]
+    return _demands(sheet, nodes, entries, "a list", uses, remarks)
 
 
 def _weight_column(sheet: Sheet, header: Header) -> int:
@@ -208,7 +250,7 @@ def _is_numbered(matrix: Matrix, nodes: NodeNames) -> bool:
 def _read_matrix(sheet: Sheet, nodes: NodeNames, matrix: Matrix) -> Demands:
     matrix.check(sheet, "weight")
     sources, destinations = matrix.names
-    kind, remarks = "a matrix with names", ["sources as rows", *matrix.remarks()]
+    kind, remarks = "a matrix with names", matrix.remarks()
     unnamed = matrix.layout == "unnamed-matrix"
     if unnamed or (matrix.size == len(nodes) and _is_numbered(matrix, nodes)):
         if not unnamed and (question := nodes.question(sources)):
@@ -219,12 +261,16 @@ def _read_matrix(sheet: Sheet, nodes: NodeNames, matrix: Matrix) -> Demands:
         (row, a, b, cell)
         for row, a in zip(matrix.rows, sources, strict=True)
         for b, cell in zip(destinations, row.cells, strict=False)
-        if cell not in BLANKS and not (a == b and is_nothing(cell))
+        if _is_weight(a, b, cell)
     ]
     if matrix.above:  # so that a wrong name is blamed on the line that it is on
         for name in dict.fromkeys(b for _, _, b, _ in entries):
             _node(sheet, nodes, matrix.above, name)
-    return Demands(_weights(sheet, nodes, entries), kind, remarks)
+    return _demands(sheet, nodes, entries, kind, ["sources as rows"], remarks)
+
+
+def _is_weight(source: str, destination: str, cell: str) -> bool:
+    return cell not in BLANKS and not (source == destination and is_nothing(cell))
 
 
 def _node(sheet: Sheet, nodes: NodeNames, row: Row, name: str) -> str:
@@ -233,21 +279,25 @@ def _node(sheet: Sheet, nodes: NodeNames, row: Row, name: str) -> str:
     return node
 
 
-def _weights(
-    sheet: Sheet, nodes: NodeNames, entries: Iterable[_Entry]
-) -> dict[tuple[str, str], float]:
+def _demands(
+    sheet: Sheet,
+    nodes: NodeNames,
+    entries: Iterable[_Entry],
+    kind: str,
+    uses: list[str],
+    remarks: list[str],
+) -> Demands:
     entries = list(entries)
     value = sheet.numbers((row, weight) for row, _, _, weight in entries)
     weights: dict[tuple[str, str], float] = {}
-    lines: dict[tuple[str, str], int] = {}
+    repeated: dict[tuple[str, str], None] = {}
     for row, source, destination, weight in entries:
         pair = _node(sheet, nodes, row, source), _node(sheet, nodes, row, destination)
         if not 0 <= value[weight] <= limits.WEIGHT:
             raise sheet.error(
                 row, f"weight {quoted(weight)} is out of range. Use 0 to {limits.WEIGHT:.0e}."
             )
-        if pair in lines:
-            names = ", ".join(map(quoted, pair))
-            raise sheet.error(row, f"the pair {names} is already on line {lines[pair]}. Keep one.")
-        lines[pair], weights[pair] = row.line, value[weight]
-    return weights
+        if pair in weights:
+            repeated[pair] = None
+        weights[pair] = weights.get(pair, 0.0) + value[weight]
+    return Demands(weights, kind, uses, [*summed(repeated), *remarks], repeats=bool(repeated))

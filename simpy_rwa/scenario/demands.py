@@ -4,6 +4,7 @@ from simpy_rwa import limits
 from simpy_rwa.errors import listed, quoted
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Topology
+from simpy_rwa.readers.notices import notice_lines
 from simpy_rwa.readers.tables.layouts import TableChoices
 from simpy_rwa.readers.traffic import read_traffic
 from simpy_rwa.scenario.document import Document
@@ -50,12 +51,14 @@ def _brought_weights(
     check_file_keys(traffic, "traffic", document)
     if traffic.file:
         source, path = traffic.file, document.path(("traffic", "file"), traffic.file)
-        table = TableChoices("traffic", traffic.layout, traffic.sheet)
+        table = TableChoices("traffic", traffic.layout, traffic.sheet, traffic.row)
         demands = read_traffic(path, topology, traffic.order, table, notices)
         given, as_written = demands.weights, not demands.of_a_network
-        remarks = [f"read as {demands.format}: {demands.summary()}", *demands.remarks]
+        account = [f"read as {demands.format}: {demands.summary()}", *demands.uses]
+        remarks = list(demands.remarks)
     elif traffic.demands:
         source, given, as_written, remarks = topology.name, dict(topology.demands), False, []
+        account = []
         if not given:
             raise document.error(
                 ("traffic", "demands"),
@@ -77,8 +80,7 @@ def _brought_weights(
         given = _both_ways(given)
     elif not two_way:
         remarks.append("no pair has traffic in both directions; list both if that is not meant")
-    if remarks:
-        notices.append(f"{source}: {'; '.join(remarks)}.")
+    notices += notice_lines(source, account, remarks)
     return given
 
 

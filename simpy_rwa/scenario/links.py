@@ -16,6 +16,7 @@ from simpy_rwa.readers.formats import read_records
 from simpy_rwa.readers.graphs.records import from_graph
 from simpy_rwa.readers.graphs.simplify import GraphChoices, simplify
 from simpy_rwa.readers.graphs.topohub import topohub_file
+from simpy_rwa.readers.notices import notice_lines, summed
 from simpy_rwa.readers.tables.layouts import TableChoices
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.schema import LinkSpec, Settings, TopologySpec, TrafficSpec
@@ -24,26 +25,26 @@ from simpy_rwa.scenario.schema import LinkSpec, Settings, TopologySpec, TrafficS
 def build_topology(settings: Settings, document: Document, notices: list[str]) -> Topology:
     spec = settings.topology
     check_file_keys(spec, "topology", document)
+    uses: list[str] = []
     changes: list[str] = []
     if spec.name is not None:
         topology = _named(spec.name, document)
     elif spec.links is not None:
         topology = _written_out(spec.links, document)
     else:
-        topology = _read(settings, document, notices, changes)
+        topology = _read(settings, document, notices, uses, changes)
     topology = _connected(topology, spec.components == "largest", document, changes)
     _check_size(len(topology.nodes), len(topology.links), document)
     if alike := _alike(topology):
         changes.append(f"kept apart nodes whose names are nearly the same ({alike})")
     if spec.file or spec.topohub:
-        changes.insert(0, f"read as {topology.format}: {_summary(topology)}")
-    if changes:
-        notices.append(f"{topology.name}: {'; '.join(changes)}.")
+        uses.insert(0, f"read as {topology.format}: {_summary(topology)}")
+    notices += notice_lines(topology.name, uses, changes)
     return _with_link_fibers(topology, settings, document)
 
 
 def check_file_keys(spec: TopologySpec | TrafficSpec, section: str, document: Document) -> None:
-    for key in () if spec.file else ("layout", "sheet", "order"):
+    for key in () if spec.file else ("layout", "sheet", "order", "row"):
         if getattr(spec, key, None):
             raise document.error((section, key), "has no meaning without `file`. Remove this key.")
 
@@ -67,10 +68,12 @@ def _alike(topology: Topology) -> str:
 
 
 def _read(
-    settings: Settings, document: Document, notices: list[str], changes: list[str]
+    settings: Settings, document: Document, notices: list[str], uses: list[str], changes: list[str]
 ) -> Topology:
     spec = settings.topology
-    table = TableChoices("topology", spec.layout, spec.sheet)
+    table = TableChoices(
+        "topology", spec.layout, spec.sheet, exact_names=spec.node_names == "exact"
+    )
     if spec.file:
         records = read_records(document.path(("topology", "file"), spec.file), table, notices)
     elif spec.topohub:
@@ -84,7 +87,10 @@ def _read(
         records = from_graph("the graph", "a networkx graph", spec.graph)
     parallel = settings.fibers if spec.parallel_edges == "fibers" else None
     name = spec.file or spec.topohub or "the graph"
-    topology = simplify(name, records, GraphChoices(spec.node_names == "ids", parallel), changes)
+    choices = GraphChoices(spec.node_names == "ids", parallel)
+    topology = simplify(name, records, choices, uses, changes)
+    if settings.traffic.demands:
+        changes += summed(records.repeated_pairs())
     for link in topology.links:
         if (link.fibers or 0) > limits.FIBERS:
             raise document.error(

@@ -8,6 +8,7 @@ import numpy as np
 from simpy_rwa import limits
 from simpy_rwa.errors import counted, located
 from simpy_rwa.network.network import Network
+from simpy_rwa.readers.notices import notice_lines
 from simpy_rwa.readers.requests.spool import Spool, spooled
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.schema import Settings
@@ -42,15 +43,15 @@ def with_replay(
     measured = float(f"{(spool.count - 1) * replay.unit / (replay.end - replay.first):.4g}")
     load = _load(measured, spool.count / replay.memory, settings, document)
     requests = _counted(spool, replay.uncounted, settings)
-    remarks = [
+    account = [
         f"{counted(spool.count, 'request')} with a mean holding time of {replay.unit:.4g}, "
         f"which is {measured:g} Erlangs",
         f"{requests:,} are counted, from time {replay.start:.10g}",
-        *spool.remarks,
     ]
+    remarks = list(spool.remarks)
     if name not in document.files:
         remarks.append("it is too large for a results folder to keep a copy")
-    notices.append(f"{name}: {'; '.join(remarks)}.")
+    notices += notice_lines(name, account, remarks)
     network = _with_weights(network, spool, settings, document)
     traffic = settings.traffic.model_copy(update={"loads": [load]})
     filled = {"traffic": traffic, "requests": requests, "precision": None}

@@ -200,8 +200,8 @@ class TopologySpec(Section):
     """What to do with a disconnected network (default refuse)."""
     parallel_edges: Annotated[str, choice("setting", ["merge", "fibers"])] | None = None
     """Whether a file's parallel edges are one link, or each bring their fibers (default merge)."""
-    node_names: Annotated[str, choice("setting", ["labels", "ids"])] | None = None
-    """Which of the two that a file gives are the nodes' names (default labels)."""
+    node_names: Annotated[str, choice("setting", ["labels", "ids", "exact"])] | None = None
+    """Name nodes by labels (default) or ids. With exact, a table's basel and Basel stay apart."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -289,6 +289,8 @@ class TrafficSpec(Section):
     """How the file's table is laid out, where it could be read in two ways."""
     sheet: Text | None = None
     """The workbook's sheet, by name or by number from 1."""
+    row: Annotated[int, number(1, limits.CELLS, whole=True)] | None = None
+    """Which matrix to take, counted from 1, from a file that has a flattened one on each line."""
     order: Annotated[str, choice("order", ["names", "file"])] | None = None
     """What a matrix without names follows: the nodes' names (default), or the topology's file."""
     demands: Annotated[str, choice("source of demands", ["topology"])] | None = None

@@ -21,6 +21,10 @@ def read(folder, name, content, traffic=None, **options):
     return made_of(folder, {"file": saved(folder, name, content), **options}, traffic)
 
 
+def told(made):
+    return "\n".join(made.notices)
+
+
 def links_of(made, field="km"):
     return {tuple(sorted((x.a, x.b))): getattr(x, field) for x in made.network.topology.links}
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from simpy_rwa.errors import InputError
 from simpy_rwa.network.topology import node_order
 from tests.helpers import scenario
-from tests.readers.reading import read, saved, traffic_of, weights_of, with_traffic
+from tests.readers.reading import read, saved, told, traffic_of, weights_of, with_traffic
 from tests.readers.saving import NAMES, styles
 
 
@@ -72,7 +72,6 @@ def test_written_weights_override_the_file(tmp_path):
     ("text", "words"),
     [
         ("source,destination,weight\n1,4,2\n", "t.csv:2: unknown node '4'"),
-        ("1,2,2\n1,2,3\n", "t.csv:2: the pair '1', '2' is already on line 1"),
         ("1,2,-2\n", "out of range"),
         ("1,2,nan\n", "is no number"),
         ("1,2,5\n2,3\n", "t.csv:2: '2 3' lacks"),
@@ -100,10 +99,10 @@ BARE = "0,1,0\n0,0,5\n0,0,0\n"
 def test_a_matrix_without_names_follows_the_order_that_is_set(tmp_path):
     made = with_traffic(tmp_path, BARE, "CAB")
     assert weights_of(made) == {("A", "B"): 1, ("B", "C"): 5}
-    assert "t.csv: read as a matrix without names: 2 demands, 6 in all" in made.notices[0]
-    assert "topology's file (C, A, B), set `order: file`" in made.notices[0]
+    assert "t.csv: read as a matrix without names: 2 demands, 6 in all" in told(made)
+    assert "topology's file (C, A, B), set `order: file`" in told(made)
     assert traffic_of(tmp_path, BARE, "CAB", order="file") == {("C", "A"): 1, ("A", "B"): 5}
-    assert "order: file" not in with_traffic(tmp_path, BARE, "ABC").notices[0]
+    assert "order: file" not in told(with_traffic(tmp_path, BARE, "ABC"))
 
 
 def test_the_order_of_the_file_outlasts_a_dropped_component(tmp_path):

@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from simpy_rwa import limits
 from simpy_rwa.errors import quoted
 from simpy_rwa.readers.graphs.records import Records
+from simpy_rwa.readers.graphs.spellings import respelled, spelling_key
 from simpy_rwa.readers.tables import columns
 from simpy_rwa.readers.tables.layouts import MISSHAPEN, UNLIKELY, UNUSUAL, Reading, attempt
 from simpy_rwa.readers.tables.matrices import Matrix, is_nothing, matrices
@@ -17,8 +19,9 @@ from simpy_rwa.readers.tables.sheet import Row, Sheet
 _Cells = dict[tuple[str, str], tuple[Row, str]]  # those that stand for a link
 
 
-def adjacency_matrices(sheet: Sheet) -> Iterator[Reading[Records]]:
-    for matrix in matrices(sheet):
+def adjacency_matrices(sheet: Sheet, exact_names: bool) -> Iterator[Reading[Records]]:
+    for written in matrices(sheet):
+        matrix, remarks = (written, []) if exact_names else _spelled_alike(written)
         if matrix.size > 1 and (doubts := _naming_doubts(matrix)) is not None:
             cells = _link_cells(sheet, matrix)
             doubts += matrix.diagonal_doubts + (0 if _shape(cells) else UNLIKELY)
@@ -27,8 +30,19 @@ def adjacency_matrices(sheet: Sheet) -> Iterator[Reading[Records]]:
             doubts += min(matrix.doubts, UNUSUAL) if counted else matrix.doubts
             # Its shape speaks for it already, so an error in it is likelier to be a slip.
             yield attempt(
-                matrix.layout, doubts, partial(_read_matrix, sheet, matrix, cells), UNUSUAL
+                matrix.layout, doubts, partial(_read_matrix, sheet, matrix, cells, remarks), UNUSUAL
             )
+
+
+def _spelled_alike(matrix: Matrix) -> tuple[Matrix, list[str]]:
+    """A matrix whose columns spell their names as its rows do, and the remark on that."""
+    if not (matrix.above and matrix.left):
+        return matrix, []
+    above, left = matrix.above.cells, matrix.left
+    rows = {spelling_key(name): name for name in set(left) - set(above)}
+    names = {x: rows[spelling_key(x)] for x in above if x not in left and spelling_key(x) in rows}
+    header = replace(matrix.above, cells=[names.get(name, name) for name in above])
+    return replace(matrix, above=header), respelled(names)
 
 
 def _naming_doubts(matrix: Matrix) -> int | None:
@@ -84,7 +98,7 @@ def _shape(cells: _Cells) -> str | None:
     return None if any(other for _, other in mirrored) else "triangular"
 
 
-def _read_matrix(sheet: Sheet, matrix: Matrix, cells: _Cells) -> Records:
+def _read_matrix(sheet: Sheet, matrix: Matrix, cells: _Cells, remarks: list[str]) -> Records:
     matrix.check(sheet, "value")
     sources, destinations = matrix.names
     # A chart of distances leaves the first node out of one side, and the last out of the other.
@@ -123,7 +137,7 @@ def _read_matrix(sheet: Sheet, matrix: Matrix, cells: _Cells) -> Records:
         records.uses[f"fibers from the cells, as the corner says {quoted(corner)}"] = None
     elif holds == "something else":
         records.attributes[f"the cells' values, as the corner says {quoted(corner)}"] = False
-    records.remarks += matrix.remarks()
+    records.remarks += [*matrix.remarks(), *remarks]
     if complete and len(nodes) > 3:
         records.remarks.append("took every pair of nodes to be linked, as no cell is 0 or empty")
     unit = columns.length_unit(corner) or columns.stated_unit(
@@ -175,12 +189,15 @@ def adjacency_lists(sheet: Sheet, stated: bool) -> Iterator[Reading[Records]]:
     heads = {row[0] for row in rows}
     doubts = 0
     if not stated:
-        if len(heads) < len(rows) or not all(heads.issuperset(row.cells) for row in rows):
+        known = {*map(spelling_key, heads)}
+        named = (x in heads or spelling_key(x) in known for row in rows for x in row.cells)
+        if len(heads) < len(rows) or not all(named):
             return
         arcs = {(row[0], cell) for row in rows for cell in row.cells[1:]}
         if not arcs or len(arcs) < sum(len(row.cells) - 1 for row in rows):
             return
-        doubts = 0 if all((b, a) in arcs for a, b in arcs) else UNLIKELY
+        arcs_by_key = {(spelling_key(a), spelling_key(b)) for a, b in arcs}
+        doubts = 0 if all((b, a) in arcs_by_key for a, b in arcs_by_key) else UNLIKELY
     yield attempt("adjacency-list", doubts, partial(_read_list, sheet))
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 from simpy_rwa.errors import counted, quoted
 from simpy_rwa.readers.graphs.records import Records
+from simpy_rwa.readers.graphs.spellings import spelling_key
 from simpy_rwa.readers.tables import columns
 from simpy_rwa.readers.tables.headers import (
     MOST_TITLES,
@@ -84,7 +85,7 @@ def _headed(sheet: Sheet, header: Header) -> Records:
     counts = {}
     if fibers is not None:
         counts = sheet.numbers((x, x[fibers]) for x in header.rows if x[fibers] not in BLANKS)
-    records.uses = dict.fromkeys(header.remarks())
+    records.uses = dict.fromkeys(header.uses())
     records.attributes = dict.fromkeys(header.unused(*lengths[1:]), False)
     records.remarks += skipped(header.titles)
     length = names[lengths[0]] if lengths else ""
@@ -124,7 +125,10 @@ def _bare(sheet: Sheet, parts: _Parts) -> Records:
         fitting = (
             links if noun == "links" else {nodes} | (links if len(parts.counts) == 1 else set())
         )
-        if count not in fitting:
+        if count not in fitting and (noun, count) != (
+            "nodes",
+            len({*map(spelling_key, _nodes(rows))}),
+        ):
             found = nodes if noun == "nodes" else len(rows)
             raise sheet.error(
                 row, f"announces {count} {noun}, but {found} follow. Correct one or the other."
@@ -184,7 +188,9 @@ def _are_counts(row: Row, rest: list[Row]) -> bool:
     links = len(rest), len({frozenset(later.cells[:2]) for later in rest})
     counts = [count for _, count in _counts(row)]
     return (
-        len(row.cells) == len(counts) == 2 and counts[0] == len(_nodes(rest)) and counts[1] in links
+        len(row.cells) == len(counts) == 2
+        and counts[1] in links
+        and counts[0] in (len(_nodes(rest)), len({*map(spelling_key, _nodes(rest))}))
     )
 
 

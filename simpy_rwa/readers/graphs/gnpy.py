@@ -36,7 +36,7 @@ def read_gnpy_json(path: Path, network: dict[str, Any]) -> Records:
         elements[uid] = element
         if _kind(element).endswith("fiber"):
             params = json_object(records, f"{place}.params", element.get("params"))
-            unit = str(params.get("length_units") or "km")
+            unit = _unprefixed(params.get("length_units") or "km")
             km[uid] = records.in_km(place, params.get("length") or "", unit, "its fibers")
     following: dict[str, list[str]] = defaultdict(list)
     for place, connection in _objects(records, network, "connections"):
@@ -79,19 +79,18 @@ def read_gnpy_workbook(sheets: Mapping[str, Sheet]) -> Records | None:
     if fibers_column(header.others) is not None:  # GNPy has none, so the workbook is the user's own
         return None
     records = Records(named["links"].source, "a GNPy workbook", directed=True)
+    records.remarks += [
+        f"in the sheet {x.title()}, {y}" for x in ("nodes", "links") for y in named[x].remarks
+    ]
     spans = _spans(named["links"], header, sites, records)
     leaving = defaultdict(list)
     for name, (a, _, _) in spans.items():
         leaving[a].append(name)
     # A site between two spans only amplifies or splices, unless it is said to be a ROADM.
-    kinds = {site["type"].lower() for site in sites.values() if "type" in site}
-    typed = kinds == {""} or kinds & {"roadm", "ila", "fused"}
-    passed = {
-        city
-        for city, site in sites.items()
-        if typed and len(leaving[city]) == 2 and site["type"].lower() != "roadm"
-    }
+    kinds = {city: _kind(site) if site.get("type") else "" for city, site in sites.items()}
+    passed = {city for city in sites if len(leaving[city]) == 2 and kinds[city] != "roadm"}
     if len(sites) - len(passed) < 2:
+        records.remarks.append("took every site for a node, as fewer than two have a ROADM")
         passed = set()
     nodes = [city for city in sites if city not in passed]
     following = {city: leaving[city] for city in nodes}
@@ -107,6 +106,11 @@ def read_gnpy_workbook(sheets: Mapping[str, Sheet]) -> Records | None:
         records.remarks.append(
             f"joined the spans at {counted(len(passed), 'site')} without a ROADM "
             f"({listed(sorted(passed), 3)})"
+        )
+    if untyped := sorted(city for city in passed if kinds[city] not in ("ila", "fused")):
+        records.remarks.append(
+            f"took {counted(len(untyped), 'site')} of no known Type for amplifiers, "
+            f"as GNPy does ({listed(untyped, 3)}); give a site the Type ROADM to make it a node"
         )
     return records
 
@@ -146,7 +150,12 @@ def _objects(
 
 
 def _kind(element: dict[str, Any]) -> str:
-    return str(element.get("type")).lower()
+    return _unprefixed(element.get("type")).lower()
+
+
+def _unprefixed(value: object) -> str:
+    """A value less the name of its YANG module, as in ``gnpy-network-topology:Roadm``."""
+    return str(value).rpartition(":")[2].strip()
 
 
 def _location(element: dict[str, Any]) -> dict[str, Any]:
@@ -163,7 +172,10 @@ def _sites(sheet: Sheet) -> dict[str, dict[str, str]]:
                 key: names.index(key) for key in ("type", "latitude", "longitude") if key in names
             }
             return {
-                sheet.checked(row, city): {key: row[i] for key, i in wanted.items()}
+                sheet.checked(row, city): {
+                    key: sheet.checked(row, row[i]) if key == "type" else row[i]
+                    for key, i in wanted.items()
+                }
                 for row in sheet.rows[index + 1 :]
                 if (city := row[names.index("city")])
             }
@@ -176,7 +188,7 @@ def _spans(
     """Each row's fiber to the east, followed by its fiber to the west."""
     columns, value = link_lengths(sheet, header)
     name = header.row[columns[0]]
-    records.uses = dict.fromkeys(header.remarks())
+    records.uses = dict.fromkeys(header.uses())
     records.attributes = dict.fromkeys(header.unused(*columns), False)
     spans: dict[str, tuple[str, str, float]] = {}
     guessed = 0

@@ -42,7 +42,9 @@ def read_net2plan(path: Path, root: Element) -> Records:
     traffic = next((layer for layer in (fibers, *layers) if demands[layer]), fibers)
     if len(layers) > 1:
         names = {x: quoted(x.get("name") or f"number {i}") for i, x in enumerate(layers, 1)}
-        records.uses[f"links from the layer {names[fibers]}, of {listed(names.values())}"] = None
+        records.remarks.append(
+            f"took the links of the layer {names[fibers]}, of {listed(names.values())}"
+        )
         if demands[traffic]:
             records.remarks.append(f"took the demands of the layer {names[traffic]}")
     for place, link in links[fibers]:

@@ -44,7 +44,8 @@ class Records:
     nodes: dict[str, NodeRecord] = field(default_factory=dict)  # by identifier
     links: list[LinkRecord] = field(default_factory=list)
     demands: dict[tuple[str, str], float] = field(default_factory=dict)
-    # For the notice: what was read from where, what was not, and what was changed.
+    repeated: dict[tuple[str, str], None] = field(default_factory=dict)  # pairs of several demands
+    # For the notices: what was read from where, what was not, and what was changed.
     uses: dict[str, None] = field(default_factory=dict)
     attributes: dict[str, bool] = field(default_factory=dict)  # of links, and whether each is used
     remarks: list[str] = field(default_factory=list)
@@ -88,6 +89,10 @@ class Records:
                 stated, self.attributes[quoted(unit)] = str(given[unit]), True
             km = self.in_km(place, given[length], stated or "km", quoted(length))
             self.attributes[quoted(length)] = True
+        for name, what in ((length, "lengths"), (fibers, "numbers of fibers")):
+            if name and columns.is_guess(name):
+                remark = f"took {quoted(name)} for the {what}; rename it if it is something else"
+                self.remarks += [remark] * (remark not in self.remarks)
         if fibers:
             self.uses[f"fibers from {quoted(fibers)}"] = None
             self.attributes[quoted(fibers)] = True
@@ -117,11 +122,17 @@ class Records:
     def add_demand(self, place: int | str, a: object, b: object, value: object) -> None:
         pair = self._known(place, a), self._known(place, b)
         amount = self._amount(place, "demand", value, limits.WEIGHT) or 0.0
+        if pair in self.demands:
+            self.repeated[pair] = None
         self.demands[pair] = self.demands.get(pair, 0.0) + amount
 
-    def account(self) -> list[str]:
-        """Which columns or attributes were used for what, and which were not."""
-        return [*self.uses, *not_used(name for name, used in self.attributes.items() if not used)]
+    def unused(self) -> list[str]:
+        """The remark on the columns or attributes that were not used."""
+        return not_used(name for name, used in self.attributes.items() if not used)
+
+    def repeated_pairs(self) -> list[tuple[str, str]]:
+        """The pairs that have several demands, by their labels."""
+        return [(self.nodes[a].label or a, self.nodes[b].label or b) for a, b in self.repeated]
 
     def _identifier(self, place: int | str, value: object) -> str:
         if value is None or isinstance(value, dict | list) or not clean_name(value):

@@ -17,9 +17,13 @@ class GraphChoices:
     parallel_fibers: int | None = None  # fibers that each parallel edge adds; None merges them
 
 
-def simplify(name: str, records: Records, choices: GraphChoices, changes: list[str]) -> Topology:
+def simplify(
+    name: str, records: Records, choices: GraphChoices, uses: list[str], changes: list[str]
+) -> Topology:
+    """Adds to ``uses`` what was read from where, and to ``changes`` what may change the answer."""
     records = without_pixels(records)
-    changes += [*records.account(), *records.remarks]
+    uses += records.uses
+    changes += [*records.remarks, *records.unused()]
     names = _names(records, choices, changes)
     groups: dict[frozenset[str], list[LinkRecord]] = defaultdict(list)
     for link in records.links:
@@ -31,7 +35,7 @@ def simplify(name: str, records: Records, choices: GraphChoices, changes: list[s
     two_way = sum(len({link.a for link in group}) == 2 for group in kept)
     directed = records.directed or two_way > len(kept) / 2
     if directed and two_way:
-        changes.append(f"merged the two directions of {counted(two_way, 'link')}")
+        uses.append(f"merged the two directions of {counted(two_way, 'link')}")
     found: dict[str, list[str]] = defaultdict(list)
     links = []
     for group in kept:

@@ -11,6 +11,7 @@ from simpy_rwa.network.topology import node_order
 from simpy_rwa.readers.graphs.adjacency import adjacency_lists, adjacency_matrices
 from simpy_rwa.readers.graphs.edge_list import edge_lists
 from simpy_rwa.readers.graphs.records import Records
+from simpy_rwa.readers.graphs.spellings import with_spellings_merged
 from simpy_rwa.readers.tables.headers import find_header
 from simpy_rwa.readers.tables.layouts import UNLIKELY, UNUSUAL, Reading, TableChoices, choose
 from simpy_rwa.readers.tables.numerals import BLANKS, has_gaps, is_number, whole_number
@@ -20,13 +21,22 @@ from simpy_rwa.readers.tables.sheet import Sheet
 def read_topology_table(sheet: Sheet, choices: TableChoices) -> Records:
     _check_size(sheet)
     if not choices.layout and _is_networkx_adjlist(sheet):
-        choices = replace(choices, layout="adjacency-list")
+        choices = replace(choices, layout="adjacency-list", exact_names=True)
     header = find_header(sheet)
     readings = list(edge_lists(sheet, header))
     if choices.layout or not (header and header.ends.unmistakable):
-        readings += adjacency_matrices(sheet)
+        readings += adjacency_matrices(sheet, choices.exact_names)
         readings += adjacency_lists(sheet, choices.layout == "adjacency-list")
+    if not choices.exact_names:
+        readings = [*map(_with_spellings_merged, readings)]
     return choose(sheet, map(_weighed, readings), choices, _gist, _summary)
+
+
+def _with_spellings_merged(reading: Reading[Records]) -> Reading[Records]:
+    # In a matrix, two names that each have a row are two nodes.
+    if isinstance(reading.outcome, Records) and reading.layout.endswith("list"):
+        return replace(reading, outcome=with_spellings_merged(reading.outcome))
+    return reading
 
 
 def _check_size(sheet: Sheet) -> None:

@@ -26,6 +26,17 @@ _NAMES = {
     "holding": f"{_OF}(?:t?hold(?:ing)?(?:time)?|duration|lifetime|ht)|servicetime",
     "end": f"{_OF}(?:t?depart(?:ure)?|t?end|stop|finish|release|teardown)(?:time|date|at|ts)?",
 }
+# The words that tell a column where no name is just as above, and those that rule one out.
+_AMONG_WORDS = {
+    "time": r"\b(arriv(al|e|ed|es)|timestamp|(start|begin|setup|request) (time|date))\b",
+    "holding": r"\b(hold|holding|duration|lifetime|(service|life|sojourn) time)\b",
+    "end": r"\b(depart(ure)?|teardown|(end|stop|finish|release) (time|date|timestamp))\b",
+}
+_NO_TIME = re.compile(
+    r"\b(inter\w*|between|since|gap|delta|mean|avg|average|max\w*|rate|id|index|order|no|number"
+    r"|count|node|site|city|port|type|class|delay|wait\w*|queue\w*|remaining|setup duration)\b"
+)
+_MOST_COLUMNS = 200
 _HEADER = "Start it with the line: time,source,destination,holding"
 
 
@@ -47,6 +58,11 @@ def find_layout(path: Path, rows: Sequence[Row], remarks: list[str]) -> Layout:
     for place, row in enumerate(rows):
         if columns := _named(path, row):
             header, body = row, rows[place + 1 :]
+            remarks += [
+                f"took {quoted(row[i])} for the {kind}; rename it if it is something else"
+                for kind, i in columns.items()
+                if kind in _NAMES and not re.fullmatch(_NAMES[kind], _unit(row[i])[0])
+            ]
             if others := [x for i, x in enumerate(row.cells) if x and i not in columns.values()]:
                 remarks.append(f"ignored {listed(map(quoted, others), 4)}")
             break
@@ -89,19 +105,37 @@ def _may_be_in_days(name: str, cell: str) -> bool:
 
 def _unit(name: str) -> tuple[str, float | None]:
     """A column's name less its unit, and the seconds in that."""
-    *rest, last = words(name[:80]).split() or [""]
+    name = re.sub(r"([(\[]\w+[)\]])(.+)", r"\2 \1", name[:80])  # a unit in brackets may be anywhere
+    *rest, last = words(name).split() or [""]
     for pattern, seconds in _SECONDS.items():
         if rest and re.fullmatch(pattern, last):
             return "".join(rest[:-1] if rest[-1] == "in" else rest), seconds
     return "".join([*rest, last]), None
 
 
-def _named(path: Path, row: Row) -> dict[str, int] | None:
-    names = [_unit(cell)[0] for cell in row.cells]
+def _time_columns(cells: list[str]) -> dict[str, list[int]]:
+    """The columns that could hold the time, the holding time and the end."""
+    names = [_unit(cell)[0] for cell in cells]
     found = {
         kind: [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]
         for kind, pattern in _NAMES.items()
     }
+    # `service_time` is the holding time, unless it is the only time beside another holding time.
+    for i in set(found["time"]) & set(found["holding"]):
+        found["holding" if found["time"] == [i] != found["holding"] else "time"].remove(i)
+    taken = {i for places in found.values() for i in places}
+    # The end is not needed beside a holding time, and a known end is better than a guess.
+    for kind in ("end", "holding", "time") if not found["holding"] + found["end"] else ("time",):
+        texts = ((i, words(cell[:80])) for i, cell in enumerate(cells) if i not in taken)
+        found[kind] = found[kind] or [
+            i for i, x in texts if re.search(_AMONG_WORDS[kind], x) and not _NO_TIME.search(x)
+        ]
+        taken.update(found[kind])
+    return found
+
+
+def _named(path: Path, row: Row) -> dict[str, int] | None:
+    found = _time_columns(row.cells[:_MOST_COLUMNS])
     timed = {i for places in found.values() for i in places}
     nodes = end_columns(tuple("" if i in timed else cell for i, cell in enumerate(row.cells)))
     if not (nodes and (found["time"] or nodes.unmistakable)):

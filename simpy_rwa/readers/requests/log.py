@@ -18,6 +18,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simpy_rwa import limits
 from simpy_rwa.errors import InputError, located, quoted, unknown
 from simpy_rwa.files import marked_encoding, unreadable
 from simpy_rwa.network.topology import clean_name
@@ -25,17 +26,18 @@ from simpy_rwa.readers.requests.columns import Layout, find_layout
 from simpy_rwa.readers.tables.delimited import (
     declared_delimiter,
     find_delimiter,
+    header_cells,
     is_blank,
     is_comment_line,
     split_line,
 )
+from simpy_rwa.readers.tables.headers import MOST_TITLES
 from simpy_rwa.readers.tables.node_names import NodeNames
 from simpy_rwa.readers.tables.sheet import Row
 
 REQUEST = np.dtype([("time", "<f8"), ("holding", "<f8"), ("source", "<u2"), ("destination", "<u2")])
 _CHUNK = 16384  # requests
 _SAMPLE = 1000  # lines
-_LONGEST_LINE = 2**20
 _LATEST = 1e19
 Entry = tuple[int, float, float, Any, Any]  # line, time, holding, source, destination
 
@@ -160,6 +162,11 @@ class RequestLog:
         for number, line in [*above, *body]:
             with suppress(ValueError):  # it is met again, and named, when it is read
                 rows.append(Row.of(number, split_line(line, delimiter)))
+        written = dict([*above, *body])
+        for i, row in enumerate(rows[:MOST_TITLES]):
+            if cells := header_cells(written[row.line], delimiter, rows[i + 1 :]):
+                rows[i] = Row.of(row.line, cells)
+                break
         if above and rows and body and rows[0].line < body[0][0]:
             with suppress(InputError):
                 return delimiter, find_layout(self._path, rows, self.remarks)
@@ -188,14 +195,21 @@ class RequestLog:
     def _lines(self) -> Iterator[Iterator[str]]:
         try:
             with self._bytes() as file, io.TextIOWrapper(file, self._encoding()) as text:
-                yield (
-                    line.strip("\ufeff\x1a")
-                    for line in iter(partial(text.readline, _LONGEST_LINE), "")
-                )
+                yield self._limited(text)
         except UnicodeError:
             raise self._not_text() from None
         except (OSError, EOFError, zlib.error) as error:
             raise unreadable(self._path, error) from None
+
+    def _limited(self, text: IO[str]) -> Iterator[str]:
+        for number, line in enumerate(iter(partial(text.readline, limits.LINE + 1), ""), 1):
+            if len(line) > limits.LINE and not line.endswith("\n"):
+                raise self._too_long(number)
+            yield line.strip("\ufeff\x1a")
+
+    def _too_long(self, line: int) -> InputError:
+        problem = f"this line is longer than the limit of {limits.LINE:,} characters"
+        return located(self._path, line, f"{problem}. Put each request on a line of its own.")
 
     def _bytes(self) -> IO[bytes]:
         with self._path.open("rb") as file:
@@ -212,6 +226,10 @@ class RequestLog:
                 return marked
             if b"\0" in start:
                 raise self._not_text()
+            # Before the whole file is scanned. UTF-8 has at most four bytes to a character.
+            start += file.read(4 * limits.LINE)
+            if len(start) > 4 * limits.LINE + 3 and not re.search(rb"[\r\n]", start):
+                raise self._too_long(1)
             try:
                 for _ in codecs.iterdecode(
                     chain([start], iter(partial(file.read, 2**20), b"")), "utf-8"

@@ -13,8 +13,9 @@ from contextlib import suppress
 from typing import Any
 
 from simpy_rwa import limits
-from simpy_rwa.errors import InputError, quoted
-from simpy_rwa.readers.tables.sheet import DATE, UNCALCULATED
+from simpy_rwa.errors import InputError, counted, listed, quoted
+from simpy_rwa.readers.tables import formulas, merged_cells
+from simpy_rwa.readers.tables.sheet import DATE
 
 ZIP_START, OLE_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 TOO_LARGE = (
@@ -22,26 +23,15 @@ TOO_LARGE = (
     "cells far from the table, or save it as CSV."
 )
 
-# calamine gives an empty cell for an error, and for a formula that was never calculated. That
-# would pass for no link or no traffic, so they are made text before it sees them.
+# calamine gives an empty cell for an error. That would pass for no link or no traffic, so errors
+# are made text before it sees them.
 _AS_TEXT = (
     (rb"""(<(?:\w+:)?c\b[^<>]*\st=["'])e(?=["'])""", rb"\1str"),
-    (
-        rb"""<((?:\w+:)?)c\b(?![^<>]*\st=["']str)(?:[^<>]*?(\sr=["']\w+["']))?[^<>]*>\s*"""
-        rb"<\1f\b[^<>]*(?:/>|>[^<>]*</\1f>)\s*(?:<\1v\s*/>|<\1v></\1v>)?\s*</\1c>",
-        rb'<\1c\2 t="str"><\1v>' + UNCALCULATED.encode() + rb"</\1v></\1c>",
-    ),
     (
         rb"<table:table-cell(?=[^<>]*(?:table:formula|value-type=.error))"
         rb"(?:[^<>]*?(\stable:number-columns-repeated=.\d+.))?[^<>]*(?<!/)>\s*"
         rb"(?=<text:p>(?:#|Err:))",
         rb'<table:table-cell\1 office:value-type="string">',
-    ),
-    (
-        rb"<table:table-cell(?=[^<>]*table:formula)(?![^<>]*value-type)[^<>]*/>",
-        b'<table:table-cell office:value-type="string"><text:p>'
-        + UNCALCULATED.encode()
-        + b"</text:p></table:table-cell>",
     ),
 )
 # The two records of an .xls that hold an error, a constant and a formula, with their row.
@@ -79,8 +69,10 @@ def _read(data: bytes, most: int, wanted: str) -> dict[str, Any]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     _limit_memory()
+    merged = {}
     if data.startswith(ZIP_START):
-        data = _repacked(data, most)
+        parts = _parts(data, most)
+        data, merged = _repacked(parts), merged_cells.ods_ranges(parts.get("content.xml", b""))
     elif "EncryptedPackage".encode("utf-16-le") in data:
         raise ValueError("encrypted")
     elif error := _XLS_ERROR.search(data):
@@ -88,6 +80,8 @@ def _read(data: bytes, most: int, wanted: str) -> dict[str, Any]:
         raise InputError(
             f"a sheet has an error such as #N/A in row {row}. Correct it, or save it as .xlsx."
         )
+    else:
+        data = formulas.marked_xls(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     listing = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in listing]
@@ -96,20 +90,33 @@ def _read(data: bytes, most: int, wanted: str) -> dict[str, Any]:
         chosen = chosen or [name for i, name in enumerate(names, 1) if str(i) == wanted]
     else:
         chosen = [sheet.name for sheet in listing if sheet.visible == SheetVisibleEnum.Visible]
-    sheets, cells, letters = {}, 0, 0
+    sheets, remarks, cells, letters = {}, {}, 0, 0
     for name in chosen:
         sheet = book.get_sheet_by_name(name)
         row, column = sheet.end or (0, 0)
         if (cells := cells + (row + 1) * (column + 1)) > limits.CELLS:
             raise InputError(TOO_LARGE)
         sheets[name] = rows = list[tuple[int, list[str]]]()
-        for line, values in enumerate(sheet.to_python(skip_empty_area=False), 1):
+        grid = sheet.to_python(skip_empty_area=False)
+        remarks[name] = _completed(grid, merged.get(name) or sheet.merged_cell_ranges or [])
+        for line, values in enumerate(grid, 1):
             # In a matrix, an empty row may be a node's.
             if line <= limits.NODES or values.count("") < len(values):
                 rows.append((line, [*map(_text, values)]))
                 letters += sum(map(len, rows[-1][1]))
                 _check_size(letters, most)
-    return {"names": names, "sheets": sheets}
+    return {"names": names, "sheets": sheets, "remarks": remarks}
+
+
+def _completed(grid: formulas.Grid, merged: list[merged_cells.Range]) -> list[str]:
+    """Fill in the values that a sheet shows but does not store. Returns remarks on them."""
+    remarks = []
+    if cells := formulas.calculate(grid):
+        count = counted(len(cells), "formula")
+        remarks.append(f"calculated {count} whose result was not stored ({listed(cells, 3)})")
+    if ranges := merged_cells.fill(grid, merged):
+        remarks.append(f"gave a merged cell's value to each cell it covers ({listed(ranges, 3)})")
+    return remarks
 
 
 def _limit_memory() -> None:
@@ -119,22 +126,30 @@ def _limit_memory() -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (limits.WORKBOOK_MEMORY,) * 2)
 
 
-def _repacked(data: bytes, most: int) -> bytes:
-    """The parts of a workbook that hold its cells, with errors as text."""
-    packed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(packed, "w") as new:
-        if "xl/workbook.bin" in old.namelist():
+def _parts(data: bytes, most: int) -> dict[str, bytes]:
+    """The files in a zipped workbook that hold its cells."""
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        if "xl/workbook.bin" in book.namelist():
             raise InputError("is a binary workbook, which is not read. Save it as .xlsx.")
-        parts = [x for x in old.infolist() if x.filename.endswith((".xml", ".rels", "mimetype"))]
-        _check_size(sum(part.file_size for part in parts), most)
-        for part in parts:
-            with old.open(part) as file:
-                content = file.read(part.file_size)  # which a zip bomb understates
-            if part.filename == "META-INF/manifest.xml" and b"encryption-data" in content:
-                raise ValueError("encrypted")
+        wanted = [x for x in book.infolist() if x.filename.endswith((".xml", ".rels", "mimetype"))]
+        _check_size(sum(part.file_size for part in wanted), most)
+        parts = {}
+        for part in wanted:
+            with book.open(part) as file:
+                parts[part.filename] = file.read(part.file_size)  # which a zip bomb understates
+    if b"encryption-data" in parts.get("META-INF/manifest.xml", b""):
+        raise ValueError("encrypted")
+    return parts
+
+
+def _repacked(parts: dict[str, bytes]) -> bytes:
+    """A workbook with errors, and formulas that have no result, as text."""
+    packed, calculated = io.BytesIO(), formulas.was_calculated(parts)
+    with zipfile.ZipFile(packed, "w") as book:
+        for name, content in parts.items():
             for pattern, text in _AS_TEXT:
                 content = re.sub(pattern, text, content)
-            new.writestr(part.filename, content)
+            book.writestr(name, formulas.marked_xml(content, calculated))
     return packed.getvalue()
 
 

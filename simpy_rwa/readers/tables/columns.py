@@ -37,11 +37,22 @@ _KM_PER = {
 }
 _UNIT = "|".join(_KM_PER)
 _OF_A_LINK = "(?:link|edge|fiber|fibre|span|route|cable|line|total|physical|geo|east|west|of){0,3}"
+_LENGTH_WORD = (
+    "lengths?|len|distances?|dist|lange|laenge|entfernung|distanz|distancia|longitud|longueur"
+    "|distanza|lunghezza|comprimento|afstand|avstand|lengde|lengte|długosc|odległosc|длина"
+    "|расстояние|距离|长度|距離"
+)
+_LONG_UNIT = f"(?=km|kilo|mile|met|км|公里)({_UNIT})"
 _LENGTH = re.compile(
-    f"{_OF_A_LINK}(?:(?:lengths?|len|distances?|dist|lange|laenge|entfernung|distanz|distancia"
-    "|longitud|longueur|distanza|lunghezza|comprimento|afstand|avstand|lengde|lengte|długosc"
-    f"|odległosc|длина|расстояние|距离|长度|距離){_OF_A_LINK}(?:in)?({_UNIT})?"
-    f"|(?=km|kilo|mile|met|км|公里)({_UNIT})){_OF_A_LINK}"
+    f"{_OF_A_LINK}(?:(?:{_LENGTH_WORD}){_OF_A_LINK}(?:in)?({_UNIT})?|{_LONG_UNIT}){_OF_A_LINK}"
+)
+# Beside a known word, these show that a column holds something else: `Loss per km`, `Source port`.
+_ANOTHER_THING = re.compile(
+    r"\b(per(?! link)|max\w*|min\w*|mean|avg|average|limit|reach|ratio|factor|norm\w*|error|diff\w*"
+    r"|costs?|price|eur|usd|loss|att\w*|db|dbm|dispersion|pmd|ps|ns|us|ms|s|nm|mm|cm|px|pixels?"
+    r"|deg\w*|delay|latency|time|date|hops?|wave\w*|channels?|slots?|queue|packet|bytes?|bits?"
+    r"|traffic|type|class|units?|method|status|notes?|comments?|port|lat\w*|lon|lng|longitude|x|y"
+    r"|spare|dark|free|unused)\b"
 )
 _FIBERS = re.compile(
     "(?:(?:number|num|nb|no|n|count|total)(?:of)?|of)fib(?:er|re)(?:pair)?s?"
@@ -89,7 +100,32 @@ def end_columns(names: tuple[str, ...]) -> Ends | None:
         for (a, kind, affix), (b, other, match) in product(*found)
         if a != b
     ]
-    return min(pairs, key=lambda pair: pair[0])[1] if pairs else None
+    return min(pairs, key=lambda pair: pair[0])[1] if pairs else _ends_among_words(names)
+
+
+def _ends_among_words(names: tuple[str, ...]) -> Ends | None:
+    """The ends in names such as ``Origin airport`` and ``Destination airport``."""
+    found: list[list[tuple[int, list[str], bool]]] = [[], []]
+    for column, name in enumerate(names[:200]):
+        parts = _telling_words(name)
+        sides = [[x for x in parts if re.fullmatch(side, x)] for side in _ENDS[0]]
+        if len(own := sides[0] + sides[1]) == 1:
+            rest = [x for x in parts if x != own[0]]
+            found[bool(sides[1])].append((column, rest, len(own[0]) > 2 and own[0] != "from"))
+    # A title may have `from` and `to` in it, so those need the same words beside them.
+    pairs = [
+        (rest != other, a, b)
+        for (a, rest, clear), (b, other, also) in product(*found)
+        if rest == other or (clear and also)
+    ]
+    return Ends(*min(pairs)[1:], unmistakable=not min(pairs)[0]) if pairs else None
+
+
+@lru_cache(maxsize=4096)
+def _telling_words(name: str) -> tuple[str, ...]:
+    """The words of a name, or none if it is a sentence or is known to name something else."""
+    text = words(name[:80])
+    return () if _ANOTHER_THING.search(text) or text.count(" ") > 5 else tuple(text.split())
 
 
 def km_per(unit: str) -> float | None:
@@ -97,19 +133,34 @@ def km_per(unit: str) -> float | None:
     return next((km for names, km in _KM_PER.items() if re.fullmatch(names, squashed(unit))), None)
 
 
-def length_unit(name: str) -> str | None:
-    """The unit that the name of a length states, or "" if none. None for any other name."""
+def plain_length_unit(name: str) -> str | None:
+    """As ``length_unit``, for a name that has no words but those we know."""
     match = _LENGTH.fullmatch(squashed(name))
     return match and (match[1] or match[2] or "")
+
+
+@lru_cache(maxsize=4096)
+def length_unit(name: str) -> str | None:
+    """The unit that the name of a length states, or "" if none. None for any other name."""
+    if (plain := plain_length_unit(name)) is not None:
+        return plain
+    parts = _telling_words(name)
+    if not parts or "/" in name or {"id", "name", "source", "from", "to"}.intersection(parts):
+        return None
+    if any(re.fullmatch(_LENGTH_WORD, x) for x in parts) or re.fullmatch(_LONG_UNIT, parts[-1]):
+        # `Length (100 km)` is in a unit that we do not know.
+        scaled = any(re.match(r"10+(?!\d)|thousand|hundred", x) for x in parts)
+        return None if scaled else next((x for x in parts if km_per(x)), "")
+    return None
 
 
 def length_column(names: Sequence[str]) -> int | None:
     """Of several lengths, one in km comes first, and a plain name before a qualified one."""
 
-    def rank(column: int) -> tuple[bool, int]:
+    def rank(column: int) -> tuple[bool, bool, int]:
         unit = length_unit(names[column])
         plain = re.match("km|len|dist", squashed(names[column]))
-        return not plain, 1 if not unit else 0 if km_per(unit) == 1 else 2
+        return is_guess(names[column]), not plain, 1 if not unit else 0 if km_per(unit) == 1 else 2
 
     lengths = [i for i, name in enumerate(names) if length_unit(name) is not None]
     return min(lengths, key=rank, default=None)
@@ -123,7 +174,19 @@ def unit_column(names: Sequence[str]) -> int | None:
 
 def fibers_column(names: Sequence[str]) -> int | None:
     fibers = [i for i, name in enumerate(names) if _FIBERS.fullmatch(squashed(name))]
+    fibers = fibers or [i for i, name in enumerate(names) if _has_fibers_among_words(name)]
     return min(fibers, key=lambda i: "pair" in squashed(names[i]), default=None)
+
+
+def _has_fibers_among_words(name: str) -> bool:
+    text = " ".join(_telling_words(name))
+    counts = re.search(r"\bfib(er|re)(s| pairs| count)\b", text)
+    return bool(counts) and length_unit(name) is None and not re.search(r"\b(ids?|names?)\b", text)
+
+
+def is_guess(name: str) -> bool:
+    """Whether the name of a length or of fibers has words that we do not know."""
+    return plain_length_unit(name) is None and not _FIBERS.fullmatch(squashed(name))
 
 
 def is_no_weight(name: str) -> bool:

@@ -9,11 +9,16 @@ from pathlib import Path
 
 from simpy_rwa import limits
 from simpy_rwa.errors import located, quoted
+from simpy_rwa.readers.tables.columns import end_columns, is_quantity
+from simpy_rwa.readers.tables.headers import MOST_TITLES
+from simpy_rwa.readers.tables.numerals import is_number
 from simpy_rwa.readers.tables.sheet import Row, Sheet, is_comment
 
 # As networkx writes the nodes of a grid.
 TUPLE = r"\((?:[^()\"]|\([^()\"]*\))*\)"
 _ARRAY = re.compile(r"\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\()?\[(.*)\]\)?;?\s*", re.DOTALL)
+# A column's name where only spaces part the names: `Node A`, `Source node`, `Length (km)`.
+_SPACED_NAME = re.compile(r"(?i)(?:node|site) \w\b|\S+(?: (?:node|time)\b)?(?: [(\[]\S+[)\]])?")
 
 
 def text_sheet(path: Path, text: str) -> Sheet:
@@ -49,12 +54,17 @@ def text_sheet(path: Path, text: str) -> Sheet:
         except ValueError as error:
             raise located(path, number, str(error)) from None
         grid.append(row if spaced or delimiter in line else replace(row, width=1))
+    for i, (number, line) in enumerate(lines[:MOST_TITLES]):
+        if cells := header_cells(line, delimiter, grid[i + 1 : i + 1 + limits.NODES]):
+            grid[i] = Row.of(number, cells)
+            break
+    above = _uncommented(comments[:100], delimiter, grid[: limits.NODES])
     # In a matrix, a row of delimiters alone may be a node's.
     for number, line in blanks[: limits.NODES] if not spaced else ():
         if delimiter in line:
             grid.append(Row(number, [], line.count(delimiter) + 1))
     grid.sort(key=lambda row: row.line)
-    return Sheet(str(path), grid, _uncommented(comments[:100], delimiter), delimiter)
+    return Sheet(str(path), grid, above, delimiter)
 
 
 def is_blank(line: str) -> bool:
@@ -106,6 +116,35 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return cells
 
 
+def header_cells(line: str, delimiter: str, rows: Sequence[Row]) -> list[str] | None:
+    """The names in a line, if it is the header of some rows and has another separator than they."""
+    widths = {width for row in rows[-50:] for width in (row.width, len(row.cells))}
+    left = [row[0] for row in rows]
+
+    def fits(cells: list[str], spaced: bool) -> bool:
+        names = Row.of(0, cells).cells
+        if len(left) > 2 and left in (names, names[1:]) and len(left) + 1 in widths:
+            return True  # those of a matrix
+        ends = end_columns(tuple(names)) if len(names) in widths else None
+        if not ends or any(map(is_number, names)):
+            return False
+        # A title such as "Demands from A to B" is no header.
+        apart = spaced and abs(ends.source - ends.destination) > 1
+        return not apart and (ends.unmistakable or any(map(is_quantity, names)))
+
+    with suppress(ValueError):
+        if len(line) > limits.LINE or fits(split_line(line, delimiter), False):
+            return None
+        for mark in "\t;,|":
+            if mark in line and fits(cells := split_line(line, mark), False):
+                return cells
+        if delimiter == " " or delimiter not in line:
+            for cells in (re.split(r"\s{2,}", line.strip()), _SPACED_NAME.findall(line)):
+                if fits(cells, True):
+                    return cells
+    return None
+
+
 def array_rows(path: Path, text: str) -> list[Row] | None:
     """The rows of ``A = [0 1; 1 0];`` or ``[[0, 1], [1, 0]]``, if the text is such an array."""
     code = re.sub("[%#].*", "", text) if "[" in text else ""
@@ -126,11 +165,13 @@ def array_rows(path: Path, text: str) -> list[Row] | None:
     return rows
 
 
-def _uncommented(comments: list[tuple[int, str]], delimiter: str) -> list[Row]:
+def _uncommented(comments: list[tuple[int, str]], delimiter: str, below: list[Row]) -> list[Row]:
     rows = []
     for number, line in comments:
         with suppress(ValueError):  # a comment may hold anything
-            rows.append(Row.of(number, split_line(re.sub("[#%]+ *", "", line, count=1), delimiter)))
+            text = re.sub("[#%]+ *", "", line, count=1)
+            cells = header_cells(text, delimiter, below) or split_line(text, delimiter)
+            rows.append(Row.of(number, cells))
     return rows
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from simpy_rwa.errors import counted, quoted
-from simpy_rwa.readers.tables.columns import Ends, end_columns, is_quantity, length_unit
+from simpy_rwa.readers.tables.columns import Ends, end_columns, is_quantity, plain_length_unit
 from simpy_rwa.readers.tables.numerals import counts_up, is_number
 from simpy_rwa.readers.tables.sheet import Row, Sheet
 
@@ -39,13 +39,14 @@ class Header:
             if i not in taken and (name or any(row[i] for row in self.rows))
         ]
 
-    def remarks(self) -> list[str]:
+    def uses(self) -> list[str]:
         a, b = self.row[self.ends.source], self.row[self.ends.destination]
         return [f"ends from {quoted(a)} and {quoted(b)}"]
 
     def check(self, sheet: Sheet) -> None:
         if any(
-            length_unit(self.row[i]) is not None for i in (self.ends.source, self.ends.destination)
+            plain_length_unit(self.row[i]) is not None
+            for i in (self.ends.source, self.ends.destination)
         ):
             raise sheet.error(
                 self.row,
@@ -153,7 +154,11 @@ def _in_words(header: Header, sheet: Sheet) -> Header | None:
         return header
     cells: list[str] = []
     for word in re.sub(r"\bin\0", "in ", "\0".join(row.cells)).split("\0"):
-        if cells and length_unit(cells[-1]) == "" and length_unit(f"{cells[-1]} {word}"):
+        if (
+            cells
+            and plain_length_unit(cells[-1]) == ""
+            and plain_length_unit(f"{cells[-1]} {word}")
+        ):
             cells[-1] += f" {word}"
         else:
             cells.append(word)

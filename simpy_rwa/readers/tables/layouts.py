@@ -31,11 +31,13 @@ TRAFFIC_LAYOUTS = ("list", "named-matrix", "unnamed-matrix", "matrix")
 
 @dataclass(frozen=True)
 class TableChoices:
-    """The ``layout`` and ``sheet`` that the user set for a table, and the key they are under."""
+    """What the user set for a table, and the key that those settings are under."""
 
     section: str
     layout: str | None = None
     sheet: str | None = None
+    row: int | None = None  # of a series of matrices, from 1
+    exact_names: bool = False  # basel and Basel are two nodes
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ class Sheet:
     ) -> None:
         self.source, self.grid, self.delimiter = source, grid, delimiter
         self.spaced = delimiter == " "
-        self.remarks: list[str] = []  # for the notice
+        self.remarks: list[str] = []  # each gets a notice
         rows = [row for row in grid if row.cells]
         if not rows:
             raise located(source, None, "has no rows. Add some, or name another file.")
@@ -85,7 +85,8 @@ class Sheet:
             raise self.error(row, f"{why}, in a cell formatted as text or as a number.")
         if cell == UNCALCULATED:
             why = "a formula has no stored result"
-            raise self.error(row, f"{why}. Open the workbook in a spreadsheet, and save it.")
+            remedy = "Open the workbook in a spreadsheet, recalculate all cells, and save it"
+            raise self.error(row, f"{why}. {remedy}.")
         raise self.error(row, f"{quoted(cell)} is a spreadsheet's error. Correct that cell.")
 
     def numbers(self, cells: Iterable[tuple[Row, str]]) -> dict[str, float]:

@@ -51,6 +51,7 @@ def read_workbook(path: Path, data: bytes, choices: TableChoices, most: int) -> 
         grid, comments = _rows(rows)
         if choices.sheet or any(row.cells for row in grid):
             sheets[name] = Sheet(f"{path}[{name}]", grid, comments)
+            sheets[name].remarks += reply["remarks"][name]
     if not sheets:
         raise located(path, None, "has no rows. Add some, or name another file.")
     return sheets
@@ -64,6 +65,8 @@ def choose_sheet(path: Path, sheets: Mapping[str, Sheet], choices: TableChoices)
         for name in tables
     }
     fitting = [name for name in tables if kinds[name] == {choices.section}]
+    if not fitting and choices.section == "traffic":  # as GNPy calls its demands
+        fitting = [name for name in tables if words(name) in ("service", "services")]
     fitting = fitting or [
         name for name in tables if kinds[name] >= {choices.section} or not kinds[name]
     ]
@@ -75,8 +78,8 @@ def choose_sheet(path: Path, sheets: Mapping[str, Sheet], choices: TableChoices)
             f"Say which under `{choices.section}`, as in `sheet: {fitting[0]}`.",
         )
     sheet = sheets[fitting[0]]
-    others = listed(quoted(name) for name in sheets if name != fitting[0])
-    sheet.remarks.append(f"took the sheet {quoted(fitting[0])}{others and f', and not {others}'}")
+    if others := listed(quoted(name) for name in sheets if name != fitting[0]):
+        sheet.remarks.insert(0, f"took the sheet {quoted(fitting[0])}, and not {others}")
     return sheet
 
 

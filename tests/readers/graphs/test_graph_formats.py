@@ -10,7 +10,7 @@ import topohub
 
 from simpy_rwa.errors import InputError
 from tests.helpers import scenario
-from tests.readers.reading import links_of, made_of, read, weights_of
+from tests.readers.reading import links_of, made_of, read, told, weights_of
 
 
 def as_json(data):
@@ -61,7 +61,7 @@ def test_a_file_from_networkx_is_the_graph_itself(tmp_path, kind, writer):
     made = read(tmp_path, "full", None)
     assert links_of(made) == expected
     assert named(*made.network.nodes) == named(*made_of(tmp_path, graph).network.nodes)
-    assert not keeps_km or "'weight'" in made.notices[0].partition("not used")[2]
+    assert not keeps_km or "'weight'" in told(made).partition("not used")[2]
 
 
 def test_other_things_that_networkx_writes(tmp_path):
@@ -178,7 +178,7 @@ def test_gnpy_spans_add_up_between_roadms(tmp_path):
     )
     made = read(tmp_path, "a.json", text)
     assert links_of(made) == {("A", "B"): 120, ("B", "C"): 50}
-    assert "read as GNPy JSON: 3 nodes, 2 links, 170.0 km" in made.notices[0]
+    assert "read as GNPy JSON: 3 nodes, 2 links, 170.0 km" in told(made)
 
 
 def test_a_gnpy_line_that_forks_without_a_roadm_is_refused(tmp_path):
@@ -194,7 +194,7 @@ PIXELS = "atlanta di-yuan france giul39 newyork norway pioro40 sun ta1 ta2 zib54
 def test_topohub_lengths_from_pixels_are_unknown(tmp_path, name):
     made = made_of(tmp_path, {"topohub": f"sndlib/{name}"})
     assert set(links_of(made).values()) == {None}
-    assert "pixels taken for degrees" in made.notices[0]
+    assert "pixels taken for degrees" in told(made)
 
 
 def test_ksp_km_is_refused_on_a_copy_of_such_a_network(tmp_path):
@@ -220,4 +220,4 @@ def test_pixels_called_longitude_and_latitude_give_no_lengths(tmp_path, latitude
         node [ id 1 Longitude 260 Latitude {latitude} ] edge [ source 0 target 1 ] ]"""
     made = read(tmp_path, "a.gml", text)
     assert links_of(made) == {("0", "1"): km and pytest.approx(km, rel=1e-4)}
-    assert ("cannot be degrees ('1' is at 260, 340)" in made.notices[0]) == (km is None)
+    assert ("cannot be degrees ('1' is at 260, 340)" in told(made)) == (km is None)

@@ -101,9 +101,8 @@ def test_a_disconnected_network_is_refused_with_the_remedy(tmp_path):
         read(tmp_path, "a.gml", MESSY)
 
 
-def test_one_notice_tells_of_every_change(tmp_path):
+def test_every_change_has_a_notice_of_its_own(tmp_path):
     made = read(tmp_path, "a.gml", MESSY, components="largest")
-    (notice,) = made.notices
     for words in (
         "renamed 2 nodes",
         "to itself (Y)",
@@ -111,7 +110,8 @@ def test_one_notice_tells_of_every_change(tmp_path):
         "parallel edges",
         "dropped 1 node",
     ):
-        assert words in notice
+        (notice,) = (line for line in made.notices[1:] if words in line)
+        assert len(notice) < 120
     assert links_of(made) == {("X#0", "X#1"): 6, ("X#1", "Y"): None}
 
 

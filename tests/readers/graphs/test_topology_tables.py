@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from simpy_rwa.errors import InputError
-from tests.readers.reading import links_of, made_of, read
+from tests.readers.reading import links_of, made_of, read, told
 
 KM = {("1", "2"): 70, ("1", "3"): 80.5, ("2", "4"): 90, ("3", "4"): 60}
 MATRIX = [[0, 70, 80.5, 0], [70, 0, 0, 90], [80.5, 0, 0, 60], [0, 90, 60, 0]]
@@ -77,8 +77,8 @@ def test_the_notice_says_how_the_file_was_understood(tmp_path):
     made = read(tmp_path, "a.csv", ",From,To,Length (m),Cost,Fibres\n0,A,B,1500,9,2\n")
     assert made.notices == (
         "a.csv: read as an edge list: 2 nodes, 1 link, 1.5 km; ends from 'From' and 'To'; "
-        "lengths from 'Length (m)', converted from m to km; fibers from 'Fibres'; "
-        "not used: the unnamed column 1, 'Cost'.",
+        "lengths from 'Length (m)', converted from m to km; fibers from 'Fibres'.",
+        "a.csv: not used: the unnamed column 1, 'Cost'.",
     )
 
 
@@ -167,7 +167,11 @@ def test_two_readings_get_a_question_that_layout_answers(tmp_path, text, sizes):
         ("0,5,9999\n5,0,7\n9999,7,0\n", {}, "'9999' could be a length, or stand for no link"),
         ("from,to\nA,B\n#REF!,B\n", {}, ":3: '#REF!' is a spreadsheet's error"),
         ("from,to,length,length unit\nA,B,5,rods\n", {}, "'rods' is no unit of length"),
-        ("from,to\nOslo,Bergen\noslo,Bodø\n", {}, "nearly the same (Oslo, oslo)"),
+        (
+            "from,to\nOslo,Bergen\noslo,Bodø\n",
+            {"node_names": "exact"},
+            "nearly the same (Oslo, oslo)",
+        ),
         ("#N/A,5,6,1\n5,0,7,0\n6,7,0,2\n1,0,2,0\n", {}, ":1: '#N/A' is a spreadsheet's error"),
         ("source,km,fibers\nA,5,1\nB,5,2\n", {}, "does not name both ends"),
         (",0,1,2\n0,,5km,6\n1,5,,\n2,6,,\n", {}, ":2: '5km' is no number"),
@@ -187,9 +191,15 @@ def test_a_bad_table_gets_a_message(tmp_path, text, options, words):
 def test_names_that_differ_in_case_or_spaces_get_a_notice(tmp_path, twin):
     links = [["New York", "Boston"], ["Boston", twin]]
     text = "".join(f"{a},{b}\n" for a, b in links)
-    for made in (read(tmp_path, "a.csv", text), made_of(tmp_path, {"links": links})):
+    merged = read(tmp_path, "a.csv", text + "Boston,Albany\n")
+    assert set(merged.network.nodes) == {"New York", "Boston", "Albany"}
+    assert f"a.csv: took '{twin}' for 'New York', as one node; `node_names: exact`" in told(merged)
+    for made in (
+        read(tmp_path, "a.csv", text, node_names="exact"),
+        made_of(tmp_path, {"links": links}),
+    ):
         assert len(made.network.nodes) == 3
-        assert f"nearly the same (New York, {twin})" in made.notices[0]
+        assert f"nearly the same (New York, {twin})" in told(made)
 
 
 def test_the_keys_of_a_file_need_a_file(tmp_path):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from simpy_rwa.errors import InputError
-from tests.readers.reading import links_of, read, traffic_of, weights_of
+from tests.readers.reading import links_of, read, told, traffic_of, weights_of
 
 LINKS = [["Source", "Target", "km"], [1.0, 2, 1.234], [2, 3.0, 1050]]
 KM = {("1", "2"): 1.234, ("2", "3"): 1050}
@@ -46,7 +46,7 @@ def test_links_and_traffic_are_found_by_their_sheets_names(tmp_path, name):
     workbook(tmp_path, name, Notes=[["by", "me"]], Demands=TRAFFIC, Links=LINKS)
     made = read(tmp_path, name, None, {"file": name})
     assert (links_of(made), weights_of(made)) == (KM, WEIGHTS)
-    assert "took the sheet 'Links', and not 'Notes', 'Demands'" in made.notices[0]
+    assert "took the sheet 'Links', and not 'Notes', 'Demands'" in told(made)
 
 
 def test_sheets_that_could_each_be_meant_get_a_question(tmp_path):
@@ -69,7 +69,7 @@ def test_a_triangle_keeps_its_empty_row_and_column(tmp_path):
     ("cell", "words"),
     [
         ("#DIV/0!", "'#DIV/0!' is a spreadsheet's error"),
-        ("=1+2", "a formula has no stored result"),
+        ("=SQRT(9)", "a formula has no stored result"),
         (datetime.date(2024, 5, 1), "'2024-05-01' is stored as a date"),
     ],
 )
@@ -147,7 +147,7 @@ def test_gnpy_sites_without_a_roadm_are_passed_through(tmp_path):
     ]
     made = read(tmp_path, workbook(tmp_path, Nodes=nodes, Links=links), None)
     assert links_of(made) == {("A", "B"): 55 + 60 + 70, ("B", "C"): 80}
-    assert "2 sites without a ROADM (x, y)" in made.notices[0]
+    assert "2 sites without a ROADM (x, y)" in told(made)
 
 
 @pytest.mark.parametrize("far", ["XFD1048576", "CL1000000", "T600000"])
