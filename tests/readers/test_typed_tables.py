@@ -6,6 +6,7 @@ import pytest
 
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError
+from simpy_rwa.readers.requests import spool
 from simpy_rwa.readers.requests.log import RequestLog
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.resolving import resolve
@@ -99,6 +100,7 @@ SECOND = {("A", "B"): 7, ("A", "C"): 8, ("B", "A"): 9, ("C", "B"): 3}
         "2024-01-01 10:00,0,1,2,3,0,4,5,6,0\n2024-01-01 11:00,0,7,8,9,0,0,0,3,0\n",
         ",0,1,2,3,4,5,6,7,8\n0,0,1,2,3,0,4,5,6,0\n1,0,7,8,9,0,0,0,3,0\n",
         "time,C->B,B_A,A-C,A to B\n0,1,1,1,1\n5,3,9,8,7\n",
+        "C->B,B->A,A->C,A->B,hour,note\n1,1,1,1,0,\n3,9,8,7,1,checked\n",
         "[[0, 1, 2, 3, 0, 4, 5, 6, 0],\n [0, 7, 8, 9, 0, 0, 0, 3, 0]]",
     ],
 )
@@ -115,6 +117,11 @@ def test_one_flattened_matrix_needs_no_row_and_a_plain_one_takes_none(tmp_path):
         traffic_of(tmp_path, "0 7 8\n9 0 0\n0 3 0\n", "ABC", row=1)
     with pytest.raises(InputError, match=r":2: .* has 8 weights, where the series has 9"):
         traffic_of(tmp_path, "0 1 2 3 0 4 5 6 0\n0 7 8 9 0 0 3 0\n", "ABC", row=2)
+
+
+def test_a_slip_in_the_header_of_a_series(tmp_path):
+    with pytest.raises(InputError, match="unknown node 'A->X'"):
+        traffic_of(tmp_path, "A->B,A->X,B->C\n1,2,3\n", "ABC")
 
 
 def test_the_row_can_be_varied(tmp_path):
@@ -167,3 +174,10 @@ def test_a_gap_between_requests_is_no_time(tmp_path, name):
 def test_a_line_past_the_limit_is_refused(tmp_path, before, repeats):
     with pytest.raises(InputError, match=f":{before + 1}: .* limit of {limits.LINE:,} characters"):
         replayed(tmp_path, "1,A,B,5\n" * before + "1,A,B,5," * repeats + "\n")
+
+
+def test_a_long_first_line_is_refused_before_the_file_is_read(tmp_path, monkeypatch):
+    monkeypatch.delattr(spool, "file_digest")
+    (tmp_path / "r.csv").write_text("1,A,B,5," * 2**19)
+    with pytest.raises(InputError, match=":1: this line is longer than the limit"):
+        spool.spooled(tmp_path / "r.csv", "AB")

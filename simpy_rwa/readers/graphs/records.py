@@ -89,9 +89,9 @@ class Records:
                 stated, self.attributes[quoted(unit)] = str(given[unit]), True
             km = self.in_km(place, given[length], stated or "km", quoted(length))
             self.attributes[quoted(length)] = True
-        for name, what in ((length, "lengths"), (fibers, "numbers of fibers")):
-            if name and columns.is_guess(name):
-                remark = f"took {quoted(name)} for the {what}; rename it if it is something else"
+        for column, what in ((length, "lengths"), (fibers, "numbers of fibers")):
+            if column and columns.is_guess(column):
+                remark = f"took {quoted(column)} for the {what}; rename it if it is something else"
                 self.remarks += [remark] * (remark not in self.remarks)
         if fibers:
             self.uses[f"fibers from {quoted(fibers)}"] = None

@@ -50,6 +50,13 @@ class RequestLog:
         self.remarks: list[str] = []
         self.uncounted: int | None = None  # the requests of its warm-up, if it is a trace
 
+    def check_first_line(self) -> None:
+        """Refuse a file that is one long line, before time is spent on the whole of it."""
+        most = 4 * (limits.LINE + 2)  # a character takes at most four bytes
+        with suppress(OSError, EOFError, zlib.error), self._bytes() as file:  # `chunks` says why
+            if len(start := file.read(most)) == most and not re.search(rb"[\r\n]", start):
+                raise self._too_long(1)
+
     def chunks(self) -> Iterator[NDArray[Any]]:
         checked = self._checked()
         while chunk := list(islice(checked, _CHUNK)):
@@ -226,10 +233,6 @@ class RequestLog:
                 return marked
             if b"\0" in start:
                 raise self._not_text()
-            # Before the whole file is scanned. UTF-8 has at most four bytes to a character.
-            start += file.read(4 * limits.LINE)
-            if len(start) > 4 * limits.LINE + 3 and not re.search(rb"[\r\n]", start):
-                raise self._too_long(1)
             try:
                 for _ in codecs.iterdecode(
                     chain([start], iter(partial(file.read, 2**20), b"")), "utf-8"

@@ -49,12 +49,13 @@ class Spool:
 
 
 def spooled(path: Path, nodes: Sequence[str]) -> Spool:
+    log = RequestLog(path, nodes)
+    log.check_first_line()
     key = digest(file_digest(str(path)), nodes, code_digest("readers"))
     data = cache_folder() / "replays" / f"{key}.requests"
     with suppress(Exception):  # what is missing or damaged is made again
         return _held(data, key)
     _clear_old(data.parent)
-    log = RequestLog(path, nodes)
     offered, holdings = np.zeros((len(nodes), len(nodes))), np.zeros((3, 2 * _STEPS * _OCTAVES + 1))
     most_tied = tied = 0
     latest = -1.0

@@ -1,10 +1,10 @@
 """Recognise a series of traffic matrices: a table that has one flattened matrix on each line."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
-from simpy_rwa.errors import counted, quoted
+from simpy_rwa.errors import counted, listed, quoted
 from simpy_rwa.readers.tables.headers import MOST_TITLES, skipped
 from simpy_rwa.readers.tables.matrices import is_nothing
 from simpy_rwa.readers.tables.node_names import NodeNames
@@ -18,6 +18,7 @@ class Series:
     labels: int  # the columns before the values, such as a time
     pairs: list[tuple[str, str]]  # the source and destination of each value
     remarks: list[str]
+    others: int = 0  # the columns after the values
 
     @property
     def is_one_matrix(self) -> bool:
@@ -36,7 +37,7 @@ class Series:
                 f"Pick one under `traffic`, from `row: 1` to `row: {count}`, or vary it.",
             )
         row = self.rows[(number or 1) - 1]
-        if not len(row.cells) <= len(self.pairs) + self.labels <= row.width:
+        if not len(row.cells) - self.others <= self.labels + len(self.pairs) <= row.width:
             raise sheet.error(
                 row,
                 f"{quoted(row)} has {counted(len(row.cells) - self.labels, 'weight')}, where the "
@@ -54,11 +55,9 @@ def find_series(sheet: Sheet, nodes: NodeNames) -> Series | None:
     width = len(rows[0].cells) if sheet.spaced else max(len(row.cells) for row in rows)
     labels = next(i for i, cell in enumerate(rows[0].cells) if is_number(cell) or is_nothing(cell))
     for header in [*titles[-1:], *sheet.comments[-1:]]:
-        named = [_pair(name, nodes) for name in header.cells]
-        if (pairs := [x for x in named if x]) and all(named[-len(pairs) :]) and len(pairs) > 1:
-            others = [row for row in titles if row is not header]
-            remark = f"took each column's pair from line {header.line}"
-            return Series(rows, len(named) - len(pairs), pairs, [remark, *skipped(others)])
+        if series := _by_header(header, rows, nodes):
+            remarks = [*series.remarks, *skipped([row for row in titles if row is not header])]
+            return replace(series, remarks=remarks)
     size = len(nodes)
     if width - labels == size * size - 1 and min(row.width for row in rows) > width:
         width += 1  # the last cell of the diagonal is empty
@@ -76,6 +75,21 @@ def find_series(sheet: Sheet, nodes: NodeNames) -> Series | None:
     if labels:
         remarks.append(f"took the first {counted(labels, 'column')} for a label, and no weight")
     return Series(rows, labels, pairs, remarks)
+
+
+def _by_header(header: Row, rows: list[Row], nodes: NodeNames) -> Series | None:
+    """The series under a header that names each column's pair of nodes."""
+    names = header.cells
+    found = [None if nodes.has(name) else _pair(name, nodes) for name in names]
+    if len(places := [i for i, pair in enumerate(found) if pair]) < 2:
+        return None
+    first, end = places[0], places[-1] + 1
+    # A name among the pairs that is no pair is then refused, as an unknown node.
+    pairs = [found[i] or (names[i], names[i]) for i in range(first, end)]
+    remarks = [f"took each column's pair from line {header.line}"]
+    if unused := listed(quoted(name) for name in [*names[:first], *names[end:]] if name):
+        remarks.append(f"not used, as it names no pair of nodes: {unused}")
+    return Series(rows, first, pairs, remarks, len(names) - end)
 
 
 def _has_values(row: Row) -> bool:
