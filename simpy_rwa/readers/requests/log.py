@@ -18,6 +18,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simpy_rwa import limits
 from simpy_rwa.errors import InputError, located, quoted, unknown
 from simpy_rwa.files import marked_encoding, unreadable
 from simpy_rwa.network.topology import clean_name
@@ -25,17 +26,18 @@ from simpy_rwa.readers.requests.columns import Layout, find_layout
 from simpy_rwa.readers.tables.delimited import (
     declared_delimiter,
     find_delimiter,
+    header_cells,
     is_blank,
     is_comment_line,
     split_line,
 )
+from simpy_rwa.readers.tables.headers import MOST_TITLES
 from simpy_rwa.readers.tables.node_names import NodeNames
 from simpy_rwa.readers.tables.sheet import Row
 
 REQUEST = np.dtype([("time", "<f8"), ("holding", "<f8"), ("source", "<u2"), ("destination", "<u2")])
 _CHUNK = 16384  # requests
 _SAMPLE = 1000  # lines
-_LONGEST_LINE = 2**20
 _LATEST = 1e19
 Entry = tuple[int, float, float, Any, Any]  # line, time, holding, source, destination
 
@@ -47,6 +49,13 @@ class RequestLog:
         self._path, self._nodes, self._names = path, list(nodes), NodeNames(nodes)
         self.remarks: list[str] = []
         self.uncounted: int | None = None  # the requests of its warm-up, if it is a trace
+
+    def check_first_line(self) -> None:
+        """Refuse a file that is one long line, before time is spent on the whole of it."""
+        most = 4 * (limits.LINE + 2)  # a character takes at most four bytes
+        with suppress(OSError, EOFError, zlib.error), self._bytes() as file:  # `chunks` says why
+            if len(start := file.read(most)) == most and not re.search(rb"[\r\n]", start):
+                raise self._too_long(1)
 
     def chunks(self) -> Iterator[NDArray[Any]]:
         checked = self._checked()
@@ -160,6 +169,11 @@ class RequestLog:
         for number, line in [*above, *body]:
             with suppress(ValueError):  # it is met again, and named, when it is read
                 rows.append(Row.of(number, split_line(line, delimiter)))
+        written = dict([*above, *body])
+        for i, row in enumerate(rows[:MOST_TITLES]):
+            if cells := header_cells(written[row.line], delimiter, rows[i + 1 :]):
+                rows[i] = Row.of(row.line, cells)
+                break
         if above and rows and body and rows[0].line < body[0][0]:
             with suppress(InputError):
                 return delimiter, find_layout(self._path, rows, self.remarks)
@@ -188,14 +202,21 @@ class RequestLog:
     def _lines(self) -> Iterator[Iterator[str]]:
         try:
             with self._bytes() as file, io.TextIOWrapper(file, self._encoding()) as text:
-                yield (
-                    line.strip("\ufeff\x1a")
-                    for line in iter(partial(text.readline, _LONGEST_LINE), "")
-                )
+                yield self._limited(text)
         except UnicodeError:
             raise self._not_text() from None
         except (OSError, EOFError, zlib.error) as error:
             raise unreadable(self._path, error) from None
+
+    def _limited(self, text: IO[str]) -> Iterator[str]:
+        for number, line in enumerate(iter(partial(text.readline, limits.LINE + 1), ""), 1):
+            if len(line) > limits.LINE and not line.endswith("\n"):
+                raise self._too_long(number)
+            yield line.strip("\ufeff\x1a")
+
+    def _too_long(self, line: int) -> InputError:
+        problem = f"this line is longer than the limit of {limits.LINE:,} characters"
+        return located(self._path, line, f"{problem}. Put each request on a line of its own.")
 
     def _bytes(self) -> IO[bytes]:
         with self._path.open("rb") as file:
