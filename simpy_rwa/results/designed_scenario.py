@@ -6,10 +6,12 @@ from typing import Any
 
 import yaml
 
+from simpy_rwa.planning.methods import SOLVED_METHODS
 from simpy_rwa.results.finished import Target
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.file_names import renamed_files
+from simpy_rwa.scenario.idle_keys import idle_keys
 from simpy_rwa.scenario.schema import FROM_PYTHON
 from simpy_rwa.scenario.values import literal
 from simpy_rwa.simulation.point import Outcome
@@ -32,7 +34,7 @@ def designed_scenario(
     """The scenario with those fibers, and with the folder's copies in place of its files."""
     case, network = target.case, target.case.network
     data: dict[str, Any] = renamed_files(case.resolved(), lambda _, name: copies.get(name, name))
-    data["description"] = f"{scenario.title()}, dimensioned"
+    data["description"] = f"{scenario.title(ignored=['fibers'])}, dimensioned"
     entry = data["algorithms"][case.place_of(target.algorithm)]
     data["algorithms"] = [entry]
     for role, own in target.algorithm.rules.own_by_role.items():
@@ -51,8 +53,7 @@ def designed_scenario(
     data["traffic"]["loads"] = [load]
     data["requests"] = outcome.bins.requests
     data["engine"] = "compiled"
-    for key in ("baseline", "precision", "link_fibers"):
-        data.pop(key, None)
+    _drop_idle_keys(data, target, fibers)
     data["link_fibers"] = [
         {"between": [network.nodes[a], network.nodes[b]], "fibers": count}
         for (a, b), count in zip(network.spans, fibers, strict=True)
@@ -61,6 +62,27 @@ def designed_scenario(
         data, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True
     )
     return str(text).replace("\u00a0", r"\_")  # or else it would be read as a plain space
+
+
+def _drop_idle_keys(data: dict[str, Any], target: Target, fibers: tuple[int, ...]) -> None:
+    """Remove the keys that would have no effect in the designed scenario."""
+    (entry,), case = data["algorithms"], target.case
+    # Each link gets its own fibers, and the algorithm has its own number of routes.
+    for key in ("baseline", "precision", "link_fibers", "fibers", "routes_per_pair"):
+        data.pop(key, None)
+    if entry.get("routes") not in tuple(SOLVED_METHODS):
+        del data["planning_seconds"]
+    spec = case.settings.algorithms[case.place_of(target.algorithm)]
+    designed = replace(
+        case,
+        settings=case.settings.model_copy(update={"algorithms": [spec]}),
+        network=case.network.with_fibers(fibers),
+        algorithms=(target.algorithm,),
+    )
+    sections = {"": data, "algorithms.0": entry, **{x: data[x] for x in ("topology", "traffic")}}
+    for section, _, key in (name.rpartition(".") for name in idle_keys(designed)):
+        if isinstance(sections[section], dict):
+            sections[section].pop(key, None)
 
 
 def _weights(case: Case) -> dict[str, Any]:

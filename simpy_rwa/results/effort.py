@@ -13,38 +13,57 @@ _WIDE, _GOAL = 0.2, 0.1  # shares of the estimate
 
 @dataclass(frozen=True)
 class Effort:
+    """The settings that would give narrow intervals, and the time that they would take."""
+
     precision: float
     requests: int  # at most, for one point
     seconds: float  # on the same engine and as many workers
-    at_least: bool  # some point blocked nothing, so how rare that is is not known
+    rough: bool  # it rests on a point that was short, or that blocked only a few
+    points: int  # that would reach the precision
 
 
 def effort(sweep: Sweep, workers: int) -> Effort | None:
-    """None if the intervals are narrow enough already."""
-    goal = min(case.settings.precision or _GOAL for case in sweep.scenario.cases)
-    steady = [x for cell, x in sweep if x.estimate.steady and not cell.case.replay]
-    if not any(x.estimate.precision > _WIDE or x.estimate.short or x.capped for x in steady):
+    """None if the intervals are narrow enough, or if no number of requests is known to help."""
+    cases = sweep.scenario.cases
+    # A replay has only its own requests, and scripted failures have no interval.
+    if any(case.replay or (case.failures and case.failures.scripted) for case in cases):
         return None
-    needs, times = [], []
-    for cell, outcome in sweep:
-        needs.append(min(_needed(cell, outcome, goal), limits.REQUESTS))
-        warmup = cell.case.settings.warmup * cell.load
-        times.append(outcome.seconds * (warmup + needs[-1]) / (warmup + outcome.bins.requests))
+    goal = min(case.settings.precision or _GOAL for case in cases)
+    needs = {cell: _needed(cell, outcome, goal) for cell, outcome in sweep}
+    helped = [(cell, outcome) for cell, outcome in sweep if needs[cell] <= limits.REQUESTS]
+    if not any(_is_wide(*point) for point in helped):
+        return None
     # A cap with room to spare, in one digit.
-    unit = 10 ** math.floor(math.log10(1.5 * max(needs)))
-    requests = min(math.ceil(1.5 * max(needs) / unit) * unit, limits.REQUESTS)
-    unseen = not all(outcome.estimate.blocking for _, outcome in sweep)
-    return Effort(goal, requests, max(sum(times) / workers, *times), unseen)
+    most = 1.5 * max(needs[cell] for cell, _ in helped)
+    unit = 10 ** math.floor(math.log10(most))
+    requests = min(math.ceil(most / unit) * unit, limits.REQUESTS)
+    times = []
+    for cell, outcome in sweep:  # a point that never gets precise runs up to the cap
+        warmup, counted = cell.case.settings.warmup * cell.load, min(needs[cell], requests)
+        times.append(outcome.seconds * (warmup + counted) / (warmup + outcome.bins.requests))
+    rough = any(x.estimate.few or x.estimate.short for _, x in helped)
+    return Effort(goal, requests, max(sum(times) / workers, *times), rough, len(helped))
+
+
+def sound_requests(load: float, memory: float) -> float:
+    """The fewest requests for an interval that can be trusted."""
+    return SOUND_RUN * load * memory
+
+
+def _is_wide(cell: Cell, outcome: Outcome) -> bool:
+    allowed = max(_WIDE, cell.case.settings.precision or 0)
+    return outcome.estimate.precision > allowed or outcome.estimate.short or outcome.capped
 
 
 def _needed(cell: Cell, outcome: Outcome, goal: float) -> float:
+    """Infinite where nothing was blocked, since the run then cannot tell how rare blocking is."""
     estimate, counted = outcome.estimate, outcome.bins.requests
-    sound = SOUND_RUN * cell.load * cell.case.memory
-    if not estimate.steady or cell.case.replay:
-        return counted
+    sound = sound_requests(cell.load, cell.case.memory)
+    if not estimate.blocking:
+        return math.inf
     if not estimate.few:
         half = (estimate.high - estimate.low) / 2 / estimate.blocking
         return max(sound, counted * (half / goal) ** 2)
     # As if bursts were a tenth as large as they can be, which is usual where blocking is rare.
-    burst = 1 + math.sqrt(cell.load) / 10
-    return max(sound, 4 * burst / goal**2 / (estimate.blocking or 1 / counted))
+    burst = 1 + (math.sqrt(cell.load) + 2 * outcome.bins.outage * cell.load) / 10
+    return max(sound, 4 * burst / goal**2 / estimate.blocking)

@@ -1,7 +1,7 @@
 """A checked scenario: its cases, each with its network and algorithms."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -60,6 +60,7 @@ class Case:
     failures: Failures | None = None
     replay: Replay | None = None
     values: Mapping[str, Value] = field(default_factory=dict)  # of the keys that are varied
+    idle: frozenset[str] = frozenset()  # the dotted keys that have no effect in any case
 
     @property
     def label(self) -> str:
@@ -87,7 +88,7 @@ class Case:
             f"F={least}" if least == most else f"F={least}–{most}",
             self.settings.lightpaths,
         ]
-        if network.converters:
+        if network.converters and "conversion" not in self.idle:
             parts.append(counted(len(network.converters), "converter"))
         if self.replay:
             parts.append("replayed")
@@ -214,7 +215,7 @@ class Scenario:
             raise self.document.error(("vary",), f"{doing} takes one case. Choose it with {keys}")
         return self.cases[0]
 
-    def title(self) -> str:
+    def title(self, ignored: Collection[str] = ()) -> str:
         """Its description, and how the network was changed from outside the file."""
         case, changed = self.cases[0], self.document.is_overridden
         values = {
@@ -222,6 +223,7 @@ class Scenario:
             **case.settings.model_dump(include={"wavelengths", "fibers", "lightpaths"}),
         }
         stale = [] if changed(("description",)) else [key for key in values if changed((key,))]
+        stale = [key for key in stale if key not in case.idle and key not in ignored]
         title = (None if "description" in self.varied else case.settings.description) or self.name
         changes = ", ".join(f"{key}={values[key]}" for key in stale)
         return f"{title}, but with {changes}" if changes else title

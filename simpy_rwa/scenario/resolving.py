@@ -1,6 +1,6 @@
 """Load a scenario: read its file, apply overrides, and build and check each case."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from simpy_rwa.scenario.case import Case, Scenario, Value
 from simpy_rwa.scenario.demands import build_network
 from simpy_rwa.scenario.document import Document, among_parameters, looked_up
 from simpy_rwa.scenario.file_names import separate_versions
+from simpy_rwa.scenario.idle_keys import unused_overrides, without_idle_keys
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.parameters import parameter_text
 from simpy_rwa.scenario.punctuation import slip
@@ -58,14 +59,24 @@ def override(document: Document, settings: Iterable[str], notices: list[str]) ->
         hold_fixed(document, document.apply(setting), notices)
 
 
-def resolve(name: str, document: Document, notices: list[str], *, search: bool = False) -> Scenario:
+def resolve(
+    name: str,
+    document: Document,
+    notices: list[str],
+    *,
+    search: bool = False,
+    used: Collection[str] = (),
+) -> Scenario:
     """Check every case, and read the files that they name. No code of the user's is run.
 
     A ``search`` finds its own loads and lengths, so those keys are not needed, and not varied.
+    ``used`` are keys that the command reads for itself, even if no algorithm does.
     """
     document = replace(document, files={}, spools={})  # files may have changed since a first call
     separate_versions(document)
-    wanted = choices(document, ("traffic.loads", "requests", "engine") if search else ())
+    ignored = ("traffic.loads", "requests", "engine") if search else ()
+    notices += unused_overrides(document, ignored, "a search")
+    wanted = choices(document, ignored)
     keys = list(dict.fromkeys(key for choice in wanted for key in choice))
     networks: dict[str, Network] = {}
     cases: dict[tuple[object, ...], Case] = {}
@@ -98,7 +109,8 @@ def resolve(name: str, document: Document, notices: list[str], *, search: bool =
                 ("vary",) if keys else ("traffic", "loads"),
                 f"it comes to more than the limit of {limits.POINTS:,} points. Use fewer values.",
             )
-    return Scenario(name, tuple(cases.values()), tuple(dict.fromkeys(notices)), document)
+    kept = without_idle_keys(list(cases.values()), used, notices)
+    return Scenario(name, kept, tuple(dict.fromkeys(notices)), document)
 
 
 def _case(document: Document, networks: dict[str, Network], notices: list[str]) -> Case:
@@ -121,7 +133,8 @@ def _case(document: Document, networks: dict[str, Network], notices: list[str]) 
     labels = [algorithm.label for algorithm in algorithms]
     if settings.baseline not in (None, *labels):
         problem = unknown("algorithm", settings.baseline, labels)
-        notices.append(f"{document.error(('baseline',), problem)} No comparison is made.")
+        problem += " No comparison is made in a case that lacks it."
+        notices.append(str(document.error(("baseline",), problem)))
     failures = build_failures(settings, network, replay, document, notices)
     return Case(settings, network, algorithms, document, failures, replay)
 
@@ -166,5 +179,5 @@ def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> 
             problem += f"It takes {spent:,.0f} requests at load {max(loads):g},"
         else:
             problem += f"It takes {settings.warmup:g} requests for each Erlang,"
-        problem += f" before {settings.requests:,} are counted."
+        problem += f" before any is counted."
         notices.append(str(document.error(("warmup",), problem)))

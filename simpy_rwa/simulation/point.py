@@ -14,7 +14,7 @@ from simpy_rwa.statistics.intervals import Bins, Estimate
 
 # As policies/causes.py numbers them.
 CAUSES = ("no_channel", "no_wavelength", "refused", "no_backup")
-_COLD = 0.002  # the share of traffic that may still be missing when the warm-up ends
+COLD = 0.002  # the share of traffic that may still be missing when the warm-up ends
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Point:
     @property
     def cold(self) -> bool:
         """True if the warm-up is too short to fill the network."""
-        return self.missing > _COLD
+        return self.missing > COLD
 
     @property
     def most_requests(self) -> int:

@@ -14,6 +14,7 @@ from simpy_rwa.simulation.point import Progress
 from simpy_rwa.workers.tasks import Listener
 
 LAST_PHASES = ("writing", "drawing")
+_STEADY_SECONDS, _DRIFT = 3, 0.25  # a forecast is shown once it has moved so little for so long
 
 
 @dataclass
@@ -36,9 +37,9 @@ class QuestionProgress(ABC, Generic[F]):
         self.finished = finished
 
     @property
-    @abstractmethod
-    def fraction(self) -> float:
-        """How much of the work is done."""
+    def fraction(self) -> float | None:
+        """How much of the work is done. None if it is not known how much there will be."""
+        return None
 
     @property
     @abstractmethod
@@ -51,6 +52,7 @@ class QuestionProgress(ABC, Generic[F]):
         return ""
 
     def seconds_left(self, status: "Status") -> float | None:
+        """None unless there is a measurement to base it on."""
         return None
 
 
@@ -72,12 +74,13 @@ class Status:
         self.workers = 1
         self.served = 0  # requests simulated in this run
         self.started = self._entered = time.monotonic()
-        self._done_at_entry = 0.0
+        self._forecasts: deque[tuple[float, float]] = deque()  # when made, and the seconds left
         self._history: deque[tuple[float, int]] = deque()
 
     def enter(self, phase: str) -> None:
         self.phase, self.share = phase, 0.0
-        self._entered, self._done_at_entry = time.monotonic(), self.fraction
+        self._entered = time.monotonic()
+        self._forecasts.clear()
         self._history = deque([(self._entered, self.served)])
 
     def count(self, served: int, before: Served | None) -> None:
@@ -106,22 +109,31 @@ class Status:
         return (after - before) / (end - start) if after > before and end > start else None
 
     @property
-    def fraction(self) -> float:
-        """How much of this phase is done."""
+    def fraction(self) -> float | None:
+        """How much of this phase is done, if that is known."""
         if self.simulating:
             return self.simulating.fraction
         return 1.0 if self.phase in LAST_PHASES else self.share
 
     @property
-    def seconds_left(self) -> float | None:
-        return self.simulating.seconds_left(self) if self.simulating else None
+    def seconds_in_phase(self) -> float:
+        return time.monotonic() - self._entered
 
-    def seconds_left_at_this_pace(self) -> float | None:
-        """The time left, if ``fraction`` goes on growing as it has in this phase."""
-        done = self.fraction
-        if done <= self._done_at_entry + 0.01:
+    @property
+    def seconds_left(self) -> float | None:
+        """The question's forecast, once it has held steady for a while."""
+        left = self.simulating.seconds_left(self) if self.simulating else None
+        now, made = time.monotonic(), self._forecasts
+        if left is None:
+            made.clear()
             return None
-        return (time.monotonic() - self._entered) * (1 - done) / (done - self._done_at_entry)
+        if not made or now - made[-1][0] >= _STEADY_SECONDS / 10:
+            made.append((now, left))
+        while len(made) > 1 and now - made[1][0] >= _STEADY_SECONDS:
+            made.popleft()
+        drift = max(abs(then + said - now - left) for then, said in made)
+        steady = now - made[0][0] >= _STEADY_SECONDS and drift <= _DRIFT * left + 1
+        return left if steady else None
 
 
 class Watcher(Listener, Protocol):

@@ -68,9 +68,7 @@ def run(
     from simpy_rwa.study.session import Options
     from simpy_rwa.ui import commands
 
-    loaded = commands.load(scenario, sets, engine, record="run.json")
-    out = commands.folder_for(scenario, loaded, out)
-    commands.run(loaded, out, Options(jobs, scheduler, trace, fresh))
+    commands.run(scenario, sets, engine, out, Options(jobs, scheduler, trace, fresh))
 
 
 @app.command()
@@ -142,7 +140,8 @@ def routes(
     """Plan routes, and compare their link loads with those of sp."""
     from simpy_rwa.ui import commands
 
-    commands.routes(commands.load(scenario, sets), method, out, plot, fresh)
+    loaded = commands.load(scenario, sets, used=("routes_per_pair", "planning_seconds"))
+    commands.routes(loaded, method, out, plot, fresh)
 
 
 @app.command()

@@ -4,7 +4,7 @@ import importlib
 import json
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ from simpy_rwa.results.reading import read_record
 from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
 from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.scenario.document import Document, steps_of
+from simpy_rwa.scenario.idle_keys import unused_overrides
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from simpy_rwa.scenario.values import choice, parsed
@@ -36,11 +37,13 @@ from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.runner import Question, Runner, input_files
 from simpy_rwa.study.session import Options, Session
 from simpy_rwa.study.sweep.question import SweepQuestion
+from simpy_rwa.ui.dashboard.cautions import length_texts
 from simpy_rwa.ui.dashboard.changes import change_lines
+from simpy_rwa.ui.dashboard.remedies import Invocation
 from simpy_rwa.ui.facts import fact_lines, facts
 from simpy_rwa.ui.terminal import note, results_console, show, tell, watching
 from simpy_rwa.ui.views import view_of
-from simpy_rwa.ui.words import CAUTIONS, clock, load_text
+from simpy_rwa.ui.words import clock, load_text
 
 _TEMPLATE = "nsfnet_w16_f4"
 
@@ -52,6 +55,7 @@ def load(
     *,
     record: str = "",
     search: bool = False,
+    used: Collection[str] = (),
 ) -> Scenario:
     """The scenario that a command names. Of a folder's records it takes ``record`` first."""
     name, document, notices = open_document(name, sets or (), record)
@@ -60,7 +64,7 @@ def load(
     slow = threading.Timer(5, note, ["still reading the scenario's files."])
     slow.start()
     try:
-        scenario = resolve(name, document, notices, search=search)
+        scenario = resolve(name, document, notices, search=search, used=used)
     finally:
         slow.cancel()
     tell(scenario.notices)
@@ -77,7 +81,9 @@ def _figures() -> Any:
     return importlib.import_module("simpy_rwa.ui.plotting")
 
 
-def ask(question: Question[Any], out: Path, options: Options) -> None:
+def ask(
+    question: Question[Any], out: Path, options: Options, run: Invocation | None = None
+) -> None:
     """Answer a question under the dashboard. However it ends, what is finished is shown."""
 
     def draw(folder: Folder) -> None:
@@ -91,19 +97,27 @@ def ask(question: Question[Any], out: Path, options: Options) -> None:
             runner = Runner(out, options, watcher)
             runner.answer(question, draw)
     except KeyboardInterrupt:
-        tell([f"interrupted. Finished work is kept in {out}; run again to go on."])
+        again = "run again without --fresh" if options.fresh else "run again"
+        tell([f"interrupted. Finished work is kept in {out}; {again} to go on."])
         raise
     finally:
         if (progress := question.progress) and progress.finished.answers:
             status = runner.session.status
-            show(view_of(progress).closing(progress, status, results_console().width))
+            show(view_of(progress).closing(progress, status, results_console().width, run))
     assert progress
     seconds = time.monotonic() - status.started
     show([f"Done in {clock(seconds)}: {view_of(progress).main_files} are in {out}"])
 
 
-def run(scenario: Scenario, out: Path, options: Options) -> None:
-    ask(SweepQuestion(scenario), out, options)
+def run(
+    name: str, sets: list[str] | None, engine: str | None, out: Path | None, options: Options
+) -> None:
+    scenario = load(name, sets, engine, record="run.json")
+    out = folder_for(name, scenario, out)
+    words = [name, *(word for each in sets or () for word in ("--set", each))]
+    words += ["--engine", engine] if engine else []
+    words += ["--scheduler", options.scheduler] if options.scheduler else []
+    ask(SweepQuestion(scenario), out, options, Invocation(tuple(words), out))
 
 
 def capacity(
@@ -125,6 +139,8 @@ def dimension(
     options: Options,
 ) -> None:
     goal = goal_of(scenario.only_case("`dimension`"), load, blocking, cost, keep, "--")
+    unused = ("precision", *(() if keep else ("fibers", "link_fibers")))
+    tell(unused_overrides(scenario.document, unused, "`dimension`"))
     out = out or _next_step(scenario, folder_for(name, scenario, None), goal.load)
     ask(DimensionQuestion(scenario, goal), out, options)
 
@@ -145,13 +161,14 @@ def _next_step(scenario: Scenario, usual: Path, load: float) -> Path:
 
 def compare(folder: Path, baseline: str | None, out: Path | None) -> None:
     table = out and NamedFile(out, "--out", DIFFERENCES, note, [folder / "bins.json"])
-    found = changes(read_bins(folder), baseline)
+    found = changes(cases := read_bins(folder), baseline)
     if not found:
         problem = "has no two algorithms at one load, in a steady state."
         raise located(folder, None, f"{problem} Run a scenario that has.")
     show(change_lines(found, results_console().width))
-    if any(change.found.short for change in found):
-        show([Text(CAUTIONS["short"], "yellow")])
+    memory = {tuple(case.values.values()): case.memory for case in cases}
+    short = [(x.load, memory[tuple(x.values.values())]) for x in found if x.found.short]
+    show(Text(text, "yellow") for text in length_texts(short))
     if table:
         table.write(csv_text(change.row() for change in found))
 
@@ -183,7 +200,7 @@ def routes(
     with watching() as watcher, Session(scenario, Options(fresh=fresh), watcher) as session:
         made = plan_routes(session, wanted)
     plans = {each.name: made[each.key] for each in wanted}
-    show([f"{scenario.name}: {scenario.summary()}, {counted(count, 'route')} a pair", ""])
+    show([f"{scenario.name}: {scenario.summary()}, up to {counted(count, 'route')} a pair", ""])
     show(_route_report(network, plans, method))
     if route_file:
         route_file.write(dump_plan(network, plans[method]))

@@ -54,10 +54,11 @@ _NAMES = ("pairs", "channels", "algorithms", "loads", "requests")
 
 def _texts(case: Case) -> list[str]:
     known, settings = _of_case(case), case.settings
+    limit = "up to " if settings.precision else ""
     return [
         f"{known['pairs']:,}, of which {known['pairs_with_traffic']:,} have traffic",
         f"{known['channels']:,}",
         ", ".join(known["algorithms"]),
         ", ".join(map(load_text, settings.traffic.loads)) or "auto",
-        f"{settings.requests:,} a point, on the {settings.engine} engine",
+        f"{limit}{settings.requests:,} a point, on the {settings.engine} engine",
     ]

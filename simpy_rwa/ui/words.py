@@ -3,21 +3,10 @@
 import math
 
 from simpy_rwa.results.finished import Cell
-from simpy_rwa.statistics.intervals import SOUND_RUN, Estimate
+from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.study.status import Status
 
 MARKS = {"short": "!", "cold": "!", "capped": "+"}
-CAUTIONS = {
-    "few": "< too few requests were blocked for more than an upper limit.",
-    "short": f"! too short for a sound interval: count {SOUND_RUN} × load requests or more.",
-    "cold": "! the warm-up was too short to fill the network; raise `warmup`.",
-    "erratic": "! blocking rises too abruptly near this load for a sound interval.",
-    "plain": "Variance reduction could not help at the points that results.csv marks plain.",
-    "few_failures": f"! too few failures for sound intervals: a run needs about {SOUND_RUN}.",
-    "few_drops": "< too few failures dropped a lightpath for more than an upper limit.",
-    "transient": "No steady state, and so no intervals: timeline.csv has the course of the run.",
-    "capped": "+ `requests` ran out before `precision` was reached.",
-}
 UNBOUNDED = "The cut bound does not apply with failures, or to a replay."
 _DOING = {"writing": "routes and tables", "drawing": "figures"}
 
@@ -29,10 +18,15 @@ def scientific(value: float, digits: int = 2) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
+def only_a_limit(estimate: Estimate, wide: bool) -> bool:
+    """Whether it is shown as an upper limit. ±100% or more would say nothing."""
+    return estimate.steady and (estimate.few or (estimate.precision >= 0.995 and not wide))
+
+
 def blocking_text(estimate: Estimate, wide: bool) -> str:
     if not estimate.steady:
         return scientific(estimate.blocking)
-    if estimate.few or (estimate.precision >= 2 and not wide):
+    if only_a_limit(estimate, wide):
         return f"< {scientific(estimate.high, 1)}"
     if wide:
         interval = f"[{scientific(estimate.low)}, {scientific(estimate.high)}]"
@@ -81,6 +75,6 @@ def pace(status: Status) -> str:
         parts.append(_DOING[status.phase])
     if status.rate:
         parts.append(f"{compact(status.rate)} req/s")
-    if status.seconds_left is not None:
-        parts.append(f"{clock(status.seconds_left)} left")
+    if (left := status.seconds_left) is not None:
+        parts.append(f"about {duration(5 * math.ceil(left / 5))} left")
     return "  ".join(parts)

@@ -4,7 +4,7 @@ from simpy_rwa.results.finished import Target
 from simpy_rwa.simulation.point import Progress
 from simpy_rwa.study.capacity.rows import Capacities
 from simpy_rwa.study.capacity.search import Probe, SearchProgress
-from simpy_rwa.study.status import QuestionProgress, Status
+from simpy_rwa.study.status import QuestionProgress
 
 
 class CapacityProgress(QuestionProgress[Capacities]):
@@ -25,9 +25,5 @@ class CapacityProgress(QuestionProgress[Capacities]):
         )
 
     @property
-    def fraction(self) -> float:
-        done = len(self.finished.answers) + sum(x.share for x in self.searching.values())
-        return done / len(self.finished.asked)
-
-    def seconds_left(self, status: Status) -> float | None:
-        return status.seconds_left_at_this_pace()
+    def tally(self) -> str:
+        return f"{len(self.finished.answers)}/{len(self.finished.asked)} searches"

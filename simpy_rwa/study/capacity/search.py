@@ -54,7 +54,6 @@ class Capacity:
 
 @dataclass(frozen=True)
 class SearchProgress:
-    share: float  # a guess at how much is done
     served: int
     probes: tuple[Probe, ...]
     running: Progress | None
@@ -92,8 +91,8 @@ class Search:
     def precisely(self) -> Capacity:
         x, reach = self._close_in(), 0.6 / self._slope
         for _ in range(8):
-            below = self._measure(x - reach, _SIDE, (0.2, 0.45))
-            above = self._measure(x + reach, _SIDE, (0.45, 0.55))
+            below = self._measure(x - reach, _SIDE)
+            above = self._measure(x + reach, _SIDE)
             rise = above.y - below.y
             if below.estimate.few or rise > 3:
                 reach *= 0.45
@@ -107,7 +106,7 @@ class Search:
 
         precision = self._point.precision or min(max(_LOAD_PRECISION * slope, _FINEST), _COARSEST)
         for _ in range(4):
-            centre = self._measure(x, precision, (0.55, 0.99))
+            centre = self._measure(x, precision)
             miss = self._target - centre.y
             x = centre.x + max(-2, min(miss, 2)) / slope
             if abs(miss) < _NEAR:
@@ -123,7 +122,7 @@ class Search:
         x, step = self._start, 1 / self._slope
         below = above = None
         for _ in range(_MOST_STEPS):
-            probe = self._measure(x, _ROUGH, (0.0, 0.2))
+            probe = self._measure(x, _ROUGH)
             if not probe.estimate.few and abs(probe.y - self._target) < _NEAR:
                 return probe.x + (self._target - probe.y) / self._slope
             below, above = (probe, above) if probe.y < self._target else (below, probe)
@@ -136,7 +135,7 @@ class Search:
                 x, step = x + (step if below else -step), step * 1.5
         return x
 
-    def _measure(self, x: float, precision: float, shares: tuple[float, float]) -> Probe:
+    def _measure(self, x: float, precision: float) -> Probe:
         load = float(f"{math.exp(x):.8g}")
         point = self._point
         most_load = min(limits.MOST_LOAD, limits.WARMUP_REQUESTS / max(point.warmup, 1))
@@ -158,14 +157,11 @@ class Search:
         point = replace(point, load=load, requests=requests, precision=precision)
 
         def progress(latest: Progress) -> None:
-            share = shares[0] + (shares[1] - shares[0]) * latest.served / latest.expected
-            self._report(
-                SearchProgress(share, self._served + latest.served, tuple(self._probes), latest)
-            )
+            self._report(SearchProgress(self._served + latest.served, tuple(self._probes), latest))
 
         outcome = self._simulate(point, progress)
         self._served += point.most_requests - requests + outcome.bins.requests
         self._cautions = {"short", "cold", "few_failures"}.intersection(outcome.cautions)
         self._probes.append(Probe(load, outcome.estimate))
-        self._report(SearchProgress(shares[0], self._served, tuple(self._probes), None))
+        self._report(SearchProgress(self._served, tuple(self._probes), None))
         return self._probes[-1]

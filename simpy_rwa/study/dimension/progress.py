@@ -1,5 +1,6 @@
 """How far the search for fibers has come."""
 
+from simpy_rwa.errors import counted
 from simpy_rwa.results.finished import Target
 from simpy_rwa.simulation.point import Progress
 from simpy_rwa.study.dimension.designs import Designs
@@ -20,11 +21,6 @@ class DimensionProgress(QuestionProgress[Designs]):
 
     @property
     def tally(self) -> str:
-        return f"{self.trials} trials"
-
-    @property
-    def fraction(self) -> float:
-        """How far the cost has come down, from that of equal fibers towards the bound."""
-        bound, found = self.finished.bound or 0, self.finished.answers.values()
-        done = sum(x.confirmed or (x.equal - x.cost) / max(x.equal - bound, 1e-9) for x in found)
-        return done / len(self.finished.asked)
+        """Counts only, since a local search cannot tell how many trials are to come."""
+        done = sum(design.confirmed for _, design in self.finished)
+        return f"{done}/{len(self.finished.asked)} designs, {counted(self.trials, 'trial')}"

@@ -80,14 +80,14 @@ def _task(runner: Runner, progress: SweepProgress, cell: Cell, point: Point) -> 
 
     def advance(latest: Progress) -> None:
         status.count(latest.served, progress.running.get(cell))
-        progress.running[cell], progress.expected[cell] = latest, latest.expected
+        progress.advance(cell, latest)
 
     def done(outcome: Outcome) -> None:
         if not traced:
             trace.unlink(missing_ok=True)  # it belongs to the stored point that was replaced
-        progress.expected[cell] = point.most_requests - point.requests + outcome.bins.requests
-        status.count(progress.expected[cell], progress.running.pop(cell, None))
-        progress.finished = progress.finished.adding(cell, outcome)
+        served = point.most_requests - point.requests + outcome.bins.requests
+        status.count(served, progress.running.get(cell))
+        progress.finish(cell, outcome, served)
 
     name = cell.case.named(f"{cell.algorithm.label} at load {cell.load:g}")
     job = Job(jobs.simulate, (point, trace if traced else None))

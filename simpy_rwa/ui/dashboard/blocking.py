@@ -8,12 +8,11 @@ from rich.text import Text
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.point import Outcome, Progress
 from simpy_rwa.statistics.intervals import Estimate
+from simpy_rwa.ui.dashboard.cautions import caution_lines
 from simpy_rwa.ui.dashboard.labels import Labels
-from simpy_rwa.ui.words import CAUTIONS, MARKS, blocking_text, load_text
+from simpy_rwa.ui.words import MARKS, blocking_text, load_text, only_a_limit
 
 _NARROW, _WIDE = 13, 29  # the width of a column, with the space before it
-# Cautions that go without saying beside others.
-_OUTWEIGHED = {"plain": {"few", "short", "cold"}, "short": {"few_failures"}}
 
 
 class BlockingTable:
@@ -85,13 +84,10 @@ class BlockingTable:
 
     def cautions(self) -> Iterator[Text]:
         """What its marks mean."""
-        found = {
-            name
-            for outcome in self._outcomes.values()
-            for name in outcome.cautions
-            if not _OUTWEIGHED.get(name, set()).intersection(outcome.cautions)
-        }
-        return (Text(text, "yellow") for name, text in CAUTIONS.items() if name in found)
+        return caution_lines(
+            (cell.case, cell.load, x.cautions + ["few"] * only_a_limit(x.estimate, self._wide))
+            for cell, x in self._outcomes.items()
+        )
 
     def _lines(self, rows: range, columns: range) -> list[Text]:
         lines, above = [], ""

@@ -49,7 +49,8 @@ def change_cell(found: Difference, width: int) -> tuple[str, str]:
     text = {"not distinguishable": "unclear", "too short": "short"}.get(
         found.verdict, found.verdict
     )
-    if ratio := found.ratio:
+    # An interval of ±100% or more is left out, unless the change is so large that it is a multiple.
+    if (ratio := found.ratio) and (found.half < 0.995 * found.baseline or ratio[0] >= 10):
         change, half = 100 * (ratio[0] - 1), 100 * found.half / found.baseline
         digits = int(half < 9.5)
         text = f"{change:+.{digits}f} ±{half:.{digits}f}%"

@@ -1,34 +1,40 @@
 """What stays on the screen when a sweep ends."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
-import numpy as np
 from rich.text import Text
 
-from simpy_rwa.errors import counted, printable
+from simpy_rwa.errors import counted
 from simpy_rwa.results.comparison import binned, own_changes
 from simpy_rwa.results.effort import Effort, effort
-from simpy_rwa.results.finished import Cell, Sweep, featured
-from simpy_rwa.simulation.point import CAUSES, Outcome
+from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
+from simpy_rwa.ui.dashboard.causes import cause_lines
 from simpy_rwa.ui.dashboard.changes import change_lines
 from simpy_rwa.ui.dashboard.failures import spare_lines
 from simpy_rwa.ui.dashboard.panels import title_line
 from simpy_rwa.ui.dashboard.ranking import ranking_lines
+from simpy_rwa.ui.dashboard.remedies import Invocation
 from simpy_rwa.ui.words import UNBOUNDED, blocking_text, duration, point_name, scientific
 
 _MOST_LINES = 60  # of a varied scenario's tables
-_CAUSE_WORDS = {
-    "no_channel": "met a full link; fibers may help",
-    "no_wavelength": "lacked a wavelength; converters may help",
-    "no_backup": "found no backup; more routes or fibers may help",
-    "refused": "were refused by the policy",
-}
+_SCREEN = 22  # lines, which leaves two of 24 for the last line and the prompt
 
 
-def closing_lines(sweep: Sweep, width: int, workers: int = 1) -> Iterator[Text | str]:
+def closing_lines(
+    sweep: Sweep, width: int, workers: int = 1, run: Invocation | None = None
+) -> Iterator[Text | str]:
+    name = sweep.scenario.name
+    lines = list(_results(sweep, width, workers))
+    lines += cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))
+    if len(lines) != _SCREEN:  # the title gives way if the rest just fills the screen
+        yield title_line(sweep.scenario)
+    yield from lines
+
+
+def _results(sweep: Sweep, width: int, workers: int) -> Iterator[Text | str]:
     table = BlockingTable(sweep, {}, width)
-    yield title_line(sweep.scenario)
     lines, cases = list(table.final()), binned(sweep)
     if sweep.scenario.varied and len(lines) > _MOST_LINES:
         yield from _extremes(sweep)
@@ -45,56 +51,35 @@ def closing_lines(sweep: Sweep, width: int, workers: int = 1) -> Iterator[Text |
     yield from ranking_lines(cases, width) if sweep.complete else ()
     yield from table.cautions()
     yield from () if all(case.bounded for case in cases) else [UNBOUNDED]
-    if needed := effort(sweep, workers):
+    if sweep.complete and (needed := effort(sweep, workers)):
         yield Text(_advice(needed, sweep), "yellow")
-    yield from _why(*featured(sweep))
 
 
 def _advice(needed: Effort, sweep: Sweep) -> str:
     keys = f"precision: {needed.precision:g}, requests: {scientific(needed.requests, 0)}"
-    text = f"For ±{100 * needed.precision:g}% set {keys}"
-    if any(case.settings.engine == "simpy" for case in sweep.scenario.cases):
+    total = len(sweep.asked)
+    scope = " in blocking" * any(case.failures for case in sweep.scenario.cases)
+    scope += f" at {needed.points} of {total} points" * (needed.points < total)
+    text = f"For ±{100 * needed.precision:g}%{scope} set {keys}"
+    if any(map(faster_if_compiled, sweep.asked)):
         return f"{text} ({_time(needed)}; less if compiled)."
     return f"{text} ({_time(needed)})."
 
 
+def faster_if_compiled(cell: Cell) -> bool:
+    """A user's rule may be plain Python, which then takes the time on either engine."""
+    return cell.case.settings.engine == "simpy" and not cell.algorithm.rules.user_rules
+
+
 def _time(needed: Effort) -> str:
-    return f"{'at least' if needed.at_least else 'about'} {duration(needed.seconds)}"
+    return f"{'roughly' if needed.rough else 'about'} {duration(needed.seconds)}"
 
 
 def _extremes(sweep: Sweep) -> Iterator[str]:
     where = "in results.csv" if sweep.complete else "finished"
     yield f"{counted(len(sweep.answers), 'point')} are {where}."
-    for word, pick in (("least", min), ("most", max)):
-        cell, outcome = pick(sweep, key=lambda point: point[1].estimate.high)
-        yield f"The {word} blocking is {blocking_text(outcome.estimate, False)}: {point_name(cell)}"
-
-
-def _why(cell: Cell, outcome: Outcome) -> Iterator[Text]:
-    network, blocked = cell.case.network, sum(outcome.causes)
-    used, full = outcome.links.unpack()
-    links = [
-        f"{network.label(network.ends[i])} {used[i]:.0%}" for i in np.lexsort((-full, -used))[:3]
-    ]
-    where = f"Fullest links {', '.join(links)}"
-    if not blocked:
-        yield Text(printable(f"{point_name(cell)} blocked nothing. {where}."))
-        return
-    count, cause = max(zip(outcome.causes, CAUSES, strict=True))
-    failed = cause == "no_channel" and cell.case.failures
-    words = "met a full or failed link" if failed else _CAUSE_WORDS[cause]
-    yield Text(printable(f"{point_name(cell)}: {count / blocked:.0%} of blocked {words}."))
-    requests, lost, low, _ = outcome.pairs.unpack()
-    # A pair that lost one request of two is not known to be the worst.
-    shares = np.where(low > 0, lost / np.maximum(requests, 1), 0)
-    pairs = [
-        f"{network.label(network.pairs[i])} "
-        + (
-            f"{100 * shares[i]:.2g}%"
-            if 0 < shares[i] < 0.995
-            else f"{lost[i]:.0f} of {requests[i]:.0f}"
-        )
-        for i in np.lexsort((-lost, -shares))[:2]
-        if lost[i]
-    ]
-    yield Text(printable(f"{where}; worst pairs {', '.join(pairs)}."))
+    least = min(sweep, key=lambda point: point[1].estimate.high)
+    most = max(sweep, key=lambda point: point[1].estimate.blocking)
+    for word, (cell, outcome) in (("least", least), ("most", most)):
+        figure = blocking_text(outcome.estimate, False)
+        yield f"The {word} blocking seen is {figure}: {point_name(cell)}"

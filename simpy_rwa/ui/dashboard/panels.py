@@ -40,12 +40,13 @@ def title_line(scenario: Scenario) -> Text:
 
 
 def phase_line(status: Status, width: int) -> Text:
-    figures = pace(status) or f"{clock(time.monotonic() - status.started)} elapsed"
-    return Text.assemble(
-        (f"{status.phase:<10} ", "bold"),
-        bar(status.fraction, max(8, width - 60)),
-        f" {int(100 * status.fraction):3}%  {figures}",
-    )
+    """The phase and its pace, with a bar if it is known how much of it is done."""
+    name = (f"{status.phase:<10} ", "bold")
+    elapsed = f"{clock(time.monotonic() - status.started)} elapsed"
+    if (done := status.fraction) is None:
+        return Text.assemble(name, f" {pace(status)}  {elapsed}")
+    figures = f" {int(100 * done):3}%  {pace(status) or elapsed}"
+    return Text.assemble(name, bar(done, max(8, width - 66)), figures)
 
 
 def plan_text(planning: Planning) -> str:

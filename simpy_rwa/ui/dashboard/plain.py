@@ -44,9 +44,8 @@ class PlainProgress:
             open_plans = [
                 f"{x.routes.name}: {plan_text(x)}" for x in status.plans.values() if not x.plan
             ]
-            self.notice(
-                f"{status.phase} {status.fraction:.0%}  {'; '.join(open_plans) or pace(status)}"
-            )
+            done = "" if status.fraction is None else f" {int(100 * status.fraction)}%"
+            self.notice(f"{status.phase}{done}  {'; '.join(open_plans) or pace(status)}")
 
     def notice(self, text: str) -> None:
         print(printable(text), file=sys.stderr, flush=True)

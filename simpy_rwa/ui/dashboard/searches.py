@@ -9,8 +9,9 @@ from simpy_rwa.errors import listed, printable
 from simpy_rwa.results.finished import Target
 from simpy_rwa.study.capacity.rows import Capacities
 from simpy_rwa.study.capacity.search import Capacity, SearchProgress
+from simpy_rwa.ui.dashboard.cautions import caution_lines
 from simpy_rwa.ui.dashboard.labels import Labels
-from simpy_rwa.ui.words import CAUTIONS, blocking_text, scientific
+from simpy_rwa.ui.words import blocking_text, scientific
 
 _MOST_BOUNDS = 3
 
@@ -39,14 +40,15 @@ def final_lines(capacities: Capacities, width: int) -> Iterator[Text]:
         bounds.setdefault((figure, listed(target.cut, 6), target.case.bound.exact), target)
     for (bound, cut, exact), target in list(bounds.items())[:_MOST_BOUNDS]:
         which = "the tightest cut" if exact else "the tightest cut found"
-        text = f"No policy can carry more than {bound:g} Erlangs across {which}: {cut}."
+        text = f"No policy can carry more than {bound:g} Erlangs in all at this blocking, "
+        text += f"because of {which}: {cut}."
         yield Text(printable(target.case.named(text) if len(bounds) > 1 else text))
     if len(bounds) > _MOST_BOUNDS:
         yield Text("capacity.csv has each case's bound and its cut.")
     if not all(target.case.bounded for target in capacities.asked):
         yield Text("The cut bound does not apply with failures. Dropping is not limited here.")
-    found = {name for _, capacity in capacities for name in capacity.cautions}
-    yield from (Text(text, "yellow") for name, text in CAUTIONS.items() if name in found)
+    marked = ((target.case, found.load, found.cautions) for target, found in capacities)
+    yield from caution_lines(marked, searched=True)
 
 
 def _state(

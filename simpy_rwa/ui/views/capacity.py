@@ -10,6 +10,7 @@ from simpy_rwa.study.capacity.question import CapacityQuestion
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard import layout, panels
 from simpy_rwa.ui.dashboard.blocking import window
+from simpy_rwa.ui.dashboard.remedies import Invocation
 from simpy_rwa.ui.dashboard.searches import final_lines, search_lines
 from simpy_rwa.ui.views.view import View, first
 
@@ -39,9 +40,11 @@ class CapacityView(View[CapacityProgress]):
         for target, found in progress.finished.answers.items():
             if first(target, told):
                 name = target.case.named(target.algorithm.label)
-                yield f"{name} blocks {target.blocking:g} at {found.load:.5g} Erlangs"
+                yield f"{name} blocks {target.blocking:g} at about {found.load:.5g} Erlangs"
 
-    def closing(self, progress: CapacityProgress, status: Status, width: int) -> Iterator[Text]:
+    def closing(
+        self, progress: CapacityProgress, status: Status, width: int, run: Invocation | None
+    ) -> Iterator[Text]:
         yield panels.title_line(status.scenario)
         yield from final_lines(progress.finished, width)
 

@@ -10,6 +10,7 @@ from simpy_rwa.study.dimension.question import DimensionQuestion
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard import panels
 from simpy_rwa.ui.dashboard.fibers import design_lines
+from simpy_rwa.ui.dashboard.remedies import Invocation
 from simpy_rwa.ui.views.view import View, first
 
 
@@ -33,7 +34,9 @@ class DimensionView(View[DimensionProgress]):
             if first((target, design.fibers), told):
                 yield f"{target.algorithm.label}: a design that costs {design.cost:,.0f}"
 
-    def closing(self, progress: DimensionProgress, status: Status, width: int) -> Iterator[Text]:
+    def closing(
+        self, progress: DimensionProgress, status: Status, width: int, run: Invocation | None
+    ) -> Iterator[Text]:
         return design_lines(progress.finished, width)
 
     def draw(self, folder: Path, to: Path, x: str | None) -> list[Path]:

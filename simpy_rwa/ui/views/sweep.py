@@ -12,8 +12,9 @@ from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.study.sweep.question import SweepQuestion
 from simpy_rwa.ui.dashboard import layout, panels
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
-from simpy_rwa.ui.dashboard.closing import closing_lines
+from simpy_rwa.ui.dashboard.closing import closing_lines, faster_if_compiled
 from simpy_rwa.ui.dashboard.failures import failure_lines
+from simpy_rwa.ui.dashboard.remedies import Invocation
 from simpy_rwa.ui.views.view import View, first
 from simpy_rwa.ui.words import blocking_text, pace, point_name
 
@@ -52,13 +53,15 @@ class SweepView(View[SweepProgress]):
                 yield f"{point_name(cell)}: {result}  {pace(status)}"
 
     def hint(self, progress: SweepProgress, status: Status) -> str | None:
-        on_simpy = any(cell.case.settings.engine == "simpy" for cell in progress.running)
-        if on_simpy and (status.seconds_left or 0) > _LONG_RUN:
+        long = max(status.seconds_in_phase, status.seconds_left or 0) > _LONG_RUN
+        if long and any(map(faster_if_compiled, progress.running)):
             return "A long run: --engine compiled gives the same results many times faster."
         return None
 
-    def closing(self, progress: SweepProgress, status: Status, width: int) -> Iterator[Text | str]:
-        return closing_lines(progress.finished, width, status.workers)
+    def closing(
+        self, progress: SweepProgress, status: Status, width: int, run: Invocation | None
+    ) -> Iterator[Text | str]:
+        return closing_lines(progress.finished, width, status.workers, run)
 
     def draw(self, folder: Path, to: Path, x: str | None) -> list[Path]:
         from simpy_rwa.ui.figures.folder import plot_run

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from simpy_rwa.results.answer import Outputs
 from simpy_rwa.study.status import QuestionProgress, Status
+from simpy_rwa.ui.dashboard.remedies import Invocation
 
 P = TypeVar("P", bound=QuestionProgress[Any])
 
@@ -33,7 +34,9 @@ class View(ABC, Generic[P]):
         return None
 
     @abstractmethod
-    def closing(self, progress: P, status: Status, width: int) -> Iterable[Text | str]:
+    def closing(
+        self, progress: P, status: Status, width: int, run: Invocation | None
+    ) -> Iterable[Text | str]:
         """What stays on the screen, if anything was finished."""
 
     @abstractmethod

@@ -1,0 +1,127 @@
+"""Why and where a sweep's requests were blocked, as far as its counts can show."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from rich.text import Text
+
+from simpy_rwa.errors import counted, listed, printable
+from simpy_rwa.results.finished import Cell, Sweep, featured
+from simpy_rwa.simulation.point import CAUSES, Outcome
+from simpy_rwa.ui.dashboard import remedies
+from simpy_rwa.ui.dashboard.remedies import Invocation, Remedy, command_lines, first_test
+from simpy_rwa.ui.words import point_name
+
+_LEAST_BLOCKED, _LEAST_OF_A_PAIR = 100, 20  # requests, to name a cause and a pair
+
+
+@dataclass(frozen=True)
+class Cause:
+    """How a cause of blocking is reported."""
+
+    words: str  # follow "40% of blocked"
+    remedies: tuple[Remedy, ...]  # the first that the scenario allows is offered
+    with_failures: str = ""  # in place of ``words``
+    of_any_algorithm: bool = False  # it is reported for all, and not only for the featured one
+
+
+_MORE_CHANNELS = (remedies.MORE_FIBERS, remedies.MORE_WAVELENGTHS)
+REPORTS = {
+    "no_channel": Cause("met a full link", _MORE_CHANNELS, "met a full or failed link"),
+    "no_wavelength": Cause(
+        "lacked a wavelength", (remedies.CONVERTERS, remedies.SPLIT_CHANNELS, *_MORE_CHANNELS)
+    ),
+    "refused": Cause("were refused by the policy", (remedies.NO_REFUSALS,), of_any_algorithm=True),
+    "no_backup": Cause("found no backup", _MORE_CHANNELS, of_any_algorithm=True),
+}
+
+
+def cause_lines(sweep: Sweep, width: int, run: Invocation) -> Iterator[Text]:
+    """The featured point's links, pairs and main cause, with the command that tests a remedy."""
+    cell, outcome = featured(sweep)
+    blocked, name, main = sum(outcome.causes), point_name(cell), _main_cause(outcome)
+    offered: tuple[Remedy, ...] = ()
+    if main:
+        text = _statement(cell, *main)
+        offered = () if _cut_off(outcome) and main[1] != "refused" else REPORTS[main[1]].remedies
+    elif blocked:
+        text = f"{name} blocked {counted(blocked, 'request')}, too few to say why or where."
+    else:
+        text = f"{name} blocked nothing."
+        offered = () if any(sum(x.causes) for _, x in sweep) else (remedies.HIGHER_LOADS,)
+    lines = [text, _where(cell, outcome)]
+    if sweep.complete and (test := first_test(offered, sweep.scenario, cell, run)):
+        offer = f"To {test[0].purpose}:"
+        fits = len(f"{text} {offer}") <= width
+        lines = [lines[1], f"{text} {offer}"] if fits else [*lines, offer]
+        lines += command_lines(test[1], width)
+    lines += _other_causes(sweep, cell, main[1] if main else "")
+    return (Text(printable(line)) for line in lines)
+
+
+def worst_pairs(outcome: Outcome) -> list[tuple[int, float]]:
+    """The pairs that are known to block more than the network does, with their blocking.
+
+    The worst comes first.
+    """
+    requests, lost, low, _ = outcome.pairs.unpack()
+    shares = lost / np.maximum(requests, 1)
+    known = (lost >= _LEAST_OF_A_PAIR) & (low > lost.sum() / requests.sum())
+    order = np.lexsort((-lost, -shares))
+    return [(int(pair), float(shares[pair])) for pair in order[known[order]]]
+
+
+def _main_cause(outcome: Outcome) -> tuple[float, str] | None:
+    """The commonest cause and its share. None if there were too few blocked, or too few bursts."""
+    if (blocked := sum(outcome.causes)) < _LEAST_BLOCKED or outcome.estimate.few:
+        return None
+    count, cause = max(zip(outcome.causes, CAUSES, strict=True))
+    return count / blocked, cause
+
+
+def _statement(cell: Cell, share: float, cause: str) -> str:
+    report = REPORTS[cause]
+    words = (cell.case.failures and report.with_failures) or report.words
+    return f"{point_name(cell)}: {_percent(share)} of blocked {words}."
+
+
+def _percent(share: float) -> str:
+    """100% only if it is all."""
+    return f"{min(share, 0.99) if share < 1 else 1:.0%}"
+
+
+def _cut_off(outcome: Outcome) -> bool:
+    """Whether most of the loss is of pairs that were never served, for lack of a path."""
+    requests, lost, _, _ = outcome.pairs.unpack()
+    return bool(2 * lost[(lost == requests) & (lost >= _LEAST_OF_A_PAIR)].sum() > lost.sum())
+
+
+def _other_causes(sweep: Sweep, told: Cell, told_cause: str) -> Iterator[str]:
+    """A line for each cause that is a trait of an algorithm, where it is most of the loss."""
+    found: dict[str, list[tuple[float, Cell]]] = {}
+    for cell, outcome in sweep:
+        share, cause = _main_cause(outcome) or (0, "")
+        known = (cell.algorithm.label, cause) == (told.algorithm.label, told_cause)
+        if share > 0.5 and REPORTS[cause].of_any_algorithm and not known:
+            found.setdefault(cause, []).append((share, cell))
+    for cause, points in found.items():
+        share, cell = max(points, key=lambda point: point[0])
+        labels = dict.fromkeys(each.algorithm.label for _, each in points)
+        del labels[cell.algorithm.label]
+        more = (
+            f" At some load, that is the main cause for {listed(labels, 4)} too." if labels else ""
+        )
+        yield _statement(cell, share, cause) + more
+
+
+def _where(cell: Cell, outcome: Outcome) -> str:
+    network, (used, full) = cell.case.network, outcome.links.unpack()
+    fullest = (i for i in np.lexsort((-full, -used))[:3] if used[i])
+    links = [f"{network.label(network.ends[i])} {used[i]:.0%}" for i in fullest]
+    pairs = [
+        f"{network.label(network.pairs[i])} {_percent(x) if x >= 0.1 else f'{100 * x:.2g}%'}"
+        for i, x in (worst_pairs(outcome)[:2] if _main_cause(outcome) else ())
+    ]
+    where = f"Fullest links {', '.join(links)}" if links else "No link was in use"
+    return f"{where}; worst pairs {', '.join(pairs)}." if pairs else f"{where}."
