@@ -49,7 +49,7 @@ def _of_network(case: Case) -> Iterator[tuple[str, object, str]]:
 
 def _weighing_segments(case: Case) -> list[str]:
     """The algorithms whose choice of route may depend on where converters cut it."""
-    several = case.network.fibers.max() > 1
+    several = case.network.fibers.max() > 2  # with fewer, segments sum to the route's metric
     return [
         each.label
         for each in case.algorithms

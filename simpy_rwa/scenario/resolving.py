@@ -179,5 +179,5 @@ def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> 
             problem += f"It takes {spent:,.0f} requests at load {max(loads):g},"
         else:
             problem += f"It takes {settings.warmup:g} requests for each Erlang,"
-        problem += f" before any is counted."
+        problem += " before any is counted."
         notices.append(str(document.error(("warmup",), problem)))

@@ -20,7 +20,7 @@ def scientific(value: float, digits: int = 2) -> str:
 
 def only_a_limit(estimate: Estimate, wide: bool) -> bool:
     """Whether it is shown as an upper limit. ±100% or more would say nothing."""
-    return estimate.steady and (estimate.few or (estimate.precision >= 0.995 and not wide))
+    return estimate.steady and bool(estimate.few or (estimate.precision >= 0.995 and not wide))
 
 
 def blocking_text(estimate: Estimate, wide: bool) -> str:

@@ -56,9 +56,10 @@ def test_a_notice_only_where_the_key_is_idle(key, settings, effective):
 
 
 @pytest.mark.parametrize("policy", ["mcr", "lsnlr", "fwl", "llr", "fplc"])
-def test_conversion_is_called_idle_only_where_the_counts_are_the_same(policy):
-    plain, full = (point(policy, 20, **ONE, conversion=x) for x in ("none", "full"))
-    notices = scenario(**ONE, conversion="full", algorithms=[policy]).notices
+@pytest.mark.parametrize("fibers", [2, 4])
+def test_conversion_is_called_idle_only_where_the_counts_are_the_same(policy, fibers):
+    plain, full = (point(policy, 25, **ONE, fibers=fibers, conversion=x) for x in ("none", "full"))
+    notices = scenario(**ONE, fibers=fibers, conversion="full", algorithms=[policy]).notices
     assert "only one wavelength" in notices[0]
     assert bool(idle(notices)) == (simulate(plain).bins == simulate(full).bins)
 
