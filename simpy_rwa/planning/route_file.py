@@ -59,7 +59,7 @@ def read_plan(network: Network, path: Path, notices: list[str]) -> Plan:
         raise located(path, None, str(error)) from None
     kind = "Flex Net Sim's routes" if flex else "a route file"
     paths, pairs = counted(sum(map(len, table)), "path"), counted(sum(map(bool, table)), "pair")
-    notices.append("; ".join([f"{path}: read as {kind}: {paths} for {pairs}", *remarks]) + ".")
+    notices += (f"{path}: {x}." for x in (f"read as {kind}: {paths} for {pairs}", *remarks))
     return measured(network, table)
 
 
