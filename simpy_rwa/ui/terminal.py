@@ -10,8 +10,8 @@ from rich.text import Text
 
 from simpy_rwa.errors import printable
 from simpy_rwa.study.status import Watcher
-from simpy_rwa.ui.dashboard.plain import PlainProgress
-from simpy_rwa.ui.dashboard.screen import Dashboard
+from simpy_rwa.ui.plain_progress import PlainProgress
+from simpy_rwa.ui.screen import Dashboard
 
 
 def results_console() -> Console:

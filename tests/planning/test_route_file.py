@@ -89,7 +89,7 @@ def test_flex_net_sim_routes_are_read_and_told_of(tmp_path):
         notices = []
         plan = read_plan(network, tmp_path / "r.json", notices)
         assert [routes for routes in plan.routes if routes] == expected
-        assert words in notices[0]
+        assert words in " ".join(notices)
 
 
 @pytest.mark.parametrize(

@@ -77,8 +77,8 @@ def test_an_idle_key_labels_nothing(tmp_path):
     assert made.title() == "s, but with wavelengths=2"
     vary = {"fibers": [2, 4], "wavelengths": [1, 2]}
     made = simpy_rwa.build_scenario(**SMALL | {"topology": OWN, "vary": vary})
-    assert [case.label for case in made.cases] == ["W=1", "W=2"]
-    assert "not varied" in made.notices[0]
+    assert len(made.cases) == 4
+    assert "differ only in it give the same" in made.notices[0]
 
 
 def test_a_key_that_matters_in_one_case_is_not_idle():

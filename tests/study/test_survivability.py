@@ -10,7 +10,7 @@ from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.run import Run
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
-from simpy_rwa.ui.dashboard.screen import frame
+from simpy_rwa.ui.screen import frame
 from tests.helpers import SMALL, cli, point, rows, scenario, write_scenario
 from tests.measurements.validation.theory import erlang_b, erlang_load
 

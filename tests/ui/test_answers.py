@@ -17,7 +17,7 @@ from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.changes import change_cell
 from simpy_rwa.ui.dashboard.closing import closing_lines
-from simpy_rwa.ui.dashboard.screen import frame
+from simpy_rwa.ui.screen import frame
 from tests.helpers import cli, write_scenario
 
 

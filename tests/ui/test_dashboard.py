@@ -13,7 +13,7 @@ from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
 from simpy_rwa.ui.dashboard.closing import closing_lines
-from simpy_rwa.ui.dashboard.screen import frame
+from simpy_rwa.ui.screen import frame
 from tests.helpers import SMALL, alive, point, rows, scenario, wait_for, write_scenario
 from tests.ui.terminal import ENTER_SCREEN, LEAVE_SCREEN, Terminal
 

@@ -66,7 +66,8 @@ def _of_cases(cases: dict[Case, Binned]) -> list[str]:
     texts = [text + ("." if whole or len(best) == 1 else ", and perhaps others.")]
     rest = [name for name in ranking.names if name not in best]
     while whole and len(texts) < 3 and len(best) == 1 and len(ranking.unbeaten(rest)) < len(rest):
-        texts.append(f"{'Next' if texts[1:] else 'Best of the rest'}: {_best(ranking, rest, '; ')}.")
+        start = "Next" if texts[1:] else "Best of the rest"
+        texts.append(f"{start}: {_best(ranking, rest, '; ')}.")
         best = ranking.unbeaten(rest)
         rest = [name for name in rest if name not in best]
     return [" ".join([*texts, *_crossings(ranking, ranking.unbeaten(ranking.names))])]

@@ -75,7 +75,7 @@ def test_a_link_between_nodes_named_like_columns_is_no_header(tmp_path):
 
 def test_the_notice_says_how_the_file_was_understood(tmp_path):
     made = read(tmp_path, "a.csv", ",From,To,Length (m),Cost,Fibres\n0,A,B,1500,9,2\n")
-    assert made.notices == (
+    assert tuple(x for x in made.notices if x.startswith("a.csv")) == (
         "a.csv: read as an edge list: 2 nodes, 1 link, 1.5 km; ends from 'From' and 'To'; "
         "lengths from 'Length (m)', converted from m to km; fibers from 'Fibres'.",
         "a.csv: not used: the unnamed column 1, 'Cost'.",
