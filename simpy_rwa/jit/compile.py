@@ -1,6 +1,8 @@
 """Decorators that compile functions with numba and cache the result."""
 
 import functools
+import pkgutil
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
@@ -11,6 +13,7 @@ from numba.extending import register_jitable
 
 from simpy_rwa.cache import cache_folder, code_digest
 from simpy_rwa.errors import InputError
+from simpy_rwa.jit.pointers import POINTERS
 
 if numba.config.DISABLE_JIT:
     raise InputError(
@@ -64,8 +67,9 @@ def _forgiving(compiler: Any) -> Any:
 
 def compiled(function: F) -> F:
     """Compile an ordinary numba function, which may allocate arrays."""
+    # Left unsaid, fastmath would be inherited from a user's rule, and then be cached.
     with _cached_for(function):
-        return cast(F, _forgiving(numba.njit(cache=True, nogil=True)(function)))
+        return cast(F, _forgiving(numba.njit(cache=True, nogil=True, fastmath=False)(function)))
 
 
 def kernel(function: F) -> F:
@@ -84,13 +88,37 @@ def direct(function: F, *examples: object) -> F:
     return cast(F, cast(Any, function).compile(tuple(map(numba.typeof, examples))))
 
 
-@functools.cache
-def callback(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile ``function`` to a C function, which kernels can call by its ``address``."""
-    from numba.core.ccallback import CFunc
+class Callback:
+    """A function compiled to a C function, which kernels can call by its ``address``."""
 
-    result = CFunc(function, (signature.args, signature.return_type), {}, dict(_BARE))
-    with _cached_for(function):
-        result.enable_caching()
-    _forgiving(result).compile()
-    return result
+    def __init__(self, function: Callable[..., Any], signature: Any) -> None:
+        from numba.core.ccallback import CFunc
+
+        self._function, self._signature = function, signature
+        self._code = CFunc(function, (signature.args, signature.return_type), {}, dict(_BARE))
+        with _cached_for(function):
+            self._code.enable_caching()
+        _forgiving(self._code).compile()
+        self.address = cast(int, self._code.address)
+        POINTERS[self.address] = self
+
+    def __deepcopy__(self, memo: object) -> "Callback":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the name that a module gives the function. A closure's own name will not do."""
+        for home in (self._function.__module__, *sys.modules):
+            for name, value in vars(sys.modules[home]).items() if "simpy_rwa." in home else ():
+                if value is self._function:
+                    return _named_callback, (f"{home}:{name}", self._signature)
+        raise TypeError(f"no module has a name for {self._function}, so it cannot be pickled")
+
+
+@functools.cache
+def callback(function: Callable[..., Any], signature: Any) -> Callback:
+    """Compile ``function`` to a C function, once in each process."""
+    return Callback(function, signature)
+
+
+def _named_callback(name: str, signature: Any) -> Callback:
+    return callback(pkgutil.resolve_name(name), signature)

@@ -3,11 +3,13 @@
 Passing twenty arrays to a compiled function costs more than a policy's whole decision. A
 ``Shared`` object keeps the addresses and shapes of its arrays in one table instead. Python code
 and kernels both write ``channels.idle[link, w]``, and reach the same memory.
+
+Such an object can be deep-copied and pickled, whatever fields it has: the table is filled again
+with the new addresses of its arrays, of its parts and of the functions that it points to.
 """
 
-import ctypes
 from collections.abc import Callable, Iterable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from llvmlite import ir
@@ -25,6 +27,8 @@ from numba.extending import (
     unbox,
 )
 
+from simpy_rwa.jit.pointers import POINTERS, PythonRule
+
 _WORD = ir.IntType(64)
 _FIELDS: dict[str, dict[str, "_Field"]] = {}  # by the name of their class
 
@@ -40,6 +44,7 @@ class _Field:
         self.kind = kind
         self.words = 1 + getattr(kind, "ndim", 0)
         self.offset = 0
+        self.is_integer = kind == types.int64
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -109,8 +114,60 @@ class Shared:
             new[: len(old)] = old
             setattr(self, name, new)
 
-    def __reduce__(self) -> str:
-        raise TypeError(f"{type(self).__name__} holds addresses, and cannot be copied")
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _blank, (type(self),), self.__getstate__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its attributes. An integer that is a function's address is given as that function."""
+        state, words = dict(vars(self)), self.table.tolist()
+        state["table"], state["_pointers"] = words, {}
+        del state["address"]
+        for name, field in _FIELDS[type(self).__name__].items():
+            if field.is_integer and (pointer := POINTERS.get(words[field.offset])):
+                state["_pointers"][name] = pointer
+            elif isinstance(value := state.get(name), np.ndarray) and value.base is not None:
+                state[name] = _View.of(value)
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields, words = _FIELDS[type(self).__name__], state.pop("table")
+        for name, value in state.items():
+            if field := fields.get(name):
+                value = value.array() if isinstance(value, _View) else value
+                place = value.address if isinstance(value, Shared) else value.ctypes.data
+                words[field.offset] = place
+            vars(self)[name] = value
+        for name, pointer in state["_pointers"].items():
+            words[fields[name].offset] = pointer.address
+        self.table[:] = words
+
+
+def _blank(kind: type[Shared]) -> Shared:
+    """An empty object. It has its address already, since its own parts may point back to it."""
+    blank = kind.__new__(kind)
+    Shared.__init__(blank)
+    return blank
+
+
+class _View(NamedTuple):
+    """An array as a part of another, so that fields which share memory still do in a copy."""
+
+    whole: np.ndarray
+    offset: int
+    shape: tuple[int, ...]
+    dtype: str
+
+    @classmethod
+    def of(cls, view: np.ndarray) -> "_View | np.ndarray":
+        whole = view
+        while isinstance(whole.base, np.ndarray):
+            whole = whole.base
+        if whole is view or not (view.size and whole.flags.forc):
+            return view
+        return cls(whole, view.ctypes.data - whole.ctypes.data, view.shape, view.dtype.str)
+
+    def array(self) -> np.ndarray:
+        return np.ndarray(self.shape, self.dtype, self.whole, self.offset)
 
 
 @register_model(SharedType)
@@ -179,12 +236,12 @@ def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> No
 
 @intrinsic
 def at(_: Any, address: Any, example: Any) -> Any:
-    """The shared object at an address, which is of the same class as ``example``."""
+    """The shared object at an address. ``example`` is one of its class, or its numba type."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.inttoptr(args[0], _WORD.as_pointer())
 
-    return example(types.int64, example), emit
+    return getattr(example, "instance_type", example)(types.int64, example), emit
 
 
 @intrinsic
@@ -208,11 +265,11 @@ def call(_: Any, address: Any, shared: Any, number: Any) -> Any:
     return types.int64(types.int64, shared, types.int64), emit
 
 
-def python_rule(function: Callable[[int], int]) -> tuple[object, int]:
-    """An address at which ``call`` reaches a Python function, and what keeps that alive."""
-    kind = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
-    wrapped = kind(lambda _, number: function(number))
-    return wrapped, ctypes.cast(wrapped, ctypes.c_void_p).value or 0
+def python_rule(function: Callable[[int], int]) -> tuple[PythonRule, int]:
+    """What keeps a Python function alive, and the address at which ``call`` reaches it."""
+    rule = PythonRule()
+    rule.function = function
+    return rule, rule.address
 
 
 def _emit_prefetch(builder: Any, data: Any, index: Any) -> None:

@@ -1,22 +1,25 @@
 """``RWA-v0``: a step decides one request. docs/learning.md describes the spaces."""
 
 import operator
+import sys
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import gymnasium
 import numpy as np
 from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
+from gymnasium.wrappers import TimeLimit
 from numpy.typing import NDArray
 
 from simpy_rwa import limits
 from simpy_rwa.api import chosen_case, chosen_point, load_scenario
 from simpy_rwa.errors import InputError, quoted, unknown
-from simpy_rwa.learning.fleet import BLOCKED, ILLEGAL, Fleet
+from simpy_rwa.learning.fleet import BLOCKED, ILLEGAL, STEPS, Fleet
 from simpy_rwa.policies.agents import Interface
 from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.scenario.resolving import resolve
@@ -79,23 +82,65 @@ def _episode_seed(seed: int | None, generator: np.random.Generator) -> int:
 
 
 def _summary(fleet: Fleet, row: int) -> Info:
-    blocked, illegal = fleet.counters[row, [BLOCKED, ILLEGAL]].tolist()
-    return {"blocking": blocked / fleet.length, "illegal": illegal}
+    steps, blocked, illegal = fleet.counters[row, [STEPS, BLOCKED, ILLEGAL]].tolist()
+    return {"blocking": blocked / steps, "illegal": illegal}
+
+
+def _time_limit(env: "RwaEnv") -> int:
+    """The steps that the ``TimeLimit`` wrappers which are resetting ``env`` allow; 0 if none is.
+
+    Gymnasium tells an environment nothing of ``max_episode_steps``, so this looks at the callers.
+    """
+    found, frame = [], sys._getframe().f_back
+    while frame:
+        if frame.f_code is TimeLimit.reset.__code__ and frame.f_locals["self"].unwrapped is env:
+            found.append(frame.f_locals["self"]._max_episode_steps)
+        frame = frame.f_back
+    return min(found, default=0)
 
 
 def _bad_action(action: object, count: int) -> InputError:
     return InputError(f"the action is {quoted(action)}. Use whole numbers from 0 to {count - 1}.")
 
 
-class RwaEnv(gymnasium.Env[Array, Any]):
+class _Copyable:
+    """Makes ``deepcopy`` of an environment quick: a copy shares all that never changes."""
+
+    _fleet: Fleet
+    spec: Any
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        self._fleet.share_constants(memo)
+        memo[id(self.spec)] = self.spec  # it may hold a whole scenario
+        copy = memo[id(self)] = type(self).__new__(type(self))
+        copy.__setstate__(deepcopy(vars(self), memo))
+        return copy
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+
+
+class RwaEnv(_Copyable, gymnasium.Env[Array, Any]):
+    """One network, in which each step decides one request."""
+
     def __init__(self, render_mode: None = None, **settings: Any) -> None:
-        self._fleet = fleet = _fleet(1, **settings)
-        self.observation_space, self.action_space = _spaces(fleet)
+        self._fleet = _fleet(1, **settings)
+        self.observation_space, self.action_space = _spaces(self._fleet)
+        self._until_limit = 0  # steps
+        self._look_into_fleet()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._look_into_fleet()
+
+    def _look_into_fleet(self) -> None:
+        fleet = self._fleet
         self._seen, self._mask = fleet.observer.observations[0], fleet.observer.masks[0]
         self._actions, self._rewards, self._over = fleet.actions, fleet.rewards, fleet.over
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Array, Info]:
         super().reset(seed=seed)
+        self._until_limit = _time_limit(self)
         self._fleet.reset(0, _episode_seed(seed, self.np_random))
         return self._seen.copy(), {}
 
@@ -110,15 +155,16 @@ class RwaEnv(gymnasium.Env[Array, Any]):
         self._actions[0] = action
         self._fleet.step()
         over = self._over.item(0)
-        info = _summary(self._fleet, 0) if over else {}
+        self._until_limit -= 1
+        info = _summary(self._fleet, 0) if over or self._until_limit == 0 else {}
         return self._seen.copy(), self._rewards.item(0), False, over, info
 
     def action_masks(self) -> Array:
         return np.array(self._mask)
 
 
-class RwaVectorEnv(VectorEnv):
-    """It gives what ``SyncVectorEnv`` would give of as many ``RwaEnv``."""
+class RwaVectorEnv(_Copyable, VectorEnv):
+    """Many networks. It gives what ``SyncVectorEnv`` would give of as many ``RwaEnv``."""
 
     def __init__(
         self,
@@ -136,7 +182,7 @@ class RwaVectorEnv(VectorEnv):
         self.single_observation_space, self.single_action_space = _spaces(self._fleet)
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
-        self._generators: dict[int, np.random.Generator] = {}
+        self._generators: dict[int, tuple[np.random.Generator, int]] = {}  # each with its seed
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: Info | None = None
@@ -190,7 +236,31 @@ class RwaVectorEnv(VectorEnv):
     def action_masks(self) -> Array:
         return self._fleet.observer.masks.copy()
 
+    def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
+        """For each network, what the method or attribute ``name`` of a single environment gives."""
+        rows = range(self.num_envs)
+        if name == "action_masks":
+            return tuple(self.action_masks(*args, **kwargs))
+        if name in ("np_random", "np_random_seed"):
+            pairs = (self._generators.get(row, (None, None)) for row in rows)
+            return tuple(pair[name == "np_random_seed"] for pair in pairs)
+        alike = {
+            "observation_space": self.single_observation_space,
+            "action_space": self.single_action_space,
+            "metadata": RwaEnv.metadata,
+            "render_mode": None,
+            "spec": self.spec,
+        }
+        if name not in alike:
+            names = ["action_masks", "np_random", "np_random_seed", *alike]
+            raise AttributeError(unknown("attribute", name, names))
+        return (alike[name],) * self.num_envs
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        """The same as ``call(name)``, as in ``SyncVectorEnv``."""
+        return self.call(name)
+
     def _reset(self, row: int, seed: int | None = None) -> None:
         if seed is not None or row not in self._generators:
-            self._generators[row] = seeding.np_random(seed)[0]
-        self._fleet.reset(row, _episode_seed(seed, self._generators[row]))
+            self._generators[row] = seeding.np_random(seed)
+        self._fleet.reset(row, _episode_seed(seed, self._generators[row][0]))

@@ -1,6 +1,8 @@
 """Many networks that each wait at a request for an agent's decision, stepped in one call."""
 
+from copy import deepcopy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,9 +35,7 @@ class _Episode:
         self._stream, state.random = make_stream(point)
         self.agenda = Agenda(Lightpaths(point.network, state, point.rules))
         self._own = None
-        if (
-            point.rules.user_rules
-        ):  # an assignment; compiling it for each episode would take seconds
+        if point.rules.user_rules:  # an assignment. Compiled into the engine, it cannot be copied
             self._own = Adapter(point.rules, state, point.network, point.routes, compiling=False)
             self.agenda.lightpaths.inform(self._own)
         start, _ = point.counted_span
@@ -52,6 +52,8 @@ class _Episode:
 
 
 class Fleet(Shared):
+    """The networks of an environment, each in an episode of its own."""
+
     observer: Observer = part(Observer)
     example: Agenda = part(Agenda)  # only its class matters
     agendas: NDArray[np.int64] = array(np.int64)  # their addresses
@@ -72,6 +74,25 @@ class Fleet(Shared):
         self.example = Agenda(Lightpaths(point.network, self.template, point.rules))
         self._episodes: dict[int, _Episode] = {}
         self._step, self._has_own = direct(_step, self), bool(point.rules.user_rules)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_step": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._step = direct(_step, self)
+        for row, episode in self._episodes.items():
+            self.agendas[row] = episode.agenda.address
+
+    def share_constants(self, memo: dict[int, Any]) -> None:
+        """Tell ``deepcopy`` not to copy what all episodes share already, such as the routes."""
+        point, template = self.point, self.template
+        parts = [x for x in vars(template).values() if isinstance(x, Shared)]
+        for constant in (*parts, template, self.example, point.network, point.routes):
+            memo[id(constant)] = constant
+        # An assignment that was given as an object may change.
+        rules = deepcopy(point.rules, memo) if self._has_own else None
+        memo[id(point)] = replace(point, rules=rules) if rules else point
 
     def reset(self, row: int, seed: int) -> None:
         self._episodes[row] = _Episode(self, seed)

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import sys
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -23,12 +24,22 @@ class Takes:
         return {name: x for name, x in given.items() if self.anything or name in self.names}
 
 
+def parameters_of(function: Any) -> list[inspect.Parameter]:
+    """A callable's own parameters. A wrapper may supply what the function within it needs."""
+    # From 3.14, annotations are evaluated here, and a name under TYPE_CHECKING would raise.
+    options: dict[str, Any] = {"follow_wrapped": False}
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        options["annotation_format"] = Format.FORWARDREF
+    return list(inspect.signature(function, **options).parameters.values())
+
+
 def taken_by(rule: Any) -> Takes:
     rule, given = (rule.act, 2) if isinstance(rule, Agent) else (rule, _GIVEN)
     rule = getattr(rule, "py_func", rule)
     try:
-        # A wrapper may supply what the function within it needs.
-        every = list(inspect.signature(rule, follow_wrapped=False).parameters.values())
+        every = parameters_of(rule)
     except (TypeError, ValueError):
         return Takes(anything=True)
     first = [x for x in every if x.kind <= x.POSITIONAL_OR_KEYWORD]

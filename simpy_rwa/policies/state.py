@@ -171,6 +171,8 @@ class State(Shared):
     policy: int = integer()  # address of the compiled policy
     assignment: int = integer()  # likewise
     cause: int = integer()  # and of the rule that says why a request was blocked
+    policy_tables: int = integer()  # address of what a user's compiled policy is shown
+    assignment_tables: int = integer()  # likewise
     random: int = integer()  # state of the generator behind ``assignment: random``
     time: float = real()  # of the request
     holding: float = real()

@@ -20,6 +20,7 @@ from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.causes import among_paths, among_routes
 from simpy_rwa.policies.state import State, address_of
 from simpy_rwa.policies.user.adapter import Adapter
+from simpy_rwa.policies.user.checking import checking
 from simpy_rwa.policies.user.inputs import watched
 from simpy_rwa.policies.user.seeding import seed_globals, seeded
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths
@@ -131,6 +132,7 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
                 stack.enter_context(chdir(rules[0].directory))
             # What its top level draws is the same at every load.
             stack.enter_context(seeded(point.seed))
+            stack.enter_context(checking())  # a rule may import its helpers as it runs
             inputs = stack.enter_context(watched([own.file for own in rules]))
         run = Run(point, file, report)
         if run.own:

@@ -93,15 +93,27 @@ class ClusterWorkers:
             lost = f"lost the scheduler at {self._address}. Finished points are kept: run again."
             return Event(job, "failed", RwaError(lost))
         except Exception as error:
-            problem = RwaError(
-                f"the cluster at {self._address} failed ({type(error).__name__}: {error}). "
-                "Check that every worker has this version of simpy-rwa. Finished points are kept."
-            )
-            return Event(job, "failed", problem)
+            return Event(job, "failed", RwaError(self._explained(error)))
         for place, pieces in files.items():
             with replacing(job.args[place]) as scratch, scratch.open("wb") as file:
                 file.writelines(map(zlib.decompress, pieces))
         return Event(job, event.kind, event.value)
+
+    def _explained(self, error: Exception) -> str:
+        # The scheduler unpickles each task too, and Dask has no class for its failure to.
+        if "deserialization of the task graph" in str(error):
+            cause = error.__cause__
+            why = f" ({type(cause).__name__}: {cause})" if cause else ""
+            return (
+                f"the scheduler at {self._address} cannot read the tasks{why}. It needs simpy-rwa "
+                "too: install the same versions of simpy-rwa, dask and Python there as here, and "
+                "restart it. Finished points are kept."
+            )
+        return (
+            f"the cluster at {self._address} failed ({type(error).__name__}: {error}). Check that "
+            "the scheduler and every worker have this version of simpy-rwa. "
+            "Finished points are kept."
+        )
 
 
 def _connect(address: str) -> Any:

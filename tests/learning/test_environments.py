@@ -1,5 +1,7 @@
 """The Gymnasium environments, and agents as policies."""
 
+import copy
+import pickle
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,7 +14,7 @@ from gymnasium.vector import AutoresetMode
 
 import simpy_rwa
 from simpy_rwa.simulation.run import Run
-from tests.helpers import SMALL, cli, point, rows, traced, write_scenario
+from tests.helpers import ROOT, SMALL, cli, point, rows, traced, write_scenario
 from tests.simulation.test_engines import UNEQUAL
 
 NAME = "simpy_rwa:simpy_rwa/RWA-v0"
@@ -191,6 +193,127 @@ def test_an_agents_illegal_action_stops_a_run(action, message):
     a_point = point({"policy": simpy_rwa.Agent(lambda *_: action)}, 60, **UNEQUAL)
     with pytest.raises(simpy_rwa.InputError, match=message):
         Run(replace(a_point, engine="simpy")).finish()
+
+
+STATEFUL = """
+import itertools, sys
+import numba
+
+TURNS, LOG, calls = itertools.count(), sys.stderr, 0
+
+class Turning:
+    made = []
+    def __init__(self, rng):
+        self.rng, self.held = rng, set()
+    def assign(self, request, route, channels):
+        global calls
+        calls += 1
+        self.made.append(0)
+        free = channels.measure(route).W_p
+        turn = next(TURNS) + calls // 2 + len(self.made) // 3 + len(self.held)
+        return free[(turn + self.rng.integers(2)) % len(free)]
+    def on_setup(self, lightpath, time):
+        self.held.add(lightpath)
+    def on_release(self, lightpath, time):
+        self.held.remove(lightpath)
+
+@numba.njit(error_model="numpy")
+def divides(request, route, channels, rng):
+    free = channels.measure(route).W_p
+    return free[rng.integers(0, len(free))] if 1 / (route.hops - route.hops) > 0 else -1
+"""
+FAILING = {"failures": {"mttf": 9, "mttr": 1}}
+
+
+def at_random(request, route, channels, rng):
+    return rng.choice(channels.measure(route).W_p)
+
+
+def play(env, steps):
+    """All that happens under random legal actions, through the ends of episodes."""
+    seen = []
+    for _ in range(steps):
+        mask = env.unwrapped.action_masks().astype(np.int8)
+        mask[..., -1] = ~mask[..., :-1].any(axis=-1)
+        seen.append(env.step(env.action_space.sample(mask if mask.ndim == 1 else tuple(mask))))
+        if seen[-1][3] is True:
+            seen.append(env.reset())
+    return seen
+
+
+def started(make=gymnasium.make, **settings):
+    env = make(NAME, action="route", episode_length=150, **settings)
+    env.reset(seed=3)
+    env.action_space.seed(1)
+    play(env, 40)
+    return env
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "more"),
+    [
+        ({"policy": "alternate", "assignment": "random", "recovery": "shared"}, FAILING),
+        ({"policy": "mcr", "assignment": "min-sum", "recovery": "dedicated"}, FAILING),
+        ({"policy": "mcr", "assignment": at_random}, {}),
+        ({"policy": "mcr", "assignment": "own.py:Turning", "recovery": "restore"}, FAILING),
+        ({"policy": "mcr", "assignment": "own.py:divides"}, {"warmup": 1}),
+        (FIRST_FIT, {"traffic": {"replay": "trace.jsonl"}, "requests": 500}),
+    ],
+)
+def test_a_copy_goes_on_as_its_original_would(tmp_path, monkeypatch, algorithm, more):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("simpy_rwa.learning.fleet._BLOCK", 64)  # so that copies draw new blocks
+    (tmp_path / "own.py").write_text(STATEFUL)
+    traced(tmp_path, point(FIRST_FIT, 60, **UNEQUAL))
+    made = small(algorithm, **more)
+    expected, env = play(started(scenario=made), 200), started(scenario=made)
+    copies = [copy.deepcopy(env), *(pickle.loads(pickle.dumps(env, x)) for x in (4, 5))]
+    copies.append(copy.deepcopy(copies[-1]))
+    for each in (copies[0], env, *copies[1:]):
+        assert data_equivalence(play(each, 200), expected, exact=True)
+
+
+def test_pickles_load_in_another_process(tmp_path):
+    (tmp_path / "own.py").write_text(STATEFUL)
+    own = {"policy": "mcr", "assignment": f"{tmp_path}/own.py:Turning"}
+    protected = small({"policy": "mcr", "assignment": "min-sum", "recovery": "shared"}, **FAILING)
+    envs = [
+        started(scenario=small(own)),
+        started(gymnasium.make_vec, scenario=protected, num_envs=7),
+    ]
+    code = (
+        "import pickle, sys; from tests.learning.test_environments import play\n"
+        "pickle.dump([play(x, 200) for x in pickle.load(sys.stdin.buffer)], sys.stdout.buffer)"
+    )
+    options = {"input": pickle.dumps(envs), "stdout": subprocess.PIPE, "cwd": ROOT}
+    there = pickle.loads(subprocess.run([sys.executable, "-c", code], check=True, **options).stdout)
+    for here in (copy.deepcopy(envs), envs):
+        assert data_equivalence([play(x, 200) for x in here], there, exact=True)
+
+
+def test_a_time_limit_ends_an_episode_with_its_blocking():
+    env = gymnasium.make(NAME, scenario=small(), max_episode_steps=50)
+    for _ in range(2):
+        env.reset()
+        env = copy.deepcopy(env)
+        steps = [env.step(0) for _ in range(50)]
+        assert not any(step[3] or step[4] for step in steps[:-1])
+        assert steps[-1][3]
+        assert steps[-1][4]["blocking"] == np.mean([step[1] == -1 for step in steps])
+
+
+def test_call_and_get_attr_are_those_of_gymnasiums_vector_environment():
+    settings = {"num_envs": 2, "scenario": small(), "max_episode_steps": 3}
+    both = [gymnasium.make_vec(NAME, vectorization_mode=x, **settings) for x in (None, "sync")]
+    for env in both:
+        env.reset(seed=4)
+    for _ in range(3):
+        assert data_equivalence(*(env.step(np.array([0, 6])) for env in both), exact=True)
+    assert data_equivalence(*(env.call("action_masks") for env in both), exact=True)
+    for name in ("action_space", "observation_space", "np_random_seed", "render_mode"):
+        assert both[0].get_attr(name) == both[1].get_attr(name)
+    with pytest.raises(AttributeError, match="action_masks"):
+        both[0].call("action_mask")
 
 
 def test_mistakes_in_making_one(tmp_path):

@@ -95,6 +95,20 @@ def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):
     assert "Traceback" not in messages
 
 
+def test_a_scheduler_without_the_package_is_named(tmp_path):
+    file = tmp_path / "scheduler.json"
+    code = "import sys; sys.modules['simpy_rwa'] = None; from dask.__main__ import main; main()"
+    command = [sys.executable, "-c", code, "scheduler", "--host", "127.0.0.1", "--port", "0"]
+    command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as scheduler, ExitStack() as stack:
+        stack.callback(scheduler.kill)
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        done = cli(tmp_path, "run", write_scenario(tmp_path), "--scheduler", address, status=1)
+    assert f"the scheduler at {address} cannot read the tasks" in done.stderr
+    assert "It needs simpy-rwa too" in done.stderr
+
+
 def test_a_malformed_address_is_bad_input(tmp_path):
     run = ("run", write_scenario(tmp_path), "--scheduler", "nonsense://127.0.0.1:1")
     assert "tcp://HOST:8786" in program(tmp_path, *run, status=2).stderr

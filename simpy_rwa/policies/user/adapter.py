@@ -7,7 +7,6 @@ returns a wavelength. A plain function is called back from the engine, and a num
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,14 +20,14 @@ from simpy_rwa.policies.agents import Agent
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.state import State
 from simpy_rwa.policies.user import choices
-from simpy_rwa.policies.user.compiling import compiled_assignment, compiled_policy
+from simpy_rwa.policies.user.compiling import as_constant, compile_in
 from simpy_rwa.policies.user.loading import HOOKS, Loaded, load_rules
 from simpy_rwa.policies.user.observations import Observer, act, observe
 from simpy_rwa.policies.user.views import (
     ChannelView,
     Lightpath,
     Request,
-    Route,
+    RouteViews,
     frozen,
     route_along,
 )
@@ -37,10 +36,21 @@ _NOT_AGAIN = (
     "raised or chose illegally, but not when asked again as plain Python",
     "Remove numba.njit to debug it.",
 )
+_NOT_IN_PYTHON = (
+    "raised or chose illegally. Asked again as plain Python, it divides by zero",
+    "To debug it, remove numba.njit and guard the division.",
+)
+
+
+def _block(pair: int) -> int:
+    return 0
 
 
 class Adapter:
-    """Puts a user's rules into ``state``. An engine cannot unwind, so ``check`` raises for them."""
+    """Puts a user's rules into ``state``. An engine cannot unwind, so ``check`` raises for them.
+
+    Without ``compiling``, numba rules are called from Python too, and the adapter can be copied.
+    """
 
     def __init__(
         self,
@@ -50,20 +60,23 @@ class Adapter:
         table: RouteTable,
         compiling: bool = True,
     ) -> None:
-        self._state, self._network, self._table = state, network, table
+        self._state, self._views = state, RouteViews(network, table)
         self._failure: BaseException | None = None
-        self._view = ChannelView(state.channels.idle_view(), frozen(network.fibers))
-        self._ends = [(network.nodes[s], network.nodes[d]) for s, d in network.pairs.tolist()]
+        state.channels.idle_view()  # from now on, the channels keep it up to date
         self._alive: list[object] = []  # what the addresses in ``state`` lead to
-        self._block_all = self._address(lambda pair: 0)
-        self._lightpaths: dict[int, Lightpath] = {}
+        self._block_all, _ = python_rule(_block)
         self._rules = load_rules(rules, state.random)
         for rule in self._rules:
-            rule.is_compiled &= compiling
             if rule.role == "policy":
-                state.policy = self._policy(rule)
+                address = state.policy = self._policy(rule)
             else:
-                state.assignment = self._assignment(rule)
+                address = state.assignment = self._address(partial(self._assign, rule))
+            if rule.checked and compiling:
+                rule.is_compiled = True
+                self._alive.append(compile_in(rule, state, self._views, address))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: x for name, x in vars(self).items() if name not in ("_view", "_settle")}
 
     @property
     def listens(self) -> bool:
@@ -75,26 +88,29 @@ class Adapter:
 
     def set_up(self, entry: int, pair: int, chain: list[int], end: float) -> None:
         links, _, wavelengths = self._state.channels.describe(chain)
-        request = Request(*self._ends[pair], self._state.time, max(0.0, end - self._state.time))
-        route = route_along(self._network, self._network.pairs[pair, 0], links)
-        self._lightpaths[entry] = Lightpath(request, route, tuple(wavelengths))
-        self._tell(HOOKS[0], self._lightpaths[entry])
+        network, now = self._views.network, self._state.time
+        request = Request(*self._views.ends[pair], now, max(0.0, end - now))
+        route = route_along(network, network.pairs[pair, 0], links)
+        lightpath = Lightpath(request, route, tuple(wavelengths))
+        for rule in self._rules:
+            rule.lightpaths[entry] = lightpath
+            self._tell(rule, HOOKS[0], lightpath)
 
     def released(self, entry: int) -> None:
-        self._tell(HOOKS[1], self._lightpaths.pop(entry))
-
-    def _tell(self, hook: str, lightpath: Lightpath) -> None:
         for rule in self._rules:
-            if method := getattr(rule.instance, hook, None):
-                self._call(rule, lightpath.request, method, lightpath, self._state.time)
+            self._tell(rule, HOOKS[1], rule.lightpaths.pop(entry))
+
+    def _tell(self, rule: Loaded, hook: str, lightpath: Lightpath) -> None:
+        if method := getattr(rule.instance, hook, None):
+            self._call(rule, lightpath.request, method, lightpath, self._state.time)
 
     @cached_property
-    def _routes(self) -> list[tuple[Route, ...]]:
-        network = self._network
-        return [
-            tuple(route_along(network, path[0], network.links_of(path)) for path in paths)
-            for paths in self._table
-        ]
+    def _view(self) -> ChannelView:
+        return ChannelView(self._state.channels.idle_view(), frozen(self._views.network.fibers))
+
+    @cached_property
+    def _settle(self) -> Callable[[State, int, int, int], int]:
+        return direct(choices.settle_from_python, self._state, 0, 0, 0)
 
     def _address(self, function: Callable[[int], int]) -> int:
         callback, address = python_rule(function)
@@ -103,50 +119,35 @@ class Adapter:
 
     def _policy(self, rule: Loaded) -> int:
         if isinstance(rule.function, Agent):
-            observer = Observer(self._network, self._state, rule.function._interface, 1)
+            observer = Observer(self._views.network, self._state, rule.function._interface, 1)
             return self._address(partial(self._act, rule, observer))
-        self._settle = direct(choices.settle_from_python, self._state, 0, 0, 0)
-        routes, fibers = self._routes, self._network.fibers
-        address = self._address(partial(self._decide, rule))
-        if not rule.is_compiled:
-            return address
-        every = [route for own in routes for route in own]
-        self._alive.append(compiled := compiled_policy(rule, every, self._ends, fibers, address))
-        return int(compiled.address)
-
-    def _assignment(self, rule: Loaded) -> int:
-        network, segments, pairs = self._network, [], []
-        for pair, paths in enumerate(self._table):
-            for path in paths:
-                inner = [i for i, node in enumerate(path[1:-1], 1) if node in network.converters]
-                for start, end in pairwise([0, *inner, len(path) - 1]):
-                    links = network.links_of(path[start : end + 1])
-                    segments.append(route_along(network, path[start], links))
-                    pairs.append(pair)
-        address = self._address(lambda number: self._assign(rule, pairs[number], segments[number]))
-        if not rule.is_compiled:
-            return address
-        shown = segments, np.array(pairs), self._ends, network.fibers
-        self._alive.append(compiled := compiled_assignment(rule, *shown, address))
-        return int(compiled.address)
+        if not rule.checked:
+            _ = self._settle  # compiled now, so that the run's time is spent simulating
+        return self._address(partial(self._decide, rule))
 
     def _request(self, pair: int) -> Request:
-        return Request(*self._ends[pair], self._state.time, self._state.holding)
+        return Request(*self._views.ends[pair], self._state.time, self._state.holding)
 
     def _call(self, rule: Loaded, request: Request, function: Any, *args: Any) -> Any:
-        """None once a rule has failed."""
+        """Call a rule or one of its methods. Returns None once a rule has failed."""
+        arguments, unlike = rule.arguments, rule.checked and rule.has_own_arithmetic
+        if rule.checked and unlike and not rule.is_compiled:
+            function = rule.checked.jitted
+            arguments = {name: as_constant(x) for name, x in arguments.items()}
         try:
             with rule.imports:
-                return None if self._failure else function(*args, **rule.arguments)
+                return None if self._failure else function(*args, **arguments)
         except KeyboardInterrupt as interrupt:
             self._stop(interrupt)
         except BaseException as error:
+            if unlike and rule.is_compiled and isinstance(error, ZeroDivisionError):
+                self._fail(rule, request, *_NOT_IN_PYTHON)
             self._fail(rule, request, rule.raised(error), f"Correct the {rule.role}.")
         return None
 
     def _decide(self, rule: Loaded, pair: int) -> int:
-        request = self._request(pair)
-        choice = self._call(rule, request, rule.function, request, self._routes[pair], self._view)
+        request, routes = self._request(pair), self._views.by_pair[pair]
+        choice = self._call(rule, request, rule.function, request, routes, self._view)
         try:
             hops = self._settle(self._state, pair, *choices.as_pair(choice))
         except TypeError:
@@ -171,7 +172,8 @@ class Adapter:
             return self._fail(rule, request, f"returned {action}", remedy)
         return act(observer, self._state, pair, int(action))
 
-    def _assign(self, rule: Loaded, pair: int, route: Route) -> int:
+    def _assign(self, rule: Loaded, segment: int) -> int:
+        pair, route = self._views.segments[segment]
         request = self._request(pair)
         choice = self._call(rule, request, rule.function, request, route, self._view)
         idle = self._view.idle[route.links].min(axis=0)
@@ -186,7 +188,7 @@ class Adapter:
         busy = choices.ROUTE_FULL, choices.WAVELENGTH_BUSY
         if code in busy and self._state.channels.failed.any():
             return "That is busy, or on a link that is down: choose what is idle, or None."
-        routes, wavelengths = len(self._routes[pair]), self._network.wavelengths
+        routes, wavelengths = len(self._views.by_pair[pair]), self._views.network.wavelengths
         return {
             choices.NO_SUCH_ROUTE: f"Routes count from 0 to {routes - 1}; None blocks.",
             choices.NO_SUCH_WAVELENGTH: f"Wavelengths count from 0 to {wavelengths - 1}.",
@@ -205,4 +207,4 @@ class Adapter:
 
     def _stop(self, failure: BaseException) -> None:
         """Every request is blocked from now on, which is when the SimPy engine checks."""
-        self._failure, self._state.policy = self._failure or failure, self._block_all
+        self._failure, self._state.policy = self._failure or failure, self._block_all.address

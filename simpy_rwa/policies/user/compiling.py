@@ -1,11 +1,12 @@
 """Compile a user's numba function into the engines.
 
-If it raises or makes an illegal choice, it is called again as plain Python, to explain the error.
+The code holds the rule's parameters, and nothing of a point: it reads the routes and the generator
+from ``Tables``. So it is compiled once in a process. If it raises or makes an illegal choice, it is
+called again as plain Python, to explain the error.
 """
 
 import ctypes
-import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,108 +15,185 @@ import numpy as np
 from numba.core import cgutils
 from numba.core.errors import NumbaError
 from numba.core.imputils import lower_constant
+from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from simpy_rwa.errors import InputError
-from simpy_rwa.jit.shared import call, read_only
+from simpy_rwa.jit.shared import Shared, array, at, call, integer, read_only
 from simpy_rwa.policies.measures import routes_of, steps_of
+from simpy_rwa.policies.rule_parameters import parameters_of
 from simpy_rwa.policies.state import RULE, State
+from simpy_rwa.policies.user.checking import checking
 from simpy_rwa.policies.user.choices import ANY, RAISED, WAVELENGTH_BUSY, as_pair, settle
 from simpy_rwa.policies.user.loading import Loaded
-from simpy_rwa.policies.user.views import ChannelView, Request, Route
+from simpy_rwa.policies.user.views import ChannelView, Request, Route, RouteViews
 
 # Python never calls these, and the wrappers for that are slow to compile.
 _inner = partial(numba.njit, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_GENERATOR = numba.typeof(np.random.default_rng(0))
+_BITS = numba.typeof(np.random.PCG64(0))
+_HOOKS = ("state", "next_uint64", "next_uint32", "next_double")
+_LETTERS = 16  # of a node's name. Their number is part of a type, so most networks share this one
 
 
-@lower_constant(numba.types.NumPyRandomGeneratorType)
-def _generator(context: Any, builder: Any, kind: Any, generator: np.random.Generator) -> Any:
-    """numba takes a generator only as an argument from Python, and an engine has none to pass."""
-    hooks, bits_kind = generator.bit_generator.ctypes, numba.typeof(generator.bit_generator)
-    bits = cgutils.create_struct_proxy(bits_kind)(context, builder)
-    places = {"state": hooks.state, "state_address": hooks.state}
-    places |= {
-        f"fnptr_{x}": getattr(hooks, x) for x in ("next_uint64", "next_uint32", "next_double")
-    }
-    for name, place in places.items():
-        address = context.add_dynamic_addr(builder, ctypes.cast(place, ctypes.c_void_p).value, name)
-        setattr(bits, name, builder.ptrtoint(address, cgutils.intp_t))
-    result = cgutils.create_struct_proxy(kind)(context, builder)
-    result.bit_generator = bits._getvalue()
-    return result._getvalue()
+class Tables(Shared):
+    """What a compiled rule is shown of one point: routes for a policy, and else their segments."""
+
+    names: NDArray[np.uint32] = array(np.uint32)  # the letters of the nodes along each route
+    ends: NDArray[np.uint32] = array(np.uint32)  # and of the two nodes of each pair
+    links: NDArray[np.int64] = array(np.int64)
+    first: NDArray[np.int64] = array(np.int64)  # link of each route, and one past the last
+    km: NDArray[np.float64] = array(np.float64)
+    pairs: NDArray[np.int64] = array(np.int64)  # of each route
+    fibers: NDArray[np.int64] = array(np.int64)
+    hooks: NDArray[np.int64] = array(np.int64)  # the addresses of the rule's generator
+    explain: int = integer()  # address of the same rule as plain Python
+
+    def __init__(self, rule: Loaded, views: RouteViews, explain: int) -> None:
+        super().__init__()
+        if rule.role == "policy":
+            shown = [(pair, route) for pair, own in enumerate(views.by_pair) for route in own]
+        else:
+            shown = views.segments
+        pairs, routes = zip(*shown, strict=True)
+        longest = max(map(len, views.network.nodes))
+        self.text = np.dtype(f"U{-(-longest // _LETTERS) * _LETTERS}")
+        self.names = np.concatenate([x.nodes for x in routes], dtype=self.text).view(np.uint32)
+        self.ends = np.array(views.ends, dtype=self.text).ravel().view(np.uint32)
+        self.links = np.concatenate([route.links for route in routes])
+        self.first = np.cumsum([0] + [route.hops for route in routes])
+        self.km, self.pairs = np.array([route.km for route in routes]), np.array(pairs)
+        self.fibers, self.explain = views.network.fibers, explain
+        for generator in filter(_is_generator, rule.arguments.values()):
+            self.hooks = np.array(_hooks(generator))
 
 
-def _constant(value: Any) -> Any:
-    """numba holds arrays and tuples as constants, and not lists."""
+_TABLES = Tables._numba_type_
+
+
+def compile_in(rule: Loaded, state: State, views: RouteViews, explain: int) -> object:
+    """Make a numba rule the policy or the assignment of ``state``. Keep the result alive."""
+    assert rule.checked
+    tables, known = Tables(rule, views, explain), rule.checked.compiled
+    fixed = {name: "own" if _is_generator(x) else [x] for name, x in rule.arguments.items()}
+    if (key := (rule.role, tables.text, repr(fixed))) not in known:
+        with checking():
+            known[key] = _compiled(rule, tables.text)
+    if rule.role == "policy":
+        state.policy, state.policy_tables = known[key].address, tables.address
+    else:
+        state.assignment, state.assignment_tables = known[key].address, tables.address
+    return tables
+
+
+def as_constant(value: Any) -> Any:
+    """A parameter as a compiled rule gets it. numba holds arrays and tuples, and not lists."""
     if not isinstance(value, list):
         return value
     if all(isinstance(x, int | float) for x in value):
         return np.array(value)
-    return tuple(map(_constant, value))
+    return tuple(map(as_constant, value))
 
 
-def _parts(rule: Loaded, routes: Sequence[Route], ends: Any, fibers: Any) -> tuple[Any, Any]:
-    """What gives a route by its number, and what asks the rule."""
-    # Compiled again with bounds checks, so that a wrong index is an error and not a number.
-    function: Callable[..., Any] = _inner(rule.function, boundscheck=True)
-    later = list(inspect.signature(rule.function).parameters.values())[3:]
+def _is_generator(value: object) -> bool:
+    return isinstance(value, np.random.Generator)
+
+
+def _hooks(generator: np.random.Generator) -> list[int | None]:
+    hooks = generator.bit_generator.ctypes
+    return [ctypes.cast(getattr(hooks, name), ctypes.c_void_p).value for name in _HOOKS]
+
+
+def _emit_generator(context: Any, builder: Any, hooks: list[Any]) -> Any:
+    """numba takes a generator only as an argument from Python, and an engine has none to pass."""
+    bits = cgutils.create_struct_proxy(_BITS)(context, builder)
+    bits.state = bits.state_address = hooks[0]
+    for name, address in zip(_HOOKS[1:], hooks[1:], strict=True):
+        setattr(bits, f"fnptr_{name}", address)
+    result = cgutils.create_struct_proxy(_GENERATOR)(context, builder)
+    result.bit_generator = bits._getvalue()
+    return result._getvalue()
+
+
+@lower_constant(numba.types.NumPyRandomGeneratorType)
+def _global_generator(context: Any, builder: Any, kind: Any, generator: np.random.Generator) -> Any:
+    places = (context.add_dynamic_addr(builder, x, "generator") for x in _hooks(generator))
+    return _emit_generator(context, builder, [builder.ptrtoint(x, cgutils.intp_t) for x in places])
+
+
+@intrinsic
+def _generator_at(_: Any, hooks: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(hooks)(context, builder, args[0]).data
+        places = [builder.load(cgutils.gep(builder, data, i)) for i in range(len(_HOOKS))]
+        return _emit_generator(context, builder, places)
+
+    return _GENERATOR(hooks), emit
+
+
+def _caller(rule: Loaded) -> Any:
+    """A function that calls the rule with its parameters."""
+    assert rule.checked
+    jitted = rule.checked.jitted
+    # Inlined, it would lose its options.
+    options = {k: x for k, x in jitted.targetoptions.items() if k not in ("inline", "nopython")}
+    function = _inner(jitted.py_func, locals=jitted.locals, **options)
+    later = parameters_of(jitted.py_func)[3:]
     while later and later[-1].name not in rule.arguments:
         later.pop()
-    extra = tuple(_constant(rule.arguments.get(x.name, x.default)) for x in later)
-    names = np.concatenate([route.nodes for route in routes])
-    links = np.concatenate([route.links for route in routes])
-    first = np.cumsum([0] + [route.hops for route in routes])
-    km, ends = np.array([route.km for route in routes]), np.array(ends)
+    extra = tuple(as_constant(rule.arguments.get(x.name, x.default)) for x in later)
+    for place, parameter in enumerate(later):
+        if _is_generator(rule.arguments.get(parameter.name)):
+            return _caller_with_generator(function, extra[:place], extra[place + 1 :])
+    return _inner(lambda tables, request, shown, view: function(request, shown, view, *extra))
+
+
+def _caller_with_generator(function: Any, before: Any, after: Any) -> Any:
+    def caller(tables: Tables, request: Request, shown: Any, view: ChannelView) -> Any:
+        extra = before + (_generator_at(tables.hooks),) + after  # noqa: RUF005
+        return function(request, shown, view, *extra)
+
+    return _inner(caller)
+
+
+def _compiled(rule: Loaded, text: np.dtype[Any]) -> Any:
+    caller, is_policy = _caller(rule), rule.role == "policy"
 
     @_inner
-    def route(r: int) -> Route:
-        start, end = first[r], first[r + 1]
-        return Route(names[start + r : end + r + 1], links[start:end], end - start, km[r])
+    def route(tables: Tables, r: int) -> Route:
+        start, end = tables.first[r], tables.first[r + 1]
+        names = read_only(tables.names.view(text)[start + r : end + r + 1])
+        return Route(names, read_only(tables.links[start:end]), end - start, tables.km[r])
 
     @_inner
-    def ask(state: State, pair: int, shown: Any) -> Any:
-        request = Request(ends[pair, 0], ends[pair, 1], state.time, state.holding)
+    def ask(state: State, tables: Tables, pair: int, shown: Any) -> Any:
+        ends = tables.ends.view(text)
+        request = Request(ends[2 * pair], ends[2 * pair + 1], state.time, state.holding)
         idle = read_only(state.channels.wide[:, : state.channels.wavelengths])
-        return function(request, shown, ChannelView(idle, fibers), *extra)
+        return caller(tables, request, shown, ChannelView(idle, read_only(tables.fibers)))
 
-    return route, ask
-
-
-def compiled_policy(
-    rule: Loaded, routes: Sequence[Route], ends: Any, fibers: Any, explain: int
-) -> Any:
-    route, ask = _parts(rule, routes, ends, fibers)
-
-    def decide(state: State, pair: int) -> int:
-        index, wavelength = as_pair(ask(state, pair, [route(r) for r in routes_of(state, pair)]))
+    def choose(state: State, tables: Tables, pair: int) -> int:
+        routes = [route(tables, r) for r in routes_of(state, pair)]
+        index, wavelength = as_pair(ask(state, tables, pair, routes))
         return settle(state, pair, index, wavelength)
 
-    return _guarded(rule, decide, explain)
-
-
-def compiled_assignment(
-    rule: Loaded, segments: Sequence[Route], pairs: Any, ends: Any, fibers: Any, explain: int
-) -> Any:
-    route, ask = _parts(rule, segments, ends, fibers)
-
-    def decide(state: State, segment: int) -> int:
-        wavelength, second = as_pair(ask(state, pairs[segment], route(segment)))
+    def assign(state: State, tables: Tables, segment: int) -> int:
+        shown = route(tables, segment)
+        wavelength, second = as_pair(ask(state, tables, tables.pairs[segment], shown))
         idle = second == ANY and 0 <= wavelength < state.channels.wavelengths
         for step in steps_of(state, segment):
             idle = idle and state.channels.idle[state.routes.links[step], wavelength] > 0
         return wavelength if idle else WAVELENGTH_BUSY
 
-    return _guarded(rule, decide, explain)
-
-
-def _guarded(rule: Loaded, decide: Callable[[State, int], int], explain: int) -> Any:
-    decide = _inner(decide)
+    decide: Callable[[State, Tables, int], int] = _inner(choose if is_policy else assign)
 
     def guarded(state: State, number: int) -> int:
+        tables = at(state.policy_tables if is_policy else state.assignment_tables, _TABLES)
         try:
-            result = decide(state, number)
+            result = decide(state, tables, number)
         except Exception:
             result = RAISED
-        return result if result >= 0 else int(call(explain, state, number))
+        return result if result >= 0 else int(call(tables.explain, state, number))
 
     try:
         return numba.cfunc(RULE)(guarded)

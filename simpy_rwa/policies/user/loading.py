@@ -7,7 +7,7 @@ import sys
 import sysconfig
 import traceback
 import warnings
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from importlib.machinery import PathFinder
 from pathlib import Path
@@ -20,16 +20,24 @@ from numba.extending import is_jitted
 from simpy_rwa.errors import InputError, located, unknown
 from simpy_rwa.policies.catalog import OwnPolicy, Rules
 from simpy_rwa.policies.rule_parameters import arguments_for, mismatch, taken_by
+from simpy_rwa.policies.user.checking import Checked, checked, checking
 from simpy_rwa.policies.user.inputs import users_modules
+from simpy_rwa.policies.user.snapshots import restore, snapshot
 
 _MODULE = "simpy_rwa_own_policy"
+_METHODS = {"policy": "choose", "assignment": "assign"}
 HOOKS = ("on_setup", "on_release")
 
 
 class Imports:
-    """A context in which ``import`` finds the modules beside one rule's file."""
+    """A context in which ``import`` finds the modules beside one rule's file.
 
-    def __init__(self, file: str) -> None:
+    With a ``directory``, it is also the working directory.
+    """
+
+    def __init__(self, file: str, directory: str = "") -> None:
+        elsewhere = os.path.isdir(directory) and not os.path.samefile(directory, ".")
+        self._directory = directory if elsewhere else ""
         self._path = list(sys.path)
         self._own: dict[str, ModuleType] = {}
         self._hidden: list[str] = []  # modules from elsewhere, whose names the policy's have
@@ -47,6 +55,9 @@ class Imports:
             ]
 
     def __enter__(self) -> None:
+        if self._directory:
+            self._before = os.getcwd()
+            os.chdir(self._directory)
         names = (*self._hidden, *self._own)
         self._others = {name: sys.modules.pop(name) for name in names if name in sys.modules}
         self._count = len(sys.modules) + len(self._own)
@@ -60,6 +71,13 @@ class Imports:
         for name in self._own:
             sys.modules.pop(name, None)
         sys.modules.update(self._others)
+        if self._directory:
+            os.chdir(self._before)
+
+    def snapshot(self, kept: Any) -> bytes:
+        """``kept``, pickled together with the values that the rule's modules hold."""
+        with self:
+            return snapshot(self._own, kept)
 
 
 def _is_in(path: str, folder: str) -> bool:
@@ -72,11 +90,28 @@ class Loaded:
 
     own: OwnPolicy
     role: str  # policy or assignment
-    imports: AbstractContextManager[None]
+    imports: Any  # the context to call it in
     function: Any
-    is_compiled: bool = False
+    checked: Checked | None = None  # if it is a numba function
+    is_compiled: bool = False  # into the engine
     arguments: dict[str, Any] = field(default_factory=dict)
     instance: Any = None  # if it is a class
+    lightpaths: dict[int, Any] = field(default_factory=dict)  # that it was told of, by entry
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy loads the file again, and takes over the values that the rule has now."""
+        kept = self.arguments, self.instance, self.lightpaths
+        return _restored, (
+            self.own,
+            self.role,
+            self.imports.snapshot(kept) if self.own.file else kept,
+        )
+
+    @property
+    def has_own_arithmetic(self) -> bool:
+        """True if numba's options make it compute otherwise than plain Python would."""
+        options = self.checked.jitted.targetoptions if self.checked else {}
+        return bool(options.get("fastmath")) or options.get("error_model") == "numpy"
 
     @property
     def title(self) -> str:
@@ -87,23 +122,14 @@ class Loaded:
         return f"raised {type(error).__name__}{f' on line {line}' if line else ''}: {error}"
 
 
+Files = dict[str, tuple[Imports, ModuleType]]
+
+
 def load_rules(rules: Rules, seed: int) -> list[Loaded]:
     """In a worker these are fresh copies, so that no point sees the state that another left."""
-    files: dict[str, tuple[Imports, ModuleType]] = {}  # two rules in one file share its globals
-    loaded = []
-    for role, own in rules.own_by_role.items():
-        imports: AbstractContextManager[None] = nullcontext()
-        if own.file:
-            if own.file not in files:
-                with (beside := Imports(own.file)):
-                    files[own.file] = beside, _run_file(own, role)
-            imports, module = files[own.file]
-            function = _named(own, module)
-        else:
-            with (imports := Imports("") if own.pickled else imports):
-                function = pickle.loads(own.pickled) if own.pickled else own.given
-        plain = getattr(function, "py_func", function)
-        loaded.append(Loaded(own, role, imports, plain, is_jitted(function)))
+    files: Files = {}  # two rules in one file share its globals
+    directory = rules.user_rules[0].directory
+    loaded = [_load(own, role, directory, files) for role, own in rules.own_by_role.items()]
     takes = {rule.own.name: taken_by(rule.function) for rule in loaded}
     if problem := mismatch(takes, rules.arguments()):
         raise InputError(f"parameters: {problem[1]}")
@@ -116,6 +142,33 @@ def load_rules(rules: Rules, seed: int) -> list[Loaded]:
             untold = f"{rule.title} is not a class, so {' and '.join(HOOKS)} are not called"
             warnings.warn(f"{untold}. Name the class itself, with `parameters`.", stacklevel=1)
     return loaded
+
+
+def _load(own: OwnPolicy, role: str, directory: str, files: Files) -> Loaded:
+    imports: Any = nullcontext()
+    with checking():
+        if own.file:
+            if own.file not in files:
+                with (beside := Imports(own.file, directory)):
+                    files[own.file] = beside, _run_file(own, role)
+            imports, module = files[own.file]
+            function = _named(own, module)
+        else:
+            with (imports := Imports("") if own.pickled else imports):
+                function = pickle.loads(own.pickled) if own.pickled else own.given
+        if not is_jitted(function):
+            return Loaded(own, role, imports, function)
+        copy = checked(function)
+    return Loaded(own, role, imports, copy.jitted.py_func, copy)
+
+
+def _restored(own: OwnPolicy, role: str, kept: Any) -> Loaded:
+    rule = _load(own, role, own.directory, {})
+    with rule.imports:
+        rule.arguments, rule.instance, rule.lightpaths = restore(kept) if own.file else kept
+    if rule.instance is not None:
+        rule.function = getattr(rule.instance, _METHODS[role], rule.instance)
+    return rule
 
 
 def _line_of(error: BaseException, file: str) -> int | None:
@@ -144,7 +197,7 @@ def _named(own: OwnPolicy, module: ModuleType) -> Any:
 
 
 def _instantiate(rule: Loaded) -> None:
-    kind, method = rule.function, "choose" if rule.role == "policy" else "assign"
+    kind, method = rule.function, _METHODS[rule.role]
     for name in dir(kind):  # a misspelt one would just never be called
         if name.startswith("on_") and name not in HOOKS:
             raise InputError(

@@ -23,10 +23,6 @@ def packed(own: OwnPolicy, notice: Callable[[str], None]) -> OwnPolicy:
     if home := sys.modules.get(getattr(inner, "__module__", None) or ""):
         modules.append(home)
     function = own.given
-    if hasattr(function, "py_func"):
-        import numba
-
-        function = numba.njit(function.py_func)  # a worker would reuse one that it has seen
     try:
         return replace(own, given=None, pickled=_dump(function, modules))
     except Exception as error:

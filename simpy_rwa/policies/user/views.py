@@ -1,6 +1,8 @@
 """What a user's rule is shown. Rules may unpack the tuples, so those never gain a field."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numba
@@ -9,6 +11,7 @@ from numba.extending import overload_method
 
 from simpy_rwa.jit.compile import compiled
 from simpy_rwa.network.network import Network
+from simpy_rwa.planning.route_table import RouteTable
 
 
 class Request(NamedTuple):
@@ -83,3 +86,35 @@ def frozen(array: Any) -> Any:
 def route_along(network: Network, source: int, links: list[int]) -> Route:
     names = network.names_along(source, links)
     return Route(frozen(names), frozen(links), len(links), float(network.km[links].sum()))
+
+
+class RouteViews:
+    """A network's routes as rules see them. They never change, so copies share them."""
+
+    def __init__(self, network: Network, table: RouteTable) -> None:
+        self.network, self._table = network, table
+        self.ends = [(network.nodes[s], network.nodes[d]) for s, d in network.pairs.tolist()]
+
+    def __deepcopy__(self, memo: object) -> "RouteViews":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RouteViews, (self.network, self._table)
+
+    @cached_property
+    def by_pair(self) -> list[tuple[Route, ...]]:
+        return [tuple(map(self._along, paths)) for paths in self._table]
+
+    @cached_property
+    def segments(self) -> list[tuple[int, Route]]:
+        """The parts of the routes between converters, each with its pair."""
+        segments, converters = [], self.network.converters
+        for pair, paths in enumerate(self._table):
+            for path in paths:
+                inner = [i for i, node in enumerate(path[1:-1], 1) if node in converters]
+                for start, end in pairwise([0, *inner, len(path) - 1]):
+                    segments.append((pair, self._along(path[start : end + 1])))
+        return segments
+
+    def _along(self, path: tuple[int, ...]) -> Route:
+        return route_along(self.network, path[0], self.network.links_of(path))

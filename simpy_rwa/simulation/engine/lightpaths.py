@@ -103,16 +103,15 @@ class Lightpaths(Shared):
 
     def inform(self, own: Adapter) -> None:
         """Tell a user's rules of set-ups and releases, if they want that. A move is one of each."""
-
-        def listener(news: int, entry: int) -> None:
-            if news == RELEASED:
-                own.released(entry)
-            elif news != DROPPED:
-                chain = self.state.channels.chain(int(self.working[entry]))
-                own.set_up(entry, int(self.pairs[entry]), chain, float(self.ends[entry]))
-
         if own.listens:
-            self.listen(listener)
+            self.listen(partial(self._inform, own))
+
+    def _inform(self, own: Adapter, news: int, entry: int) -> None:
+        if news == RELEASED:
+            own.released(entry)
+        elif news != DROPPED:
+            chain = self.state.channels.chain(int(self.working[entry]))
+            own.set_up(entry, int(self.pairs[entry]), chain, float(self.ends[entry]))
 
     def check(self) -> None:
         """Raise the error of a listener, if one failed. A kernel cannot do that itself."""
