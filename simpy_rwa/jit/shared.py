@@ -9,6 +9,7 @@ with the new addresses of its arrays, of its parts and of the functions that it 
 """
 
 from collections.abc import Callable, Iterable
+from copy import deepcopy
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -120,7 +121,7 @@ class Shared:
     def __getstate__(self) -> dict[str, Any]:
         """Its attributes. An integer that is a function's address is given as that function."""
         state, words = dict(vars(self)), self.table.tolist()
-        state["table"], state["_pointers"] = words, {}
+        state["_pointers"] = {}
         del state["address"]
         for name, field in _FIELDS[type(self).__name__].items():
             if field.is_integer and (pointer := POINTERS.get(words[field.offset])):
@@ -130,7 +131,7 @@ class Shared:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        fields, words = _FIELDS[type(self).__name__], state.pop("table")
+        fields, words = _FIELDS[type(self).__name__], state.pop("table").tolist()
         for name, value in state.items():
             if field := fields.get(name):
                 value = value.array() if isinstance(value, _View) else value
@@ -165,6 +166,9 @@ class _View(NamedTuple):
         if whole is view or not (view.size and whole.flags.forc):
             return view
         return cls(whole, view.ctypes.data - whole.ctypes.data, view.shape, view.dtype.str)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_View":
+        return _View(deepcopy(self.whole, memo), *self[1:])  # the default is slow
 
     def array(self) -> np.ndarray:
         return np.ndarray(self.shape, self.dtype, self.whole, self.offset)
