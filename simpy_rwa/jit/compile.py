@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_name
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from simpy_rwa.cache import cache_folder, code_digest
 from simpy_rwa.errors import InputError
@@ -27,7 +27,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _BARE = {"_nrt": False, "error_model": "numpy"}
 
 # numba watches only a function's own file, and would miss an edit to one that it calls.
-_SIMULATION_CODE = ("jit", "network/channels.py", "policies", "simulation", "learning")
+_SIMULATION_CODE = ("jit", "network", "policies", "simulation", "learning")
 
 
 @contextmanager
@@ -81,6 +81,19 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """Mark a function of the hot path that only kernels call."""
     return cast(F, register_jitable(forceinline=True, **_BARE)(function))
+
+
+def inline_except(kind: Any, variant: Callable[..., Any]) -> Callable[[F], F]:
+    """Like ``inline``, but ``variant`` takes its place if the first argument is a ``kind``."""
+
+    def mark(function: F) -> F:
+        @overload(function, jit_options={"forceinline": True, **_BARE}, strict=False)
+        def choose(*args: Any) -> Any:
+            return variant if args[0] == kind else function
+
+        return function
+
+    return mark
 
 
 def direct(function: F, *examples: object) -> F:

@@ -242,3 +242,16 @@ def lowest_bit(_: Any, bits: Any) -> Any:
         return builder.cttz(args[0], cgutils.false_bit)
 
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def shifted_down(_: Any, high: Any, low: Any, shift: Any) -> Any:
+    """The low word of two, after both are shifted down as one by 0 to 63 bits."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type] * 3)
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.fshr.i64"), args
+        )
+
+    return types.int64(types.int64, types.int64, types.int64), emit

@@ -143,6 +143,12 @@ class Shared:
         self.table[:] = words
 
 
+def another_type(kind: type[Shared], name: str) -> SharedType:
+    """A second numba type for the same objects, so that a kernel can be compiled in two ways."""
+    _FIELDS[name] = _FIELDS[kind.__name__]
+    return SharedType(name)
+
+
 def _blank(kind: type[Shared]) -> Shared:
     """An empty object. It has its address already, since its own parts may point back to it."""
     blank = kind.__new__(kind)
@@ -246,6 +252,12 @@ def at(_: Any, address: Any, example: Any) -> Any:
         return builder.inttoptr(args[0], _WORD.as_pointer())
 
     return getattr(example, "instance_type", example)(types.int64, example), emit
+
+
+@intrinsic
+def seen_as(_: Any, shared: Any, kind: Any) -> Any:
+    """The same shared object, under a type that ``another_type`` made for its class."""
+    return kind.instance_type(shared, kind), lambda context, builder, signature, args: args[0]
 
 
 @intrinsic

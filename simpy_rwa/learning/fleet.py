@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from simpy_rwa.jit.compile import direct, kernel
 from simpy_rwa.jit.shared import Shared, array, at, integer, part
 from simpy_rwa.learning.look_ahead import STAGES, look_ahead
-from simpy_rwa.network.channels import NONE, Channels
+from simpy_rwa.network.blocks import empty_channels
+from simpy_rwa.network.channels import NONE
 from simpy_rwa.policies.agents import Interface
 from simpy_rwa.policies.user.adapter import Adapter
 from simpy_rwa.policies.user.observations import Observer, act, observe
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths, establish
 from simpy_rwa.simulation.engine.ordered_loop import Agenda, advance, enter, serve_block
+from simpy_rwa.simulation.engine.serving import present
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.simulation.run import make_state, make_stream
 
@@ -29,7 +31,7 @@ class _Episode:
     def __init__(self, fleet: "Fleet", seed: int) -> None:
         point = replace(fleet.point, seed=seed)
         state = fleet.template.twin()
-        state.channels = Channels(point.network)
+        state.channels = empty_channels(point.network)
         for name in ("link_of_cell", "fibers", "per_fiber"):  # one copy stays in the cache
             setattr(state.channels, name, getattr(fleet.template.channels, name))
         self._stream, state.random = make_stream(point)
@@ -134,7 +136,7 @@ def _step(fleet: Fleet) -> int:
             continue
         agenda, place = at(fleet.agendas[row], fleet.example), counters[row, PLACE]
         state, block, action = agenda.lightpaths.state, agenda.block, fleet.actions[row]
-        state.time, state.holding = block.times[place], block.holdings[place]
+        present(state, block, place)
         hops = act(observer, state, block.pairs[place] + 0, action)
         entry = establish(agenda.lightpaths, block, place, hops)
         enter(agenda, entry)

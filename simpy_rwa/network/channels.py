@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from simpy_rwa.jit.compile import inline
 from simpy_rwa.jit.lanes import LANES, lowest_bit
-from simpy_rwa.jit.shared import Shared, array, integer
+from simpy_rwa.jit.shared import Shared, array, call, integer, part, real
 from simpy_rwa.network.network import Network
+from simpy_rwa.network.spectrum import Spectrum
 
 NONE = -1  # no channel, route or lightpath
 
@@ -23,6 +24,9 @@ class Channels(Shared):
     lightpath is a chain of channels through ``following``, and goes by the number of its first.
     Rows are padded to whole bands of ``LANES`` with wavelengths that are never idle. A failed link
     has nothing idle, so no policy can use it, and nothing in use.
+
+    On a flexible grid a wavelength is a slot, and a lightpath's channels are the starts of its
+    blocks. ``spectrum`` then takes the place of ``free``; see ``blocks.py``.
     """
 
     idle: NDArray[np.int16] = array(np.int16, 2)  # U(link, wavelength)
@@ -43,6 +47,11 @@ class Channels(Shared):
     wavelengths: int = integer()
     fiber_bits: int = integer()
     in_use: int = integer()
+    # Only on a flexible grid. Its functions are called by address, so no other run compiles them.
+    spectrum: Spectrum = part(Spectrum)
+    release_blocks: int = integer()
+    renew_link: int = integer()
+    now: float = real()  # the time, for those functions
 
     def __init__(self, network: Network) -> None:
         super().__init__()
@@ -53,7 +62,9 @@ class Channels(Shared):
         self.fibers = network.fibers.astype(np.int16)
         self.per_fiber = 1 / network.fibers
         self.failed = np.zeros(links, dtype=np.int32)
-        self.idle = self.fibers[:, None] * (np.arange(self.width) < self.wavelengths)
+        # A band that is read from any slot of the last link must stay within the memory.
+        self.idle = np.zeros((links + 1, self.width), dtype=np.int16)[:links]
+        self.idle[:, : self.wavelengths] = self.fibers[:, None]
         self.idle_total = self.idle.sum(axis=1)
         self.cells = self.idle.reshape(-1)
         self.wide = np.zeros((0, 0), dtype=np.int64)
@@ -97,6 +108,10 @@ class Channels(Shared):
             lightpath = int(self.following[lightpath])
         return chain
 
+    def widths(self, chain: list[int]) -> list[int]:
+        """The slots that each channel of a lightpath in progress takes."""
+        return self.spectrum.sizes[chain].tolist() if self.release_blocks else [1] * len(chain)
+
     def describe(self, chain: list[int]) -> tuple[list[int], list[int], list[int]]:
         """The link, the fiber and the wavelength of each of some channels."""
         bits, width = self.fiber_bits, self.width
@@ -110,8 +125,6 @@ class Channels(Shared):
 @inline
 def _add_idle(channels: Channels, link: int, cell: int, change: int) -> None:
     channels.cells[cell] += change
-    channels.idle_total[link] += change
-    channels.in_use -= change
     if len(channels.changed):
         channels.changed[min(channels.changes, len(channels.changed) - 1)] = cell
         channels.changes += 1
@@ -120,21 +133,47 @@ def _add_idle(channels: Channels, link: int, cell: int, change: int) -> None:
 
 
 @inline
-def occupy(channels: Channels, link: int, cell: int, now: float) -> None:
-    """Count one more fiber of a wavelength as in use, without saying which."""
-    _add_idle(channels, link, cell, -1)
+def on_slots(channels: Channels) -> bool:
+    return channels.release_blocks != 0
+
+
+@inline
+def size_of(channels: Channels, channel: int) -> int:
+    """The slots that a channel of a lightpath in progress takes."""
+    return channels.spectrum.sizes[channel] + 0 if on_slots(channels) else 1  # as int64
+
+
+@inline
+def count_taken(channels: Channels, link: int, count: int, now: float) -> None:
+    """Keep a link's totals and times up to date when some of its channels are taken."""
+    channels.idle_total[link] -= count
+    channels.in_use += count
     times = channels.times
-    times[link, _HELD] -= now
+    times[link, _HELD] -= count * now
     if channels.idle_total[link] == 0:
         times[link, _FULL] += times[link, _FREED] - times[link, _FILLED]
         times[link, _FILLED], times[link, _FREED] = now, np.inf
 
 
 @inline
+def count_freed(channels: Channels, link: int, count: int, now: float) -> None:
+    channels.idle_total[link] += count
+    channels.in_use -= count
+    channels.times[link, _HELD] += count * now
+    channels.times[link, _FREED] = min(channels.times[link, _FREED], now)
+
+
+@inline
+def occupy(channels: Channels, link: int, cell: int, now: float) -> None:
+    """Count one more fiber of a wavelength as in use, without saying which."""
+    _add_idle(channels, link, cell, -1)
+    count_taken(channels, link, 1, now)
+
+
+@inline
 def vacate(channels: Channels, link: int, cell: int, now: float) -> None:
     _add_idle(channels, link, cell, 1)
-    channels.times[link, _HELD] += now
-    channels.times[link, _FREED] = min(channels.times[link, _FREED], now)
+    count_freed(channels, link, 1, now)
 
 
 @inline
@@ -156,6 +195,10 @@ def reserve(channels: Channels, link: int, wavelength: int, following: int, now:
 @inline
 def release(channels: Channels, lightpath: int, now: float) -> None:
     """Free every channel of a lightpath."""
+    if on_slots(channels):
+        channels.now = now
+        call(channels.release_blocks, channels, lightpath)
+        return
     channel = lightpath
     while channel != NONE:
         cell = channel >> channels.fiber_bits
@@ -175,4 +218,6 @@ def set_in_service(channels: Channels, link: int, serving: bool) -> None:
     for cell in range(link * channels.width, link * channels.width + channels.wavelengths):
         change = channels.fibers[link] * serving - channels.cells[cell]
         _add_idle(channels, link, cell, change)
-        channels.in_use += change
+        channels.idle_total[link] += change
+    if on_slots(channels):
+        call(channels.renew_link, channels, link)

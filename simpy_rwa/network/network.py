@@ -1,7 +1,7 @@
 """A topology with its capacity and traffic, numbered for planners and kernels."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.cache import digest
+from simpy_rwa.network.classes import Classes
 from simpy_rwa.network.topology import Topology, node_order
 
 
@@ -33,6 +34,7 @@ class Network:
     pairs: NDArray[np.int64]  # pairs × 2: every s-d pair, with traffic or not
     weights: NDArray[np.float64]  # for each pair
     converters: frozenset[int]  # nodes that can change a lightpath's wavelength
+    classes: Classes = field(default_factory=Classes)  # of its requests
 
     @classmethod
     def build(
@@ -85,7 +87,8 @@ class Network:
     def graph_key(self) -> str:
         """A digest of all that routes depend on."""
         shape = (self.nodes, self.bidirectional, self.ends, self.fibers)
-        return digest(*shape, self.km, self.weights)
+        slots = [repr(self.classes), sorted(self.converters)] if self.classes.slotted else []
+        return digest(*shape, self.km, self.weights, *slots)
 
     @cached_property
     def node_number(self) -> dict[str, int]:
@@ -154,6 +157,11 @@ class Network:
     def links_of(self, path: Sequence[int]) -> list[int]:
         """The links along a sequence of nodes."""
         return [self.link_between[step] for step in pairwise(path)]
+
+    def segments_of(self, path: Sequence[int]) -> list[Sequence[int]]:
+        """A sequence of nodes, cut at each converter that it passes through."""
+        inner = [i for i, node in enumerate(path[1:-1], 1) if node in self.converters]
+        return [path[start : end + 1] for start, end in pairwise([0, *inner, len(path) - 1])]
 
     def names_along(self, source: int, links: Sequence[int]) -> list[str]:
         """The nodes that some links lead through, from ``source``."""

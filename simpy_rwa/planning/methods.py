@@ -14,7 +14,7 @@ __all__ = ["DISJOINT_METHODS", "METHODS", "SOLVED_METHODS", "plan_routes", "shor
 
 SOLVED_METHODS = ("f1", "f2")
 DISJOINT_METHODS = ("sp", *SOLVED_METHODS)
-METHODS = (*DISJOINT_METHODS, "ksp", "ksp-km")
+METHODS = (*DISJOINT_METHODS, "ksp", "ksp-km", "ksp-slots")
 
 
 def plan_routes(
@@ -38,6 +38,10 @@ def plan_routes(
         from simpy_rwa.planning.solver.formulations import optimise
 
         plan = optimise(network, method, count, deadline, report or (lambda progress: None))
+    elif method == "ksp-slots":
+        from simpy_rwa.planning.ksp_slots import ksp_slots_routes
+
+        plan = measured(network, ksp_slots_routes(network, count))
     else:
         from simpy_rwa.planning.ksp import ksp_routes
 

@@ -8,9 +8,17 @@ import numpy as np
 
 from simpy_rwa.jit import lanes
 from simpy_rwa.jit.compile import inline
-from simpy_rwa.jit.lanes import count_bits, filled, load, lowest_bit, most, reals, where
+from simpy_rwa.jit.lanes import count_bits, filled, lowest_bit, most, reals, where
 from simpy_rwa.network.channels import NONE
-from simpy_rwa.policies.measures import along, bands, measure, steps_of
+from simpy_rwa.policies.measures import (
+    along,
+    bands,
+    count_usable,
+    idle_on,
+    lowest_usable,
+    steps_of,
+    usable,
+)
 from simpy_rwa.policies.state import TIE, Rule, State
 
 
@@ -29,7 +37,7 @@ def least_loaded(state: State, segment: int) -> int:
 @inline
 def _nth_available(state: State, segment: int, n: int) -> int:
     for band in bands(state):
-        available = along(state, segment, band)[0] > 0
+        available = usable(state, segment, band)
         if n < count_bits(available):
             for _ in range(n):
                 available &= available - 1
@@ -39,11 +47,25 @@ def _nth_available(state: State, segment: int, n: int) -> int:
 
 
 def first_fit(state: State, segment: int) -> int:
-    return _nth_available(state, segment, 0)
+    return lowest_usable(state, segment)
 
 
 def last_fit(state: State, segment: int) -> int:
-    return _nth_available(state, segment, measure(state, segment)[0] - 1)
+    return _nth_available(state, segment, count_usable(state, segment) - 1)
+
+
+def best_fit(state: State, segment: int) -> int:
+    """The first of the shortest run of usable wavelengths side by side; the lowest among equals."""
+    best, shortest, start, before = NONE, state.channels.width + 1, NONE, 0
+    for band in range(0, state.channels.width + 1, lanes.LANES):  # one more, to end the last run
+        bits = usable(state, segment, band) if band < state.channels.width else 0
+        edges, before = (bits ^ (bits << 1 | before)) & 0xFFFF, bits >> 15
+        while edges:
+            edge, edges = band + lowest_bit(edges), edges & (edges - 1)
+            if start != NONE and edge - start < shortest:
+                best, shortest = start, edge - start
+            start = edge if start == NONE else NONE
+    return best
 
 
 def random_fit(state: State, segment: int) -> int:
@@ -52,7 +74,7 @@ def random_fit(state: State, segment: int) -> int:
     word = np.uint64(state.random) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     state.random = word  # type: ignore[assignment]
     draw = int(np.int64(word >> np.uint64(32)))
-    return _nth_available(state, segment, draw * measure(state, segment)[0] >> 32)
+    return _nth_available(state, segment, draw * count_usable(state, segment) >> 32)
 
 
 def least(metric: Callable[[State, int, int], Any]) -> Rule:
@@ -62,7 +84,7 @@ def least(metric: Callable[[State, int, int], Any]) -> Rule:
     def assignment(state: State, segment: int) -> int:
         best, best_value = NONE, inf
         for band in bands(state):
-            available = along(state, segment, band)[0] > 0
+            available = usable(state, segment, band)
             values = where(available, metric(state, segment, band), inf)
             value = lanes.least(values)
             if value * (1 + TIE) < best_value:
@@ -79,20 +101,20 @@ def _min_sum(state: State, segment: int, band: int) -> Any:
 
 
 @inline
-def _idle_everywhere(state: State, band: int) -> Any:
+def _idle_everywhere(state: State, segment: int, band: int) -> Any:
     idle = filled(0.0)
     for link in range(len(state.channels.fibers)):
-        idle += reals(load(state.channels.idle, link, band))
+        idle += reals(idle_on(state, link, segment, band))
     return idle
 
 
 def _most_used(state: State, segment: int, band: int) -> Any:
     """The wavelength in use on the most fibers of the whole network."""
-    return _idle_everywhere(state, band)
+    return _idle_everywhere(state, segment, band)
 
 
 def _least_used(state: State, segment: int, band: int) -> Any:
-    return 1 / _idle_everywhere(state, band)
+    return 1 / _idle_everywhere(state, segment, band)
 
 
 def _min_product(state: State, segment: int, band: int) -> Any:
@@ -100,7 +122,7 @@ def _min_product(state: State, segment: int, band: int) -> Any:
     product = filled(_SMALL)
     for step in steps_of(state, segment):
         link = state.routes.links[step]
-        busy = reals(state.channels.fibers[link] - load(state.channels.idle, link, band))
+        busy = reals(state.channels.fibers[link] - idle_on(state, link, segment, band))
         product = lanes.minimum(product * busy, _LARGE)
     return product
 

@@ -10,6 +10,9 @@ from typing import Any
 from simpy_rwa import limits
 from simpy_rwa.policies.rule_parameters import Takes, taken_by, taken_in
 
+# Requests take one wavelength each; or each class has one width; or widths depend on the km.
+GRIDS = FIXED, WIDTHS, REACH = "fixed", "widths", "reach"
+
 
 @dataclass(frozen=True)
 class PolicyKind:
@@ -21,6 +24,8 @@ class PolicyKind:
     route_first: bool = True  # leaves the wavelength to an assignment
     converts: bool = True  # is defined when nodes convert wavelengths
     set_up: str | None = None  # set_up(state, network, rules, load) makes its tables
+    assignment: str = "least-loaded"  # its default
+    grids: tuple[str, ...] = GRIDS  # those on which it is defined
     takes_cost: bool = False  # has a choice of link cost
     largest: float = math.inf  # the most nodes × links that its set-up can take
 
@@ -32,19 +37,27 @@ class AssignmentKind:
     kernel: str
     converts: bool = True
     set_up: str | None = None
+    grids: tuple[str, ...] = GRIDS
 
 
 # A policy that weighs routes and wavelengths together, with tables of its own.
-_joint = partial(PolicyKind, route_first=False, converts=False)
+_joint = partial(PolicyKind, route_first=False, converts=False, grids=(FIXED,))
+_first_fit = partial(
+    PolicyKind, routes="ksp-km", shortest_paths=5, route_first=False, assignment="first-fit"
+)
 
 POLICIES = {
     "mcr": PolicyKind("route_first:mcr"),
     "lsnlr": PolicyKind("route_first:lsnlr"),
     "fwl": PolicyKind("route_first:fwl"),
     "llr": PolicyKind("route_first:llr", route_first=False),
-    "spread": _joint("spread:spread", None, set_up="spread:set_up", takes_cost=True),
+    "spread": _joint(
+        "spread:spread", None, set_up="spread:set_up", takes_cost=True, grids=(FIXED, WIDTHS)
+    ),
     "alternate": PolicyKind("route_first:alternate"),
     "fplc": PolicyKind("route_first:fplc"),
+    "ksp-ff": _first_fit("route_first:alternate"),
+    "ff-ksp": _first_fit("route_first:ff_ksp"),
     "priced": _joint("priced:priced", "ksp", 16, set_up="link_prices:set_up"),
     "max-sum": _joint("max_sum:max_sum_policy", "ksp", 16, set_up="max_sum:set_up"),
     "least-loss": _joint(
@@ -60,12 +73,15 @@ ASSIGNMENTS = {
     "min-sum": AssignmentKind("assignments:min_sum"),
     "first-fit": AssignmentKind("assignments:first_fit"),
     "last-fit": AssignmentKind("assignments:last_fit"),
+    "best-fit": AssignmentKind("assignments:best_fit"),
     "random": AssignmentKind("assignments:random_fit"),
     "most-used": AssignmentKind("assignments:most_used"),
     "least-used": AssignmentKind("assignments:least_used"),
     "min-product": AssignmentKind("assignments:min_product"),
-    "max-sum": AssignmentKind("max_sum:max_sum", converts=False, set_up="max_sum:set_up"),
-    "rcl": AssignmentKind("max_sum:rcl", converts=False, set_up="max_sum:set_up"),
+    "max-sum": AssignmentKind(
+        "max_sum:max_sum", converts=False, set_up="max_sum:set_up", grids=(FIXED,)
+    ),
+    "rcl": AssignmentKind("max_sum:rcl", converts=False, set_up="max_sum:set_up", grids=(FIXED,)),
 }
 
 RECOVERIES = ("none", "restore", "dedicated", "shared")
@@ -99,6 +115,7 @@ class Rules:
     recovery: str = "none"
     own_assignment: OwnPolicy | None = None
     parameters: str = "{}"  # for the user's rules, as JSON so that it compares and hashes
+    class_recoveries: tuple[str, ...] = ()  # of each class, if any has its own
 
     @property
     def own_by_role(self) -> dict[str, OwnPolicy]:
@@ -122,8 +139,13 @@ class Rules:
         return ASSIGNMENTS["first-fit" if self.own_assignment else self.assignment]
 
     @property
+    def recoveries(self) -> set[str]:
+        """Those that some request gets."""
+        return set(self.class_recoveries or [self.recovery])
+
+    @property
     def protects(self) -> bool:
-        return self.recovery in ("dedicated", "shared")
+        return not self.recoveries.isdisjoint(("dedicated", "shared"))
 
     def without_own_policy(self) -> "Rules":
         """With ``alternate`` in its place. An assignment keeps the parameters that it takes."""

@@ -5,9 +5,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simpy_rwa.jit.compile import inline
-from simpy_rwa.jit.lanes import LANES, count_bits, filled, load, minimum, most, reals, total, where
-from simpy_rwa.policies.state import State
+from simpy_rwa.jit.compile import inline, inline_except
+from simpy_rwa.jit.lanes import (
+    LANES,
+    count_bits,
+    filled,
+    load,
+    lowest_bit,
+    minimum,
+    most,
+    reals,
+    total,
+    where,
+)
+from simpy_rwa.network.channels import NONE
+from simpy_rwa.policies import slots
+from simpy_rwa.policies.state import ON_SLOTS, State
 
 _UNLIMITED = np.int16(np.iinfo(np.int16).max)
 
@@ -49,6 +62,12 @@ def bands(state: State) -> range:
     return range(0, state.channels.width, LANES)
 
 
+@inline_except(ON_SLOTS, slots.idle_on)
+def idle_on(state: State, link: int, segment: int, band: int) -> Any:
+    """U(link, w) for a band of wavelengths, for the request as it would be sent on a segment."""
+    return load(state.channels.idle, link, band)
+
+
 @inline
 def along(state: State, segment: int, band: int) -> tuple[Any, Any]:
     """For a band of wavelengths: b(w) = min U(l, w), and Σ (1 − U(l, w) / F(l)), over links l.
@@ -59,7 +78,7 @@ def along(state: State, segment: int, band: int) -> tuple[Any, Any]:
     bottleneck, usage = filled(_UNLIMITED), filled(0.0)
     for step in steps_of(state, segment):
         link = state.routes.links[step]
-        idle = load(channels.idle, link, band)
+        idle = idle_on(state, link, segment, band)
         bottleneck = minimum(bottleneck, idle)
         usage += reals(channels.fibers[link] - idle) * channels.per_fiber[link]
     return bottleneck, usage
@@ -85,3 +104,38 @@ def widest(state: State, segment: int) -> int:
     for band in bands(state):
         best = max(best, most(along(state, segment, band)[0]))
     return best
+
+
+@inline_except(ON_SLOTS, slots.usable)
+def usable(state: State, segment: int, band: int) -> int:
+    """A bit for each wavelength of a band that is in W_p."""
+    return along(state, segment, band)[0] > 0  # type: ignore[no-any-return]
+
+
+@inline_except(ON_SLOTS, slots.lowest_usable)
+def lowest_usable(state: State, segment: int) -> int:
+    """The lowest wavelength in W_p, or NONE."""
+    for band in bands(state):
+        if bits := usable(state, segment, band):
+            return band + int(lowest_bit(bits))
+    return NONE
+
+
+@inline_except(ON_SLOTS, slots.has_room)
+def has_room(state: State, segment: int) -> bool:
+    return widest(state, segment) > 0
+
+
+@inline
+def count_usable(state: State, segment: int) -> int:
+    """|W_p|."""
+    count = 0
+    for band in bands(state):
+        count += count_bits(usable(state, segment, band))
+    return count
+
+
+@inline_except(ON_SLOTS, slots.decide_hop)
+def decide_hop(state: State, hop: int, link: int, segment: int, wavelength: int) -> None:
+    """Write one hop of the decision."""
+    state.path[hop], state.colours[hop] = link, wavelength

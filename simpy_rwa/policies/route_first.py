@@ -11,7 +11,18 @@ from math import inf
 from simpy_rwa.jit.compile import inline
 from simpy_rwa.jit.shared import call
 from simpy_rwa.network.channels import NONE
-from simpy_rwa.policies.measures import is_barred, measure, routes_of, segments_of, steps_of, widest
+from simpy_rwa.policies.measures import (
+    count_usable,
+    decide_hop,
+    has_room,
+    is_barred,
+    lowest_usable,
+    measure,
+    routes_of,
+    segments_of,
+    steps_of,
+    widest,
+)
 from simpy_rwa.policies.state import TIE, Rule, State
 
 
@@ -22,8 +33,7 @@ def take(state: State, route: int) -> int:
     for segment in segments_of(state, route):
         wavelength = call(state.assignment, state, segment)
         for step in steps_of(state, segment):
-            state.path[hops] = state.routes.links[step]
-            state.colours[hops] = wavelength
+            decide_hop(state, hops, state.routes.links[step], segment, wavelength)
             hops += 1
     return hops
 
@@ -32,7 +42,7 @@ def take(state: State, route: int) -> int:
 def take_wavelength(state: State, route: int, wavelength: int) -> int:
     """Decide for a route of one segment, on a wavelength that is idle along it."""
     for hop, step in enumerate(steps_of(state, route)):
-        state.path[hop], state.colours[hop] = state.routes.links[step], wavelength
+        decide_hop(state, hop, state.routes.links[step], route, wavelength)
     return int(state.routes.hops[route])
 
 
@@ -97,8 +107,7 @@ def _fplc(state: State, route: int) -> float:
     """Fixed-paths least-congestion: the largest |W_p|."""
     value = 0.0
     for segment in segments_of(state, route):
-        wavelengths, _, _ = measure(state, segment)
-        value = max(value, 1 / wavelengths)
+        value = max(value, 1 / count_usable(state, segment))
     return value
 
 
@@ -109,7 +118,7 @@ mcr, lsnlr, fwl, llr, fplc = map(least, (_mcr, _lsnlr, _fwl, _llr, _fplc))
 def fits(state: State, route: int) -> bool:
     available = True
     for segment in segments_of(state, route):
-        available &= widest(state, segment) > 0
+        available &= has_room(state, segment)
     return available
 
 
@@ -119,3 +128,16 @@ def alternate(state: State, pair: int) -> int:
         if not is_barred(state, route) and fits(state, route):
             return take(state, route)
     return 0
+
+
+def ff_ksp(state: State, pair: int) -> int:
+    """First-fit across routes: the lowest usable wavelength of any; then the earlier route."""
+    best, lowest = NONE, state.channels.wavelengths
+    for route in routes_of(state, pair):
+        highest = lowest if is_barred(state, route) else 0
+        for segment in segments_of(state, route):
+            first = lowest_usable(state, segment)
+            highest = max(highest, lowest if first == NONE else first)
+        if highest < lowest:
+            best, lowest = route, highest
+    return 0 if best == NONE else take(state, best)

@@ -5,10 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from simpy_rwa.jit.compile import inline, inline_except
+from simpy_rwa.network.blocks import count_room
 from simpy_rwa.network.network import Network
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.policies.layered import cheapest, following
-from simpy_rwa.policies.state import EXACT, Layers, State
+from simpy_rwa.policies.state import EXACT, ON_SLOTS, Layers, State
 
 # Of a link with U of its F fibers idle in a layer. With U = 0 it is absent from that layer.
 COSTS = {
@@ -42,13 +44,34 @@ def spread(state: State, pair: int) -> int:
     return cheapest(state, pair, layers.step, layers.cost)
 
 
-def _update(state: State, link: int, wavelength: int) -> None:
-    channels, layers = state.channels, state.layers
-    step = layers.by_idle[channels.fibers[link], channels.idle[link, wavelength]]
+@inline
+def _set_step(state: State, link: int, wavelength: int, idle: int) -> None:
+    layers = state.layers
+    step = layers.by_idle[state.channels.fibers[link], idle]
     if layers.tie:
         layers.wide_step[link, wavelength] = step
     else:
         layers.step[link, wavelength] = step
 
 
-_catch_up = following(_update)
+def _update(state: State, link: int, wavelength: int) -> None:
+    _set_step(state, link, wavelength, state.channels.idle[link, wavelength])
+
+
+_update_changes = following(_update)
+
+
+def _update_all(state: State) -> None:
+    """On slots U depends on the request's width, which is the same on every path."""
+    width = state.widths[state.request_class, 0]
+    for link in range(len(state.channels.fibers)):
+        count_room(state.channels, link, width)
+        for start in range(state.channels.wavelengths):
+            _set_step(state, link, start, state.channels.spectrum.room[link, start])
+    for hop in range(len(state.sizes)):
+        state.sizes[hop] = width
+
+
+@inline_except(ON_SLOTS, _update_all)
+def _catch_up(state: State) -> None:
+    _update_changes(state)

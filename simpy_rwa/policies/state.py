@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from simpy_rwa.jit.compile import callback, inline
 from simpy_rwa.jit.lanes import aligned
-from simpy_rwa.jit.shared import Shared, array, integer, part, real
-from simpy_rwa.network.channels import NONE, Channels, reserve
+from simpy_rwa.jit.shared import Shared, another_type, array, call, integer, part, real
+from simpy_rwa.network.blocks import empty_channels, reserve_block
+from simpy_rwa.network.channels import NONE, Channels, on_slots, reserve
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import RouteTable, starts_of
 from simpy_rwa.planning.sp import sp_routes
@@ -40,6 +41,7 @@ class Routes(Shared):
     first_link: NDArray[np.uint32] = array(np.uint32)  # of each segment, likewise
     links: NDArray[np.uint32] = array(np.uint32)
     hops: NDArray[np.int32] = array(np.int32)  # of each route
+    ranges: NDArray[np.uint16] = array(np.uint16)  # of each segment's length; see ``Classes``
     barred: NDArray[np.bool_] = array(np.bool_)  # by route: no policy may choose it just now
 
     def __init__(self, network: Network, table: RouteTable) -> None:
@@ -53,6 +55,10 @@ class Routes(Shared):
         self.first_route = starts_of(flat.counts).astype(np.uint32)
         self.first_segment = np.searchsorted(first_link, first_hop).astype(np.uint32)
         self.first_link = first_link.astype(np.uint32)
+        self.ranges = np.zeros(len(first_link) - 1, dtype=np.uint16)
+        if network.classes.limited and len(self.links):
+            km = np.add.reduceat(network.km[self.links], first_link[:-1])
+            self.ranges = network.classes.range_of(km).astype(np.uint16)
         self.barred = np.zeros(len(self.hops), dtype=np.bool_)
 
 
@@ -176,18 +182,28 @@ class State(Shared):
     policy_tables: int = integer()  # address of what a user's compiled policy is shown
     assignment_tables: int = integer()  # likewise
     random: int = integer()  # state of the generator behind ``assignment: random``
+    reserve_blocks: int = integer()  # an address, only on a flexible grid
+    widths: NDArray[np.int16] = array(np.int16, 2)  # by class and range
+    request_class: int = integer()
     barring: int = integer()  # some routes are barred
     time: float = real()  # of the request
     holding: float = real()
     path: NDArray[np.uint32] = array(np.uint32)  # the chosen links, from the source on
     colours: NDArray[np.uint32] = array(np.uint32)  # the wavelength on each of them
+    sizes: NDArray[np.int16] = array(np.int16)  # and how many slots from there on
 
     def __init__(self, network: Network, table: RouteTable) -> None:
         super().__init__()
-        self.channels = Channels(network)
+        self.channels = empty_channels(network)
         self.routes = Routes(network, table)
         self.path = np.zeros(len(network.nodes), dtype=np.uint32)
         self.colours = np.zeros(len(network.nodes), dtype=np.uint32)
+        self.sizes, self.widths = (
+            np.ones(len(network.nodes), np.int16),
+            network.classes.widths.copy(),
+        )
+        if network.classes.slotted:
+            self.reserve_blocks = address_of(_reserve_blocks, self)
 
     def twin(self) -> "State":
         """One with the same parts, to make other decisions in."""
@@ -196,22 +212,36 @@ class State(Shared):
         Shared.__init__(other)
         other.table[:] = self.table
         other.path, other.colours = self.path.copy(), self.colours.copy()
+        other.sizes = self.sizes.copy()
         return other
 
 
 @inline
 def reserve_decision(state: State, hops: int, now: float) -> int:
     """Take the channels that a policy chose. Returns the lightpath, or NONE for no hops."""
+    if on_slots(state.channels):
+        state.channels.now = now
+        return int(call(state.reserve_blocks, state, hops))
     lightpath = NONE
     for step in range(hops - 1, -1, -1):
         lightpath = reserve(state.channels, state.path[step], state.colours[step], lightpath, now)
     return lightpath
 
 
+def _reserve_blocks(state: State, hops: int) -> int:
+    lightpath = NONE
+    for step in range(hops - 1, -1, -1):
+        link, start = state.path[step] + 0, state.colours[step] + 0  # as int64
+        lightpath = reserve_block(state.channels, link, start, state.sizes[step] + 0, lightpath)
+    return lightpath
+
+
+ON_SLOTS = another_type(State, "StateOnSlots")  # for which rules are compiled on a flexible grid
 Rule = Callable[[State, int], int]
 RULE = types.int64(State._numba_type_, types.int64)
 
 
-def address_of(rule: Rule) -> int:
-    """Compile a policy or an assignment, or load it from the cache."""
-    return int(callback(rule, RULE).address)
+def address_of(rule: Rule, state: State) -> int:
+    """Compile a policy or an assignment for a state's grid, or load it from the cache."""
+    signature = types.int64(ON_SLOTS, types.int64) if state.channels.release_blocks else RULE
+    return int(callback(rule, signature).address)

@@ -11,7 +11,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.reading import Row
 from simpy_rwa.scenario.case import Scenario, Value
-from simpy_rwa.simulation.findings import Finding, Survival, interval_columns
+from simpy_rwa.simulation.findings import ByClass, Finding, Survival, interval_columns
 from simpy_rwa.simulation.point import CAUSES, Outcome
 
 
@@ -46,7 +46,9 @@ def result_row(cell: Cell, outcome: Outcome, blanks: Mapping[type[Finding], Find
 
 def blank_findings(scenario: Scenario) -> dict[type[Finding], Finding]:
     """What stands in for a finding that some points lack, so that all rows have its columns."""
-    return {Survival: Survival()} if scenario.survivable else {}
+    classed = any(case.network.classes.stated for case in scenario.cases)
+    blanks = [Survival()] * scenario.survivable + [ByClass()] * classed
+    return {type(each): each for each in blanks}
 
 
 def result_rows(sweep: Sweep) -> list[Row]:

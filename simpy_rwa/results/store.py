@@ -20,6 +20,7 @@ def point_key(point: Point) -> str:
     network = point.network
     fields = vars(point) | {
         "network": (network.graph_key, network.wavelengths, sorted(network.converters)),
+        "classes": repr(network.classes),
         "rules": repr(point.rules),
         "holding": asdict(point.holding),
         "failures": repr(point.failures),

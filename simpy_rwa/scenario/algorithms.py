@@ -13,7 +13,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.planning.methods import DISJOINT_METHODS, SOLVED_METHODS, short_pairs
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_file import read_plan
-from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.policies.catalog import POLICIES, Rules
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings, policy_name
@@ -143,6 +143,11 @@ def _rules(
     spec: AlgorithmSpec, network: Network, document: Document, place: Place, notices: list[str]
 ) -> Rules:
     options = spec.model_dump(include={"assignment", "cost", "recovery"}, exclude_none=True)
+    if kind := POLICIES.get(policy_name(spec.policy)) if isinstance(spec.policy, str) else None:
+        options.setdefault("assignment", kind.assignment)
+    members = network.classes.members
+    if any(each.recovery for each in members):
+        options["class_recoveries"] = tuple(x.recovery or spec.recovery or "none" for x in members)
     rules = Rules(
         policy_name(spec.policy),
         own=own_rule(spec.policy, document, (*place, "policy"), notices),

@@ -112,7 +112,7 @@ class Case:
     @property
     def bounded(self) -> bool:
         """Whether the cut bound holds: it takes Poisson requests that last their time."""
-        return not (self.failures or self.replay)
+        return not (self.failures or self.replay or self.network.classes.slotted)
 
     def checked_load(self, load: object, name: str = "load") -> float:
         """A load that a caller gave, or else the scenario's first."""
@@ -206,7 +206,7 @@ class Scenario:
     @cached_property
     def survivable(self) -> bool:
         """Whether its results have the columns about failures and recovery."""
-        recoveries = {each.rules.recovery for case in self.cases for each in case.algorithms}
+        recoveries = {x for case in self.cases for a in case.algorithms for x in a.rules.recoveries}
         return recoveries != {"none"} or any(case.failures for case in self.cases)
 
     def only_case(self, doing: str) -> Case:

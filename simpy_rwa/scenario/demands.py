@@ -1,5 +1,7 @@
 """Build a scenario's network: its topology, converters and traffic weights."""
 
+from dataclasses import replace
+
 from simpy_rwa import limits
 from simpy_rwa.errors import listed, quoted
 from simpy_rwa.network.network import Network
@@ -7,6 +9,7 @@ from simpy_rwa.network.topology import Topology
 from simpy_rwa.readers.notices import notice_lines
 from simpy_rwa.readers.tables.layouts import TableChoices
 from simpy_rwa.readers.traffic import read_traffic
+from simpy_rwa.scenario.classes import build_classes
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.links import build_topology, check_file_keys, check_nodes
 from simpy_rwa.scenario.schema import Settings
@@ -40,7 +43,7 @@ def build_network(settings: Settings, document: Document, notices: list[str]) ->
             f"links × wavelengths × fibers comes to {most:,}, past the limit of "
             f"{limits.CHANNELS:,}. Use fewer wavelengths or fibers.",
         )
-    return network
+    return replace(network, classes=build_classes(settings, document, notices))
 
 
 def _brought_weights(

@@ -273,6 +273,68 @@ class HoldingSpec(Section):
         return self
 
 
+Slots = Annotated[int, number(1, limits.WAVELENGTHS, whole=True)]
+Reach = Annotated[float, number(0.001, limits.KM)]
+Gbps = Annotated[float, number(0.001, 10**9)]
+
+
+class ModulationSpec(Section):
+    name: Text | None = None
+    bits: Annotated[float, number(0.01, 100)]
+    """Gb/s for each GHz."""
+    reach: Reach | None = None
+    """In km. Default: any distance."""
+
+
+_DEEPRMSA = [
+    {"name": "16QAM", "bits": 4, "reach": 625},
+    {"name": "8QAM", "bits": 3, "reach": 1250},
+    {"name": "QPSK", "bits": 2, "reach": 2500},
+    {"name": "BPSK", "bits": 1},
+]
+
+
+def _modulations(value: Any) -> Any:
+    if isinstance(value, str):
+        choice("table of modulations", ["deeprmsa"]).parse(value)
+        return _DEEPRMSA
+    return value
+
+
+class ModeSpec(Section):
+    slots: Slots
+    """Without the guard."""
+    reach: Reach | None = None
+    """In km. Default: any distance."""
+
+
+class ClassSpec(Section):
+    name: Text
+    share: Weight = 1
+    """Its share of the requests is this over the sum of all shares."""
+    gbps: Gbps | None = None
+    """Its bit rate. Without `slots` or `modes`, its slots follow from `modulations`."""
+    slots: Slots | None = None
+    """Its slots at any distance, without the guard (default 1)."""
+    modes: list[ModeSpec] | None = None
+    """Its slots for each reach. A route takes the narrowest that reaches."""
+    recovery: Annotated[str, _named("recovery")] | None = None
+    """In place of the algorithm's."""
+
+
+class RateRange(Section):
+    start: Gbps = Field(alias="from")
+    to: Gbps
+    step: Gbps
+
+
+def _listed_rates(value: Any) -> Any:
+    if isinstance(value, dict):
+        span = RateRange.model_validate(value)
+        return stepped(span.start, span.to, span.step, "bit rates")
+    return [value] if isinstance(value, str | int | float) else value
+
+
 class TrafficSpec(Section):
     loads: Annotated[
         list[Load],
@@ -297,6 +359,13 @@ class TrafficSpec(Section):
     """Use the demands in the topology's file as weights."""
     weights: list[PairWeight] = []
     """A pair's share of the load is its weight over the sum of all weights."""
+    gbps: Annotated[
+        list[Gbps] | None,
+        BeforeValidator(_listed_rates, json_schema_input_type=list[Gbps] | Gbps | RateRange | None),
+    ] = None
+    """Bit rates: a class for each, in equal shares."""
+    classes: list[ClassSpec] | None = None
+    """Classes of requests, each with its share, its size and its recovery."""
     holding: HoldingSpec = HoldingSpec()
     """The distribution of holding times."""
     replay: FileName | None = None
@@ -390,6 +459,19 @@ class Settings(Section):
     topology: Annotated[TopologySpec, BeforeValidator(_graph_as_key)]
     wavelengths: Annotated[int, number(1, limits.WAVELENGTHS, whole=True)]
     """W: the wavelengths on each fiber."""
+    guard: Annotated[int, number(0, limits.WAVELENGTHS, whole=True)] | None = None
+    """Slots added to each lightpath (default 0)."""
+    reach: Reach | None = None
+    """The most km that any lightpath can go between converters."""
+    slot_ghz: Annotated[float, number(0.001, 10_000)] | None = None
+    """The width of a slot (default 12.5)."""
+    modulations: Annotated[
+        list[ModulationSpec] | None,
+        BeforeValidator(
+            _modulations, json_schema_input_type=list[ModulationSpec] | Literal["deeprmsa"] | None
+        ),
+    ] = None
+    """What turns a bit rate into slots."""
     fibers: Fibers = 1
     """F: the fibers on each link that names no number of its own."""
     link_fibers: list[LinkFibers] = []

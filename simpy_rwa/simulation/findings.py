@@ -56,3 +56,24 @@ class Survival(Finding):
     def cautions(self) -> list[str]:
         few_drops = self.dropping is not None and self.dropping.few
         return ["few_failures"] * self.few_failures + ["few_drops"] * few_drops
+
+
+@dataclass(frozen=True)
+class ByClass(Finding):
+    """Blocking of bandwidth, and the figures of each class. The default is a blank."""
+
+    bandwidth: Estimate | None = None
+    blocking: tuple[Estimate | None, ...] = ()  # None for a class that had no request
+    requests: tuple[int, ...] = ()
+    blocked: tuple[int, ...] = ()
+    hit: tuple[int, ...] = ()
+    dropped: tuple[int, ...] = ()
+    dropping: tuple[Estimate | None, ...] = ()  # empty without failures or protection
+
+    def columns(self, rules: Rules, causes: Mapping[str, int]) -> Columns:
+        return {
+            "bandwidth_blocking": self.bandwidth and self.bandwidth.blocking,
+            **interval_columns("bandwidth_blocking", self.bandwidth),
+            "fragmented": causes["fragmented"],
+            "out_of_reach": causes["out_of_reach"],
+        }

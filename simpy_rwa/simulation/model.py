@@ -73,12 +73,19 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
 
     # The rest is for users' own processes.
 
-    def request(self, source: object, destination: object, holding: float = 1.0) -> UserRequest:
+    def request(
+        self,
+        source: object,
+        destination: object,
+        holding: float = 1.0,
+        traffic_class: object = None,
+    ) -> UserRequest:
         """Ask for a lightpath between two nodes. Such requests are not counted in the results.
 
         ``holding`` is only what the policy is told; the lightpath lasts until it is released.
+        ``traffic_class`` is the name of one of the scenario's classes, if it has any.
         """
-        return self._users.request(self, source, destination, holding)
+        return self._users.request(self, source, destination, holding, traffic_class)
 
     def release(self, held: int | UserRequest) -> TearDown:
         """Free a lightpath. Given a request, free whatever that still holds."""

@@ -7,13 +7,13 @@ from simpy_rwa.packed import Packed
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.simulation.failures.plan import Failures
-from simpy_rwa.simulation.findings import Finding, Survival
+from simpy_rwa.simulation.findings import ByClass, Finding, Survival
 from simpy_rwa.simulation.traffic.holding_times import Holding
 from simpy_rwa.simulation.traffic.request_file import Replay
 from simpy_rwa.statistics.intervals import Bins, Estimate
 
 # As policies/causes.py numbers them.
-CAUSES = ("no_channel", "no_wavelength", "refused", "no_backup")
+CAUSES = ("no_channel", "no_wavelength", "refused", "no_backup", "fragmented", "out_of_reach")
 COLD = 0.002  # the share of traffic that may still be missing when the warm-up ends
 
 
@@ -116,6 +116,8 @@ class Outcome:
     inputs: dict[str, str] = field(default_factory=dict)  # what a user's policy read
     survival: Survival | None = None
     timeline: Packed | None = None  # rows of start, end, requests, blocked and dropped
+    by_class: ByClass | None = None
+    spectrum: Packed | None = None  # busy fibers by link and slot, at the end; -1 if it is down
 
     @property
     def findings(self) -> dict[type[Finding], Finding]:
@@ -149,3 +151,4 @@ class Progress:
     survival: Survival | None = None  # so far
     failed: tuple[int, ...] = ()  # the spans that are down
     last_failure: tuple[float, int, int, int] | None = None  # time, span, hit, dropped
+    by_class: ByClass | None = None  # so far

@@ -13,6 +13,7 @@ import simpy
 
 from simpy_rwa.files import replacing
 from simpy_rwa.network.builtin import ring
+from simpy_rwa.network.classes import Classes
 from simpy_rwa.network.network import Network
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.route_table import RouteTable
@@ -48,22 +49,26 @@ def make_state(point: Point) -> State:
     for set_up in rules.set_ups():
         set_up(state, point.network, rules, point.load)
     if not rules.own:
-        state.policy = address_of(rules.policy_kernel())
-    state.assignment = address_of(rules.assignment_kernel())
-    state.cause = address_of(among_routes if rules.kind.routes else among_paths)
+        state.policy = address_of(rules.policy_kernel(), state)
+    state.assignment = address_of(rules.assignment_kernel(), state)
+    state.cause = address_of(among_routes if rules.kind.routes else among_paths, state)
     return state
 
 
 def make_stream(point: Point) -> tuple[Stream, int]:
     """The point's requests and failures, and a seed for its rules."""
     network, replay = point.network, point.replay
-    requests = Requests(point.seed, point.load, network.weights, point.holding)
+    requests = Requests(
+        point.seed, point.load, network.weights, point.holding, network.classes.shares.tolist()
+    )
     stream: Stream = Replayed(replay, network, requests.tick) if replay else requests
     if point.failures:
         # A file's clock may have begun long before its first request.
         origin = replay.first if replay and replay.first > replay.end / 2 else 0.0
         spans = len(network.spans)
-        stream = WithFailures(stream, point.failures, spans, requests.failure_seed, origin)
+        stream = WithFailures(
+            stream, point.failures, spans, requests.failure_seed, origin, len(network.classes)
+        )
     return stream, requests.policy_seed
 
 
@@ -147,13 +152,16 @@ def warm_up(point: Point) -> None:
     if rules.own_assignment:
         rules = replace(rules, assignment="first-fit", own_assignment=None)
     failing = bool(point.failures or point.replay)  # both take the register's kernels
-    _warm_up(replace(rules, parameters="{}"), point.engine, point.cuts is not None, failing)
+    classes = point.network.classes
+    _warm_up(
+        replace(rules, parameters="{}"), classes, point.engine, point.cuts is not None, failing
+    )
 
 
 @functools.cache
-def _warm_up(rules: Rules, engine: str, shadowed: bool, failing: bool) -> None:
+def _warm_up(rules: Rules, classes: Classes, engine: str, shadowed: bool, failing: bool) -> None:
     """On a triangle, since the same kernels serve any network."""
-    network = Network.build(ring(3))
+    network = replace(Network.build(ring(3)), km=np.zeros(6), classes=classes)
     routes = RouteTable.of([(tuple(pair),) for pair in network.pairs.tolist()])
     cuts = Packed.of(np.eye(3, dtype=bool)) if shadowed else None
     point = Point(network, routes, rules, 1.0, requests=1, engine=engine, cuts=cuts)

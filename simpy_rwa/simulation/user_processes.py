@@ -20,7 +20,8 @@ class UserLightpath(int):
     """The lightpath that a user's request is given: a serial number, with its route."""
 
     route: list[str]
-    wavelengths: list[int]  # on each link
+    wavelengths: list[int]  # on each link; on a flexible grid, the first slot
+    slots: list[int]  # on each link, with the guard
     dropped = False  # by a failure
     returned = False  # by its request, and not by ``release(lightpath)``
 
@@ -50,7 +51,12 @@ class UserProcesses:
         self._cuts: list[int] = []
 
     def request(
-        self, plane: Plane, source: object, destination: object, holding: float
+        self,
+        plane: Plane,
+        source: object,
+        destination: object,
+        holding: float,
+        traffic_class: object,
     ) -> UserRequest:
         if not isinstance(holding, numbers.Real) or not 0 <= holding <= math.inf:
             raise InputError(f"holding is {quoted(holding)}. Use a number from 0 up.")
@@ -58,7 +64,7 @@ class UserProcesses:
         if pair is None:
             raise InputError(f"a request from node {source} to itself. Name two different nodes.")
         self._lightpaths.make_room_for_one_more()
-        block = Block.of_one(self._env.now, holding, pair)
+        block = Block.of_one(self._env.now, holding, pair, self._class(traffic_class))
         return UserRequest(plane, Arrival(holding, block, 0), self._adopt)
 
     def release(self, plane: Plane, held: int | UserRequest) -> TearDown:
@@ -72,7 +78,9 @@ class UserProcesses:
         return TearDown(plane, self._entries.pop(lightpath, NONE))
 
     def fail(self, a: object, b: object) -> Damage:
-        changes = Changes([self._env.now], [span := self._span(a, b)], [True])
+        changes = Changes(
+            [self._env.now], [span := self._span(a, b)], [True], len(self._network.classes)
+        )
         self._cuts.append(span)
         self.change(changes, 0)
         self._record_failure(changes)
@@ -106,8 +114,19 @@ class UserProcesses:
         lightpath.dropped = not chain
         if chain:
             links, _, lightpath.wavelengths = register.state.channels.describe(chain)
+            lightpath.slots = register.state.channels.widths(chain)
             source = self._network.pairs[register.pairs[entry], 0]
             lightpath.route = self._network.names_along(source, links)
+
+    def _class(self, name: object) -> int:
+        names = self._network.classes.names
+        if name is None and len(names) > 1:
+            raise InputError(
+                f"the scenario has classes. Give traffic_class: one of {listed(names)}."
+            )
+        if name is not None and str(name) not in names:
+            raise InputError(unknown("class", name, names))
+        return 0 if name is None else names.index(str(name))
 
     def _node(self, name: object) -> int:
         if str(name) not in self._network.node_number:

@@ -92,6 +92,46 @@ def estimate(bins: Bins, load: float, memory: float = 1.0) -> Estimate:
     return Estimate(blocking, low, high, bool(too_few(blocked)), duration < SOUND_RUN)
 
 
+def estimates_by_group(
+    blocked: NDArray[Any],
+    offered: NDArray[Any],
+    loads: Floats,
+    bins: Bins,
+    load: float,
+    memory: float,
+) -> tuple[Estimate | None, ...]:
+    """Each group's blocking, from its counts in the ``bins`` of a run. None with no request."""
+    duration = bins.requests / load / memory
+    blocked, offered = (
+        np.add.reduceat(x, bins.edges(batch_count(duration))[:-1]) for x in (blocked, offered)
+    )
+    lows, highs = group_intervals(blocked, offered, loads, bins.outage).tolist()
+    counts = blocked.sum(axis=0).tolist(), offered.sum(axis=0).tolist(), too_few(blocked).tolist()
+
+    def found(lost: int, requests: int, few: bool, low: float, high: float) -> Estimate | None:
+        if not requests or not bins.steady:
+            return as_seen(lost / requests) if requests else None
+        return Estimate(lost / requests, low, high, few, duration < SOUND_RUN)
+
+    return tuple(map(found, *counts, lows, highs))
+
+
+def weighted_estimate(
+    blocked: NDArray[Any],
+    offered: NDArray[Any],
+    weights: Floats,
+    bins: Bins,
+    load: float,
+    memory: float,
+) -> Estimate | None:
+    """The share of all weight that is blocked, where each group has its own weight."""
+    # In units of the heaviest request, one loss counts as at most one, as the interval assumes.
+    scaled = weights[:, None] / weights[offered.any(axis=0)].max()
+    return estimates_by_group(
+        blocked @ scaled, offered @ scaled, np.array([load]), bins, load, memory
+    )[0]
+
+
 def as_seen(share: float) -> Estimate:
     return Estimate(share, share, share, few=False, short=False, steady=False)
 

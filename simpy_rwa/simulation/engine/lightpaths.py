@@ -25,7 +25,7 @@ from simpy_rwa.simulation.failures.protection import (
     give_up_backup,
     guard_against,
     hold_backup,
-    level_pool,
+    refill_pools,
 )
 from simpy_rwa.simulation.failures.traps import Traps, avoiding_traps
 from simpy_rwa.simulation.traffic.requests import Block
@@ -34,7 +34,18 @@ UNRECOVERED, RESTORE, DEDICATED, SHARED = range(len(RECOVERIES))
 # What listeners are told of an entry. A lightpath that is hit is released, then moved or dropped.
 SET_UP, RELEASED, MOVED, DROPPED = _NEWS = range(4)
 _KINDS = len(_NEWS)
-_BY_ENTRY = ("working", "pairs", "numbers", "ends", "own", "older", "newer", "hit", "hit_hops")
+_BY_ENTRY = (
+    "working",
+    "pairs",
+    "classes",
+    "numbers",
+    "ends",
+    "own",
+    "older",
+    "newer",
+    "hit",
+    "hit_hops",
+)
 Listener = Callable[[int, int], None]  # news, entry
 
 
@@ -44,10 +55,12 @@ class Lightpaths(Shared):
     state: State = part(State)
     backups: Backups = part(Backups)  # only with protection
     traps: Traps = part(Traps)  # likewise
-    recovery: int = integer()
+    recoveries: NDArray[np.int8] = array(np.int8)  # by class
+    protects: int = integer()  # some class has backups
     links_of_span: NDArray[np.int32] = array(np.int32, 2)
     working: NDArray[np.int32] = array(np.int32)  # its first channel; NONE once it is dropped
     pairs: NDArray[np.uint32] = array(np.uint32)
+    classes: NDArray[np.uint16] = array(np.uint16)
     numbers: NDArray[np.int64] = array(np.int64)  # of its request, from 0
     ends: NDArray[np.float64] = array(np.float64)
     own: NDArray[np.uint8] = array(np.uint8)  # a user's process asked for it, so it is not counted
@@ -62,11 +75,13 @@ class Lightpaths(Shared):
 
     def __init__(self, network: Network, state: State, rules: Rules) -> None:
         super().__init__()
-        self.state, self.recovery, self.reached = state, RECOVERIES.index(rules.recovery), 1
+        self.state, self.reached = state, 1
+        names = rules.class_recoveries or [rules.recovery] * len(network.classes)
+        self.recoveries = np.array([RECOVERIES.index(name) for name in names])
         self.network, self.protects, self._promised = network, rules.protects, 0
         if rules.protects:
             among_paths = rules.kind.routes is None
-            self.backups = Backups(network, state, self.recovery == SHARED, among_paths)
+            self.backups = Backups(network, state, "shared" in names, among_paths)
             self.traps = Traps(network, state, among_paths, asks_again=not rules.own)
         by_span = np.argsort(network.span_of).astype(np.int32)
         self.links_of_span = by_span.reshape(len(network.spans), -1)
@@ -80,7 +95,9 @@ class Lightpaths(Shared):
         if (size := self.reached + more) > len(self.working):
             self.enlarge(_BY_ENTRY, 2 * size, self.reached)
             if self.protects:
-                self.backups.enlarge(("hops", "cells", "chains"), 2 * size, self.reached)
+                self.backups.enlarge(
+                    ("hops", "cells", "chains", "is_shared"), 2 * size, self.reached
+                )
 
     def with_room(self, blocks: Iterable[Block]) -> Iterator[Block]:
         """Pass blocks of requests on, each once there is room for all its lightpaths."""
@@ -141,7 +158,7 @@ def tell(lightpaths: Lightpaths, news: int, entry: int) -> None:
 def set_up(lightpaths: Lightpaths, block: Block, index: int) -> int:
     """Serve a request. Returns its entry, or NONE."""
     hops = ask(lightpaths.state, block, index)
-    if hops and lightpaths.recovery >= DEDICATED:
+    if hops and lightpaths.recoveries[lightpaths.state.request_class] >= DEDICATED:
         hops = avoiding_traps(lightpaths.traps, block.pairs[index], hops)
     return establish(lightpaths, block, index, hops)
 
@@ -152,8 +169,9 @@ def establish(lightpaths: Lightpaths, block: Block, index: int, hops: int) -> in
     state, pair, now = lightpaths.state, block.pairs[index], block.times[index]
     lightpaths.requests += 1
     backup_hops, unprotected = 0, False
-    if hops and lightpaths.recovery >= DEDICATED:
-        guard_against(lightpaths.backups, state, hops)
+    recovery = lightpaths.recoveries[state.request_class]
+    if hops and recovery >= DEDICATED:
+        guard_against(lightpaths.backups, state, hops, recovery == SHARED)
         backup_hops = call(lightpaths.backups.rule, lightpaths.backups, pair)
         unprotected = backup_hops == 0
     working = grant(state, block, index, 0 if unprotected else hops)
@@ -163,6 +181,7 @@ def establish(lightpaths: Lightpaths, block: Block, index: int, hops: int) -> in
         return NONE
     entry = _take_entry(lightpaths)
     lightpaths.working[entry], lightpaths.pairs[entry], lightpaths.own[entry] = working, pair, 0
+    lightpaths.classes[entry] = state.request_class
     lightpaths.numbers[entry] = lightpaths.requests - 1
     lightpaths.ends[entry] = now + block.holdings[index]
     if backup_hops:
@@ -177,7 +196,7 @@ def tear_down(lightpaths: Lightpaths, entry: int, now: float) -> None:
     if entry == NONE:
         return
     if lightpaths.working[entry] != NONE:
-        if lightpaths.recovery >= DEDICATED and lightpaths.backups.hops[entry]:
+        if lightpaths.protects and lightpaths.backups.hops[entry]:
             give_up_backup(lightpaths.backups, entry, lightpaths.working[entry], now)
         release_working(lightpaths, entry, now)
     older, newer = lightpaths.older[entry], lightpaths.newer[entry]
@@ -188,11 +207,9 @@ def tear_down(lightpaths: Lightpaths, entry: int, now: float) -> None:
 
 @inline
 def release_working(lightpaths: Lightpaths, entry: int, now: float) -> None:
-    channels, channel = lightpaths.state.channels, lightpaths.working[entry]
-    release(channels, channel, now)
-    while lightpaths.recovery == SHARED and channel != NONE:
-        level_pool(lightpaths.backups, channel >> channels.fiber_bits, now)
-        channel = channels.following[channel]
+    release(lightpaths.state.channels, lightpaths.working[entry], now)
+    if lightpaths.protects:
+        refill_pools(lightpaths.backups, lightpaths.working[entry], now)
     lightpaths.working[entry] = NONE
     lightpaths.state.time = now
     tell(lightpaths, RELEASED, entry)

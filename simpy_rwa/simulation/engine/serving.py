@@ -13,8 +13,15 @@ def offer(state: State, block: Block, index: int) -> int:
 
 
 @inline
-def ask(state: State, block: Block, index: int) -> int:
+def present(state: State, block: Block, index: int) -> None:
+    """Make a request the one that the policy sees."""
     state.time, state.holding = block.times[index], block.holdings[index]
+    state.request_class = block.classes[index] if len(block.classes) else 0
+
+
+@inline
+def ask(state: State, block: Block, index: int) -> int:
+    present(state, block, index)
     block.found_in_use[index] = state.channels.in_use
     return int(call(state.policy, state, block.pairs[index]))
 
@@ -28,6 +35,6 @@ def grant(state: State, block: Block, index: int, hops: int) -> int:
     if block.channels.shape[1]:
         channel = lightpath
         for step in range(hops):
-            block.channels[index, step] = channel
+            block.channels[index, step], block.sizes[index, step] = channel, state.sizes[step]
             channel = state.channels.following[channel]
     return lightpath

@@ -24,12 +24,15 @@ class Changes(Shared):
     fails: NDArray[np.uint8] = array(np.uint8)
     hit: NDArray[np.int32] = array(np.int32)  # of several at one time, under the last
     dropped: NDArray[np.int32] = array(np.int32)
+    hit_by_class: NDArray[np.int32] = array(np.int32, 2)  # no columns unless classes are counted
+    dropped_by_class: NDArray[np.int32] = array(np.int32, 2)
 
-    def __init__(self, times: Any, spans: Any, fails: Any) -> None:
+    def __init__(self, times: Any, spans: Any, fails: Any, classes: int = 0) -> None:
         super().__init__()
         self.times, self.spans, self.fails = times, spans, fails
         self.hit = np.zeros(len(times), dtype=np.int32)
         self.dropped = np.zeros(len(times), dtype=np.int32)
+        self.hit_by_class, self.dropped_by_class = np.zeros((2, len(times), classes), np.int32)
 
 
 class WithFailures:
@@ -46,7 +49,9 @@ class WithFailures:
         spans: int,
         seed: np.random.SeedSequence,
         origin: float = 0.0,
+        classes: int = 0,
     ) -> None:
+        self._classes = classes
         self._requests, step = requests, 2 * requests.tick
         self.tick, self.step = requests.tick, requests.step
         self._random = None if failures.scripted else _Random(failures, spans, seed, step)
@@ -64,7 +69,8 @@ class WithFailures:
             before = min(before, self._ahead[0][-1])
         block = self._requests.take(count, traced_hops, before)
         due = np.searchsorted(self._ahead[0], block.times[-1], "right")
-        block.changes = Changes(*(column[:due] for column in self._ahead))
+        times, spans, fails = (column[:due] for column in self._ahead)
+        block.changes = Changes(times, spans, fails, self._classes)
         self._ahead = tuple(column[due:] for column in self._ahead)
         return block
 

@@ -12,13 +12,23 @@ from numba import types
 from numpy.typing import NDArray
 
 from simpy_rwa.jit.compile import callback, inline
-from simpy_rwa.jit.shared import Shared, array, integer, part, real
-from simpy_rwa.network.channels import NONE, link_of, occupy, release, reserve, vacate
+from simpy_rwa.jit.shared import Shared, array, call, integer, part, real, seen_as
+from simpy_rwa.network.blocks import count_room
+from simpy_rwa.network.channels import (
+    NONE,
+    link_of,
+    occupy,
+    on_slots,
+    release,
+    size_of,
+    vacate,
+)
 from simpy_rwa.network.network import Network
 from simpy_rwa.policies.layered import cheapest
-from simpy_rwa.policies.measures import routes_of, steps_of
+from simpy_rwa.policies.measures import lowest_usable, routes_of, steps_of
 from simpy_rwa.policies.route_first import take_wavelength
-from simpy_rwa.policies.state import Layers, State, reserve_decision
+from simpy_rwa.policies.slots import width_of
+from simpy_rwa.policies.state import ON_SLOTS, Layers, State, reserve_decision
 
 
 class Backups(Shared):
@@ -26,7 +36,15 @@ class Backups(Shared):
 
     search: State = part(State)  # the policy's channels and routes, with a decision of its own
     rule: int = integer()  # address of the rule that chooses one
-    shared: int = integer()
+    # The addresses of what is done with one. So a run without protection compiles none of it.
+    hold: int = integer()
+    give_up: int = integer()
+    refill: int = integer()
+    move: int = integer()
+    now: float = real()  # the time, for those functions
+    argument: int = integer()  # and their second argument
+    shared: int = integer()  # the backup that is being chosen is
+    is_shared: NDArray[np.bool_] = array(np.bool_)  # by entry
     span_of: NDArray[np.int32] = array(np.int32)
     at_risk: NDArray[np.int32] = array(np.int32)  # the spans of the working route in hand
     risks: int = integer()  # how many those are
@@ -36,6 +54,7 @@ class Backups(Shared):
     calls: NDArray[np.int16] = array(np.int16, 2)  # v(l, w, f): by cell, and span that may fail
     needed: NDArray[np.int16] = array(np.int16)  # by cell: the largest of those
     pool: NDArray[np.int16] = array(np.int16)  # by cell: the fibers held
+    pooled: NDArray[np.int32] = array(np.int32)  # by cell, on slots: the chain of those fibers
     spare: int = integer()  # channels, of either kind
     spare_time: float = real()  # their integral over time, up to ``since``
     since: float = real()
@@ -46,8 +65,15 @@ class Backups(Shared):
         if among_paths:
             self.search.layers = Layers(network, state.channels, floor=1)
         rule = _among_paths if among_paths else _among_routes
-        self.rule = callback(rule, types.int64(Backups._numba_type_, types.int64)).address
-        self.shared, self.span_of = shared, network.span_of.astype(np.int32)
+        if network.classes.slotted:
+            rule = _among_paths_on_slots if among_paths else _among_routes_on_slots
+            self.pooled = np.full(cells, NONE)
+        signature = types.int64(Backups._numba_type_, types.int64)
+        self.rule, self.hold, self.give_up, self.refill, self.move = (
+            callback(each, signature).address
+            for each in (rule, _hold, _give_up, _refill, _move_to_shared)
+        )
+        self.is_shared, self.span_of = np.zeros(0, np.bool_), network.span_of.astype(np.int32)
         self.at_risk = np.zeros(len(network.nodes), dtype=np.int32)
         longest = len(network.nodes) - 1 if among_paths else state.routes.hops.max()
         self.hops, self.chains = np.zeros((2, 0), dtype=np.int32)
@@ -81,14 +107,21 @@ def _added(backups: Backups, link: int, wavelength: int) -> float:
     return 1.0 if channels.cells[cell] else inf
 
 
+@inline
+def _is_disjoint(backups: Backups, route: int) -> bool:
+    disjoint = True
+    for step in steps_of(backups.search, route):
+        disjoint &= not _is_at_risk(backups, backups.search.routes.links[step])
+    return disjoint
+
+
+@inline
 def _among_routes(backups: Backups, pair: int) -> int:
     """The fewest spare channels added; then the earlier route, then the lowest wavelength."""
     search, best, best_route, best_wavelength = backups.search, inf, NONE, 0
     for route in routes_of(search, pair):
-        disjoint = True
-        for step in steps_of(search, route):
-            disjoint &= not _is_at_risk(backups, search.routes.links[step])
-        for wavelength in range(search.channels.wavelengths if disjoint else 0):
+        possible = _is_disjoint(backups, route) and width_of(search, route) == 1
+        for wavelength in range(search.channels.wavelengths if possible else 0):
             added = 0.0
             for step in steps_of(search, route):
                 added += _added(backups, search.routes.links[step], wavelength)
@@ -99,6 +132,7 @@ def _among_routes(backups: Backups, pair: int) -> int:
     return 0 if best_route == NONE else take_wavelength(search, best_route, best_wavelength)
 
 
+@inline
 def _among_paths(backups: Backups, pair: int) -> int:
     """The fewest added over all paths. Each hop costs 1 too, and no path has as many as nodes."""
     search = backups.search
@@ -111,9 +145,43 @@ def _among_paths(backups: Backups, pair: int) -> int:
 
 
 @inline
-def guard_against(backups: Backups, state: State, hops: int) -> None:
+def _set_sizes(search: State, width: int) -> None:
+    for hop in range(len(search.sizes)):
+        search.sizes[hop] = width
+
+
+def _among_routes_on_slots(backups: Backups, pair: int) -> int:
+    """The same order. A backup has the width of its own route, and a shared one has one slot."""
+    if backups.shared:
+        _set_sizes(backups.search, 1)
+        return _among_routes(backups, pair)
+    search, best, best_route, best_start = seen_as(backups.search, ON_SLOTS), inf, NONE, 0
+    for route in routes_of(search, pair):
+        added = search.routes.hops[route] * width_of(search, route)
+        if added < best and _is_disjoint(backups, route) and lowest_usable(search, route) != NONE:
+            best, best_route, best_start = added, route, lowest_usable(search, route)
+    return 0 if best_route == NONE else take_wavelength(search, best_route, best_start)
+
+
+def _among_paths_on_slots(backups: Backups, pair: int) -> int:
+    search = backups.search
+    layers, width = search.layers, search.widths[search.request_class, 0]
+    _set_sizes(search, width)
+    if backups.shared:
+        return _among_paths(backups, pair)
+    for link in range(len(backups.span_of)):
+        count_room(search.channels, link, width)
+        room, hop = search.channels.spectrum.room, inf if _is_at_risk(backups, link) else 1.0
+        for start in range(search.channels.wavelengths):
+            layers.step[link, start] = hop if room[link, start] else inf
+    return cheapest(search, pair, layers.step, layers.cost)
+
+
+@inline
+def guard_against(backups: Backups, state: State, hops: int, shared: bool) -> None:
     """Record the links that the backup must avoid: those that the policy has just chosen."""
-    backups.risks = hops
+    backups.risks, backups.shared = hops, shared
+    backups.search.request_class = state.request_class
     for hop in range(hops):
         backups.at_risk[hop] = backups.span_of[state.path[hop]]
 
@@ -121,8 +189,18 @@ def guard_against(backups: Backups, state: State, hops: int) -> None:
 @inline
 def hold_backup(backups: Backups, entry: int, hops: int, now: float) -> None:
     """Hold what the rule has just chosen."""
-    search = backups.search
-    backups.hops[entry] = hops
+    _call(backups, backups.hold, entry, hops, now)
+
+
+@inline
+def _call(backups: Backups, function: int, first: int, second: int, now: float) -> int:
+    backups.argument, backups.now = second, now
+    return int(call(function, backups, first))
+
+
+def _hold(backups: Backups, entry: int) -> int:
+    search, hops, now = backups.search, backups.argument, backups.now
+    backups.hops[entry], backups.is_shared[entry] = hops, backups.shared
     for hop in range(hops):
         cell = backups.cells[entry, hop] = (
             search.path[hop] * search.channels.width + search.colours[hop]
@@ -134,19 +212,26 @@ def hold_backup(backups: Backups, entry: int, hops: int, now: float) -> None:
             level_pool(backups, cell, now)
     if not backups.shared:
         backups.chains[entry] = reserve_decision(search, hops, now)
-        _add_spare(backups, hops, now)
+        _add_spare(backups, hops * search.sizes[0], now)
+    return 0
 
 
 @inline
 def give_up_backup(backups: Backups, entry: int, working: int, now: float) -> None:
-    channels, hops = backups.search.channels, backups.hops[entry]
+    """Release a lightpath's backup. ``working`` is the first channel of the lightpath itself."""
+    _call(backups, backups.give_up, entry, working, now)
+
+
+def _give_up(backups: Backups, entry: int) -> int:
+    channels, hops, now = backups.search.channels, backups.hops[entry], backups.now
     backups.hops[entry] = 0
-    if not backups.shared:
+    if not backups.is_shared[entry]:
+        _add_spare(backups, -hops * size_of(channels, backups.chains[entry]), now)
         release(channels, backups.chains[entry], now)
-        _add_spare(backups, -hops, now)
-        return
+        refill_pools(backups, backups.chains[entry], now)
+        return 0
     for cell in backups.cells[entry, :hops]:
-        channel = working
+        channel = backups.argument
         while channel != NONE:
             backups.calls[cell, backups.span_of[link_of(channels, channel)]] -= 1
             channel = channels.following[channel]
@@ -155,6 +240,7 @@ def give_up_backup(backups: Backups, entry: int, working: int, now: float) -> No
             most = max(most, backups.calls[cell, span])
         backups.needed[cell] = most
         level_pool(backups, cell, now)
+    return 0
 
 
 @inline
@@ -168,7 +254,8 @@ def backup_is_cut(backups: Backups, entry: int) -> bool:
 @inline
 def move_to_dedicated(backups: Backups, entry: int, now: float) -> int:
     """The backup, which is a working lightpath from now on."""
-    _add_spare(backups, -backups.hops[entry], now)
+    width = size_of(backups.search.channels, backups.chains[entry])
+    _add_spare(backups, -backups.hops[entry] * width, now)
     backups.hops[entry] = 0
     return int(backups.chains[entry])
 
@@ -176,32 +263,67 @@ def move_to_dedicated(backups: Backups, entry: int, now: float) -> int:
 @inline
 def move_to_shared(backups: Backups, entry: int, hops: int, now: float) -> int:
     """A lightpath along a backup that was just given up; NONE if others work on its channels."""
-    channels, lightpath = backups.search.channels, NONE
+    return _call(backups, backups.move, entry, hops, now)
+
+
+def _move_to_shared(backups: Backups, entry: int) -> int:
+    search, channels = backups.search, backups.search.channels
+    hops, now = backups.argument, backups.now
     for cell in backups.cells[entry, :hops]:
         if channels.cells[cell] + backups.pool[cell] == 0:
             return NONE
-    for hop in range(hops - 1, -1, -1):
+    for hop in range(hops):
         cell = backups.cells[entry, hop]
         if channels.cells[cell] == 0:
             _resize_pool(backups, cell, -1, now)
-        link = channels.link_of_cell[cell]
-        lightpath = reserve(channels, link, cell - link * channels.width, lightpath, now)
-    return lightpath
+        _decide_cell(search, hop, cell)
+    return reserve_decision(search, hops, now)
+
+
+@inline
+def _decide_cell(search: State, hop: int, cell: int) -> None:
+    link = search.path[hop] = search.channels.link_of_cell[cell]
+    search.colours[hop], search.sizes[hop] = cell - link * search.channels.width, 1
+
+
+@inline
+def refill_pools(backups: Backups, released: int, now: float) -> None:
+    """Offer the channels of a lightpath that was just released to the pools that are short."""
+    if len(backups.pool):
+        _call(backups, backups.refill, released, 0, now)
+
+
+def _refill(backups: Backups, channel: int) -> int:
+    channels, now = backups.search.channels, backups.now
+    while channel != NONE:
+        first, width = channel >> channels.fiber_bits, size_of(channels, channel)
+        channel = channels.following[channel]  # before a pool can take this one
+        for cell in range(first, first + width):
+            level_pool(backups, cell, now)
+    return 0
 
 
 @inline
 def level_pool(backups: Backups, cell: int, now: float) -> None:
     """Make a pool as large as is needed, if there are idle fibers for that."""
-    if backups.pool[cell] > backups.needed[cell]:
-        _resize_pool(backups, cell, -1, now)
-    elif backups.pool[cell] < backups.needed[cell] and backups.search.channels.cells[cell]:
-        _resize_pool(backups, cell, 1, now)
+    lacking = backups.needed[cell] - backups.pool[cell]
+    if lacking < 0 or (lacking > 0 and backups.search.channels.cells[cell]):
+        _resize_pool(backups, cell, 1 if lacking > 0 else -1, now)
 
 
 @inline
 def _resize_pool(backups: Backups, cell: int, change: int, now: float) -> None:
     channels = backups.search.channels
-    if change > 0:
+    if on_slots(channels):  # a wide block needs one fiber, so a pool must say which it holds
+        held = backups.pooled[cell]
+        if change > 0:
+            _decide_cell(backups.search, 0, cell)
+            backups.pooled[cell] = reserve_decision(backups.search, 1, now)
+            channels.following[backups.pooled[cell]] = held
+        else:
+            backups.pooled[cell], channels.following[held] = channels.following[held], NONE
+            release(channels, held, now)
+    elif change > 0:
         occupy(channels, channels.link_of_cell[cell], cell, now)
     else:
         vacate(channels, channels.link_of_cell[cell], cell, now)

@@ -9,7 +9,6 @@ from simpy_rwa.simulation.engine.lightpaths import (
     DROPPED,
     MOVED,
     RESTORE,
-    SHARED,
     Lightpaths,
     release_working,
     tell,
@@ -45,6 +44,9 @@ def apply_change(lightpaths: Lightpaths, changes: Changes, index: int) -> None:
         if not lightpaths.own[entry]:
             changes.hit[index] += 1
             changes.dropped[index] += dropped
+            if changes.hit_by_class.shape[1]:
+                changes.hit_by_class[index, lightpaths.classes[entry]] += 1
+                changes.dropped_by_class[index, lightpaths.classes[entry]] += dropped
         tell(lightpaths, DROPPED if dropped else MOVED, entry)
 
 
@@ -55,11 +57,11 @@ def _release_hit(lightpaths: Lightpaths, now: float) -> int:
     while entry:
         working = lightpaths.working[entry]
         hit = _is_cut(lightpaths.state.channels, working)
-        hops = backups.hops[entry] if lightpaths.recovery >= DEDICATED else 0
+        hops = backups.hops[entry] if lightpaths.protects else 0
         if hops and backup_is_cut(backups, entry):
             give_up_backup(backups, entry, working, now)
             hops = 0
-        elif hops and hit and lightpaths.recovery == SHARED:
+        elif hops and hit and backups.is_shared[entry]:
             give_up_backup(backups, entry, working, now)  # while its working route is still known
         if hit:
             release_working(lightpaths, entry, now)
@@ -79,12 +81,14 @@ def _is_cut(channels: Channels, channel: int) -> bool:
 @inline
 def _recovered(lightpaths: Lightpaths, entry: int, backup_hops: int, now: float) -> int:
     """What a lightpath that was hit goes on over, or NONE."""
-    if lightpaths.recovery == RESTORE:
+    recovery = lightpaths.recoveries[lightpaths.classes[entry]]
+    if recovery == RESTORE:
         state = lightpaths.state
+        state.request_class = lightpaths.classes[entry]
         state.time, state.holding = now, max(0.0, lightpaths.ends[entry] - now)
         return reserve_decision(state, call(state.policy, state, lightpaths.pairs[entry]), now)
     if backup_hops == 0:
         return NONE
-    if lightpaths.recovery == DEDICATED:
+    if recovery == DEDICATED:
         return move_to_dedicated(lightpaths.backups, entry, now)
     return move_to_shared(lightpaths.backups, entry, backup_hops, now)

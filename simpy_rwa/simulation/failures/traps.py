@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from simpy_rwa.jit.compile import callback, inline
 from simpy_rwa.jit.shared import Shared, array, call, integer, part
+from simpy_rwa.network.classes import OUT_OF_REACH
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.disjoint import disjoint_paths
 from simpy_rwa.policies.measures import routes_of, run_of, steps_of
+from simpy_rwa.policies.slots import width_of
 from simpy_rwa.policies.state import State
 
 # The search over all paths takes exponential time at worst, so it stops with the best that it has.
@@ -29,6 +31,7 @@ class Traps(Shared):
     hops: int = integer()  # of the decision that is kept
     path: NDArray[np.uint32] = array(np.uint32)
     colours: NDArray[np.uint32] = array(np.uint32)
+    size: int = integer()  # in slots, which is the same on every hop
     span_of: NDArray[np.int32] = array(np.int32)
     taken: NDArray[np.int64] = array(np.int64)  # by span: the last turn on which a route used it
     turn: int = integer()
@@ -72,7 +75,7 @@ def _mark(traps: Traps, links: NDArray[np.uint32]) -> None:
 
 @inline
 def _keep(traps: Traps, hops: int) -> None:
-    traps.hops = hops
+    traps.hops, traps.size = hops, traps.state.sizes[0]
     for hop in range(hops):
         traps.path[hop], traps.colours[hop] = traps.state.path[hop], traps.state.colours[hop]
 
@@ -82,15 +85,16 @@ def _kept(traps: Traps) -> int:
     """Decide for what was kept."""
     for hop in range(traps.hops):
         traps.state.path[hop], traps.state.colours[hop] = traps.path[hop], traps.colours[hop]
+        traps.state.sizes[hop] = traps.size
     return traps.hops
 
 
 @inline
 def _has_partner(traps: Traps, pair: int, links: NDArray[np.uint32]) -> bool:
-    """Whether one of the pair's routes shares nothing with ``links``."""
+    """Whether one of the pair's routes in reach shares nothing with ``links``."""
     _mark(traps, links)
     for route in routes_of(traps.state, pair):
-        apart = True
+        apart = width_of(traps.state, route) != OUT_OF_REACH
         for step in steps_of(traps.state, route):
             apart &= traps.taken[traps.span_of[traps.state.routes.links[step]]] != traps.turn
         if apart:

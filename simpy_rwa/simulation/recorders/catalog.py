@@ -6,6 +6,7 @@ from typing import TextIO
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths
 from simpy_rwa.simulation.point import Point
+from simpy_rwa.simulation.recorders.by_class import ClassTally, FinalSpectrum
 from simpy_rwa.simulation.recorders.drops import Drops
 from simpy_rwa.simulation.recorders.history import History
 from simpy_rwa.simulation.recorders.link_use import LinkUse
@@ -29,8 +30,11 @@ def recorders_for(
         yield Trace(trace, point.network, channels)
     yield Tally(point)
     yield (links := LinkUse(point, counted, channels))
-    if lightpaths:
-        yield Drops(point, counted, lightpaths, links)
+    if drops := Drops(point, counted, lightpaths, links) if lightpaths else None:
+        yield drops
+    if point.network.classes.stated:
+        yield ClassTally(point, counted, drops)
+        yield FinalSpectrum(point, channels)
     if point.replay or (point.failures and point.failures.scripted):
         yield Timeline(*point.counted_span)
     if point.cuts and not point.cold:  # a shadow's blocking is known only once it has filled

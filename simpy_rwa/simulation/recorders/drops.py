@@ -63,8 +63,12 @@ class Drops(Recorder):
         return replace(bins, outage=self._point.outage, steady=self._steady)
 
     def findings(self, bins: Bins) -> Fields:
-        applies = bins.requests and (self._point.survivable or not self._steady)
-        return {"survival": self._survival(bins)} if applies else {}
+        return {"survival": self._survival(bins)} if bins.requests and self.applies else {}
+
+    @property
+    def applies(self) -> bool:
+        """True if the point has failures, or holds backups against them."""
+        return self._point.survivable or not self._steady
 
     def glimpse(self, bins: Bins) -> Fields:
         if not self._point.failures:
@@ -84,29 +88,35 @@ class Drops(Recorder):
 
     def _survival(self, blocked: Bins) -> Survival:
         point, network = self._point, self._point.network
-        start, now, used = self._counted.start, self._counted.now, self._links.shares()[0]
+        start, now = self._counted.start, self._counted.now
         held: float = self._lightpaths.backups.spare if self._lightpaths.protects else 0
         if now > start:
             held = (self._time_spare(now) - self._spare_at_start) / (now - start)
-        fullest = np.bincount(network.span_of, used * network.fibers).max() * network.wavelengths
         random = point.failures is not None and blocked.steady
-        length = blocked.requests / point.load / point.memory
-        dropping = self._dropping(blocked, length, fullest if random else None)
+        lost, offered = blocked.batches(len(blocked.blocked))
+        dropping = self.dropping(self._dropped, offered - lost, blocked)
         needed = SOUND_RUN * failure_memory(network, point.failures, point.replay)
         few = random and blocked.requests / point.load < needed
         counts = self._failures, self._hit, int(self._dropped.sum())
         return Survival(*counts, dropping, held / network.channels, few)
 
-    def _dropping(self, blocked: Bins, length: float, fullest: float | None) -> Estimate | None:
-        lost, offered = blocked.batches(count := batch_count(length))
-        if not (carried := int((offered - lost).sum())):
+    def dropping(
+        self, drops: NDArray[np.int64], set_up: NDArray[np.int64], bins: Bins, part: float = 1.0
+    ) -> Estimate | None:
+        """The share that is dropped, from counts by bin, of a ``part`` of all the requests."""
+        point, network = self._point, self._point.network
+        length = bins.requests / point.load / point.memory
+        edges = bins.edges(batch_count(length))[:-1]
+        dropped, by_batch = np.add.reduceat(drops, edges), np.add.reduceat(set_up, edges)
+        if not (carried := int(by_batch.sum())):
             return None
-        share = int(self._dropped.sum()) / carried
-        if fullest is None:
+        share = int(dropped.sum()) / carried
+        if not (point.failures and bins.steady):
             return as_seen(share)
-        dropped = np.add.reduceat(self._dropped, blocked.edges(count)[:-1])
+        in_use = self._links.shares()[0] * network.fibers
+        fullest = np.bincount(network.span_of, in_use).max() * network.wavelengths * part
         few = bool(too_few(dropped))
-        burst = ratio_variance(dropped, offered - lost) * carried / share if share else 0
+        burst = ratio_variance(dropped, by_batch) * carried / share if share else 0
         # Failures that were not seen are taken to drop all that the fullest link carries.
         burst = max(burst, fullest if few else 0, 1)
         ends = binomial_interval(np.array(min(share, 1.0)), carried / burst, len(dropped) - 1, few)

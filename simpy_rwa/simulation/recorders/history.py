@@ -39,17 +39,21 @@ class History(Trace):
     def _hear(self, news: int, entry: int) -> None:
         lightpaths = self._lightpaths
         number, source = int(lightpaths.numbers[entry]), self._pairs[lightpaths.pairs[entry]][0]
-        if news == SET_UP and lightpaths.protects:
+        if news == SET_UP and lightpaths.protects and lightpaths.backups.hops[entry]:
             self._backups[number] = self._backup(source, entry)
         elif news in (MOVED, DROPPED):
             event = "move" if news == MOVED else "drop"
             line = {"time": lightpaths.state.time, "event": event, "request": number}
             chain = self._channels.chain(int(lightpaths.working[entry]))
-            self._recoveries.append(line | self._lightpath(source, chain) if chain else line)
+            self._recoveries.append(line | self._held(source, chain) if chain else line)
 
     def _backup(self, source: int, entry: int) -> Line:
         backups, channels = self._lightpaths.backups, self._channels
-        if not backups.shared:
-            return self._lightpath(source, channels.chain(int(backups.chains[entry])))
+        if not backups.is_shared[entry]:
+            return self._held(source, channels.chain(int(backups.chains[entry])))
         chain = backups.cells[entry, : backups.hops[entry]] << channels.fiber_bits
-        return self._lightpath(source, chain.tolist()) | {"fibers": None}  # any of the pool's
+        line = self._lightpath(source, chain.tolist(), [1] * len(chain))
+        return line | {"fibers": None}  # any of the pool's
+
+    def _held(self, source: int, chain: list[int]) -> Line:
+        return self._lightpath(source, chain, self._channels.widths(chain))

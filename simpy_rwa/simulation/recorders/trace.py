@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any, TextIO
 
+import numpy as np
+
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.network.network import Network
 from simpy_rwa.simulation.recorders.recorder import Recorder
@@ -29,20 +31,31 @@ class Trace(Recorder):
 
     def _lines(self, block: Block, counted: bool) -> Iterator[Line]:
         names = self._network.nodes
-        columns = (block.times, block.holdings, block.pairs, block.hops, block.channels)
+        classes = self._network.classes
+        kinds = block.classes if len(block.classes) else np.zeros(len(block.times), dtype=int)
+        columns = (
+            block.times,
+            block.holdings,
+            block.pairs,
+            kinds,
+            block.hops,
+            block.channels,
+            block.sizes,
+        )
         rows = zip(*(column.tolist() for column in columns), strict=True)
-        for time, holding, pair, hops, chain in rows:
+        for time, holding, pair, kind, hops, chain, sizes in rows:
             source, destination = self._pairs[pair]
             yield {
                 "time": time,
                 "holding": holding,
                 "source": names[source],
                 "destination": names[destination],
-                **self._lightpath(source, chain[:hops]),
+                **self._lightpath(source, chain[:hops], sizes[:hops]),
                 "counted": counted,
+                **({"class": classes.members[kind].name} if classes.stated else {}),
             }
 
-    def _lightpath(self, source: int, chain: list[int]) -> Line:
+    def _lightpath(self, source: int, chain: list[int], sizes: list[int]) -> Line:
         links, fibers, wavelengths = self._channels.describe(chain)
         fields: Line = {
             "route": self._network.names_along(source, links) if chain else None,
@@ -51,4 +64,8 @@ class Trace(Recorder):
         }
         if self._network.converters:
             fields["wavelengths"] = wavelengths or None
+        if self._network.classes.stated:
+            fields["slots"] = sizes[0] if chain else None
+            if self._network.converters:
+                fields["widths"] = sizes or None
         return fields

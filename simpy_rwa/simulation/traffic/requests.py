@@ -10,6 +10,7 @@ ticks and departures on odd ones, so the order of the two is never in doubt.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -26,10 +27,12 @@ class Block(Shared):
     times: NDArray[np.float64] = array(np.float64)
     holdings: NDArray[np.float64] = array(np.float64)
     pairs: NDArray[np.uint32] = array(np.uint32)
+    classes: NDArray[np.uint32] = array(np.uint32)  # empty if there is only one
     hops: NDArray[np.int32] = array(np.int32)  # of its lightpath; 0 if it was blocked
     causes: NDArray[np.uint8] = array(np.uint8)  # why, if it was
     found_in_use: NDArray[np.int32] = array(np.int32)  # channels, when it arrived
     channels: NDArray[np.int32] = array(np.int32, 2)  # its lightpath's; no columns unless traced
+    sizes: NDArray[np.int16] = array(np.int16, 2)  # the slots that each of those takes
     changes: Any = None  # the failures and repairs up to its last arrival, in a run that has any
 
     def __init__(
@@ -38,17 +41,19 @@ class Block(Shared):
         holdings: NDArray[np.float64],
         pairs: NDArray[np.uint32],
         traced_hops: int,
+        classes: Any = (),
     ) -> None:
         super().__init__()
         self.times, self.holdings, self.pairs = times, holdings, pairs
+        self.classes, self.sizes = classes, np.zeros((len(times), traced_hops), dtype=np.int16)
         self.hops = np.zeros(len(times), dtype=np.int32)
         self.causes = np.zeros(len(times), dtype=np.uint8)
         self.found_in_use = np.zeros(len(times), dtype=np.int32)
         self.channels = np.zeros((len(times), traced_hops), dtype=np.int32)
 
     @classmethod
-    def of_one(cls, time: float, holding: float, pair: int) -> "Block":
-        return cls(np.array([time]), np.array([holding]), np.array([pair]), 0)
+    def of_one(cls, time: float, holding: float, pair: int, request_class: int = 0) -> "Block":
+        return cls(np.array([time]), np.array([holding]), np.array([pair]), 0, [request_class])
 
 
 class Stream(Protocol):
@@ -68,22 +73,24 @@ class Requests:
     """An endless stream. It is the same however it is cut into blocks."""
 
     def __init__(
-        self, seed: int, load: float, weights: NDArray[np.float64], holding: Holding
+        self,
+        seed: int,
+        load: float,
+        weights: NDArray[np.float64],
+        holding: Holding,
+        shares: Sequence[float] = (1,),
     ) -> None:
+        """``weights`` are those of the pairs, and ``shares`` those of the classes."""
         root = np.random.SeedSequence([seed, *load.as_integer_ratio()])
-        *streams, spare, self.failure_seed = root.spawn(5)
-        self._gaps, self._holdings, self._pairs = (
-            np.random.Generator(np.random.SFC64(stream)) for stream in streams
+        gaps, holdings, pairs, spare, self.failure_seed, classes = root.spawn(6)
+        self._gaps, self._holdings = (
+            np.random.Generator(np.random.SFC64(x)) for x in (gaps, holdings)
         )
+        self._pickers = [_Picker(pairs, weights)] + [_Picker(classes, shares)] * (len(shares) > 1)
         self.policy_seed = int(spare.generate_state(1, np.uint64).view(np.int64)[0])
         self._load, self._holding = float(load), holding
         self.tick = 2.0 ** -(20 + math.ceil(math.log2(load)))
         self.step, self._now = 2 * self.tick, 0.0
-        shares = np.cumsum(weights)
-        self._shares = shares / shares[-1]
-        # Where to start looking in _shares, for each of many equal parts of [0, 1).
-        parts = 8 << len(weights).bit_length()
-        self._guide = np.searchsorted(self._shares, np.arange(parts) / parts, "right")
         self._ahead = self._draw(1)  # drawn, and not yet taken
 
     @property
@@ -96,17 +103,31 @@ class Requests:
             columns = tuple(map(np.concatenate, zip(columns, self._draw(missing), strict=True)))
         count = min(count, int(np.searchsorted(columns[0], before)))
         self._ahead = tuple(column[count:] for column in columns)
-        times, holdings, pairs = (column[:count] for column in columns)
-        return Block(times, holdings, pairs, traced_hops)
+        times, holdings, pairs, *classes = (column[:count] for column in columns)
+        return Block(times, holdings, pairs, traced_hops, *classes)
 
     def _draw(self, count: int) -> tuple[NDArray[Any], ...]:
         times = self._gaps.standard_exponential(count)
         holdings = self._holding.draw(self._holdings, count)
         _put_on_ticks(times, holdings, self._now, self._load, self.tick)
         self._now = float(times[-1])
-        pairs = np.empty(count, dtype=np.uint32)
-        _pick_pairs(pairs, self._pairs.random(count), self._shares, self._guide)
-        return times, holdings, pairs
+        return times, holdings, *(picker.pick(count) for picker in self._pickers)
+
+
+class _Picker:
+    """Draws pairs, or classes, by their weights."""
+
+    def __init__(self, seed: np.random.SeedSequence, weights: Any) -> None:
+        self._generator, shares = np.random.Generator(np.random.SFC64(seed)), np.cumsum(weights)
+        self._shares = shares / shares[-1]
+        # Where to start looking in _shares, for each of many equal parts of [0, 1).
+        parts = 8 << len(weights).bit_length()
+        self._guide = np.searchsorted(self._shares, np.arange(parts) / parts, "right")
+
+    def pick(self, count: int) -> NDArray[np.uint32]:
+        picks = np.empty(count, dtype=np.uint32)
+        _pick(picks, self._generator.random(count), self._shares, self._guide)
+        return picks
 
 
 @kernel
@@ -123,18 +144,18 @@ def _put_on_ticks(
 
 
 @kernel
-def _pick_pairs(
-    pairs: NDArray[np.uint32],
+def _pick(
+    picks: NDArray[np.uint32],
     draws: NDArray[np.float64],
     shares: NDArray[np.float64],
     guide: NDArray[np.int64],
 ) -> None:
     # In two passes, so that the look-ups in a large table do not wait for each other.
-    for i in range(len(pairs)):
-        pairs[i] = guide[int(draws[i] * len(guide))]
-    for i in range(len(pairs)):
-        pair = np.int64(pairs[i])
-        pair += shares[pair] <= draws[i]  # the usual step, without a branch
-        while shares[pair] <= draws[i]:
-            pair += 1
-        pairs[i] = pair
+    for i in range(len(picks)):
+        picks[i] = guide[int(draws[i] * len(guide))]
+    for i in range(len(picks)):
+        pick = np.int64(picks[i])
+        pick += shares[pick] <= draws[i]  # the usual step, without a branch
+        while shares[pick] <= draws[i]:
+            pick += 1
+        picks[i] = pick

@@ -34,6 +34,8 @@ REPORTS = {
     ),
     "refused": Cause("were refused by the policy", (remedies.NO_REFUSALS,), of_any_algorithm=True),
     "no_backup": Cause("found no backup", _MORE_CHANNELS, of_any_algorithm=True),
+    "fragmented": Cause("found enough slots, but not side by side", _MORE_CHANNELS),
+    "out_of_reach": Cause("had no route in reach", (remedies.CONVERTERS,), of_any_algorithm=True),
 }
 
 
