@@ -44,12 +44,13 @@ class Traps(Shared):
         """A user's policy is not asked again: its choice stands."""
         super().__init__()
         self.state, self.path, self.colours = state, state.path.copy(), state.colours.copy()
-        self.span_of, self.taken = network.span_of, np.zeros(len(network.spans))
+        self.span_of = network.span_of.astype(np.int32)
+        self.taken = np.zeros(len(network.spans), np.int64)
         if among_paths:
             self.protectable = disjoint_paths(network)[*network.pairs.T] > 1
-            self.ends, self.reached = network.ends, np.zeros(len(network.nodes))
-            self.cuts = np.zeros((_MOST_BANS, len(network.nodes)))
-            self.left, self.tolls = np.zeros((2, _MOST_BANS))
+            self.ends, self.reached = network.ends, np.zeros(len(network.nodes), np.int64)
+            self.cuts = np.zeros((_MOST_BANS, len(network.nodes)), np.int64)
+            self.left, self.tolls = np.zeros(_MOST_BANS, np.int64), np.zeros(_MOST_BANS, np.float32)
         # With up to two routes a pair, either both are traps or neither is.
         if asks_again and (among_paths or np.diff(state.routes.first_route).max() > 2):
             rule = _among_paths if among_paths else _among_routes
