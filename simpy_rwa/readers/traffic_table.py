@@ -251,6 +251,11 @@ def _read_matrix(sheet: Sheet, nodes: NodeNames, matrix: Matrix) -> Demands:
     matrix.check(sheet, "weight")
     sources, destinations = matrix.names
     kind, remarks = "a matrix with names", matrix.remarks()
+    if columns.begins_with_destination(matrix.corner or ""):
+        remarks.append(
+            f"its corner says {quoted(matrix.corner)}, but its rows are read as the sources; "
+            "transpose it if they are the destinations"
+        )
     unnamed = matrix.layout == "unnamed-matrix"
     if unnamed or (matrix.size == len(nodes) and _is_numbered(matrix, nodes)):
         if not unnamed and (question := nodes.question(sources)):

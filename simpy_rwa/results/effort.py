@@ -17,7 +17,7 @@ class Effort:
 
     precision: float
     requests: int  # at most, for one point
-    seconds: float  # on the same engine and as many workers
+    seconds: float | None  # on the same engine and as many workers; unknown after a traced run
     rough: bool  # it rests on a point that was short, or that blocked only a few
     points: int  # that would reach the precision
 
@@ -42,7 +42,8 @@ def effort(sweep: Sweep, workers: int) -> Effort | None:
         warmup, counted = cell.case.settings.warmup * cell.load, min(needs[cell], requests)
         times.append(outcome.seconds * (warmup + counted) / (warmup + outcome.bins.requests))
     rough = any(x.estimate.few or x.estimate.short for _, x in helped)
-    return Effort(goal, requests, max(sum(times) / workers, *times), rough, len(helped))
+    seconds = None if any(x.traced for _, x in sweep) else max(sum(times) / workers, *times)
+    return Effort(goal, requests, seconds, rough, len(helped))
 
 
 def sound_requests(load: float, memory: float) -> float:

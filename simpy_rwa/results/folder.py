@@ -65,6 +65,8 @@ class Folder:
                 problem = "is an input, and the command would replace this file. Use a copy of it"
             elif name in self._versions:
                 problem = "would be overwritten, and has changed since simpy-rwa wrote it. Move it"
+            elif ".previous" in name:
+                problem = "would be overwritten, and may be an answer that was kept. Move it"
             else:
                 problem = "would be overwritten, and simpy-rwa did not write it. Move it"
             raise located(self.path / name, None, f"{problem}, or choose another {flag}.")

@@ -1,6 +1,7 @@
 """Open a scenario by name: a YAML file, a results folder, or one of a folder's records."""
 
 import os
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -31,7 +32,8 @@ def record_in(name: str | Path, preferred: str = RECORDS[0]) -> Path | None:
 def _is_record(path: Path) -> bool:
     """A scenario in JSON may have a record's name too."""
     with suppress(InputError):
-        return path.name in RECORDS and "versions" in read_record(path)
+        name = re.sub(r"\.previous(-\d+)?(?=\.json$)", "", path.name)  # one that was kept
+        return name in RECORDS and "versions" in read_record(path)
     return False
 
 

@@ -90,6 +90,7 @@ class Measurement:
             cold=point.cold,
             unsharpened=point.cuts is not None and not estimate.sharp,
             seconds=self._seconds,
+            traced=self._traced,
             **found,
         )
 

@@ -109,6 +109,7 @@ class Outcome:
     mean_hops: float | None  # of the lightpaths set up
     utilisation: float  # the share of all channels in use
     seconds: float
+    traced: bool  # which takes far longer
     causes: tuple[int, ...]  # the blocked requests, by CAUSES
     pairs: Packed  # requests, blocked, and the interval's two ends, by pair
     distances: Packed  # the same by the fewest hops between the two

@@ -22,6 +22,7 @@ class Ranking:
     names: list[str]
     loads: list[float]  # at which some two could be compared
     leads: dict[tuple[str, str], list[float]]  # the loads at which the first blocks less
+    too_short: tuple[float, ...] = ()  # the loads at which some two could not be compared
 
     def is_ahead(self, one: str, other: str) -> bool:
         return (one, other) in self.leads and (other, one) not in self.leads
@@ -55,12 +56,14 @@ def rank(curves: Curves, memory: float, chosen_from: int = 0) -> Ranking | None:
 
     ``chosen_from`` is how many curves there were, if these were picked for looking best.
     """
-    tests = []
+    tests, too_short = [], set()
     for a, b in combinations(curves, 2):
         for load in curves[a].keys() & curves[b].keys():
             if curves[a][load].steady and curves[b][load].steady:
                 found = difference(curves[a][load], curves[b][load], load, memory)
-                if not found.short:
+                if found.short:
+                    too_short.add(load)
+                else:
                     tests.append((found.chance, load, (a, b) if found.value < 0 else (b, a)))
     if not tests:
         return None
@@ -72,7 +75,7 @@ def rank(curves: Curves, memory: float, chosen_from: int = 0) -> Ranking | None:
         leads[pair] = sorted([*leads.get(pair, ()), load])
     compared = {name for *_, pair in tests for name in pair}
     names = [name for name in curves if name in compared]
-    return Ranking(names, sorted({load for _, load, _ in tests}), leads)
+    return Ranking(names, sorted({load for _, load, _ in tests}), leads, (*sorted(too_short),))
 
 
 def contenders(curves: Curves, count: int) -> Curves:

@@ -141,6 +141,14 @@ def dimension(
     goal = goal_of(scenario.only_case("`dimension`"), load, blocking, cost, keep, "--")
     unused = ("precision", *(() if keep else ("fibers", "link_fibers")))
     tell(unused_overrides(scenario.document, unused, "`dimension`"))
+    if (
+        keep
+        and (record := record_in(name))
+        and (held := record.with_name("dimensioned.yaml")).exists()
+    ):
+        note(
+            f"--keep keeps the fibers of the scenario in {record}. To add to its design, name {held}."
+        )
     out = out or _next_step(scenario, folder_for(name, scenario, None), goal.load)
     ask(DimensionQuestion(scenario, goal), out, options)
 

@@ -13,6 +13,7 @@ from simpy_rwa.errors import RwaError
 
 # Imports and SimPy make many objects and few cycles, so the usual 700 wastes time on collecting.
 GC_THRESHOLD = 50_000
+END_OF_JOB = b"\0end of job\n"  # among what is printed, so that the parent loses no line of it
 
 
 def main() -> None:
@@ -20,10 +21,14 @@ def main() -> None:
     orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    sys.stdout = sys.stderr
+    sys.stdout, printed = sys.stderr, os.dup(2)
 
     def send(kind: str, value: object) -> None:
-        replies.write(pickle.dumps((kind, value)))
+        reply = pickle.dumps((kind, value))
+        if kind != "progress":
+            sys.stderr.flush()
+            os.write(printed, END_OF_JOB)
+        replies.write(reply)
         replies.flush()
 
     gc.set_threshold(GC_THRESHOLD)

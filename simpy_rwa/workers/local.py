@@ -16,6 +16,7 @@ from collections import deque
 from contextlib import suppress
 from typing import Any
 
+from simpy_rwa.workers.child import END_OF_JOB
 from simpy_rwa.workers.tasks import Event, Job
 
 _START = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -70,7 +71,7 @@ class _Child:
 
     def __init__(self, messages: "queue.SimpleQueue[tuple[_Child, Any, Any]]") -> None:
         self.jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._messages = messages
+        self._messages, self._all_printed = messages, threading.Semaphore(0)
         # A fixed hash seed keeps the order of sets, on which a user's policy may depend.
         usual = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
         self.process: Any = subprocess.Popen(
@@ -101,6 +102,8 @@ class _Child:
         with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as pipe:
             while True:
                 kind, value = pickle.load(pipe)
+                if kind != "progress":
+                    self._all_printed.acquire(timeout=5)
                 self._messages.put((self, kind, value))
         status = self.process.wait()
         self._messages.put(
@@ -110,4 +113,7 @@ class _Child:
     def _relay(self) -> None:
         with self.process.stderr as pipe:
             for line in pipe:
-                self._messages.put((self, "printed", line.decode(errors="replace").rstrip()))
+                if text := line.removesuffix(END_OF_JOB):
+                    self._messages.put((self, "printed", text.decode(errors="replace").rstrip()))
+                if text != line:
+                    self._all_printed.release()

@@ -194,3 +194,10 @@ def test_net2plan_traffic_goes_by_name_or_by_place(tmp_path):
 )
 def test_sndlib_demands_apply_as_they_do_in_a_topology(tmp_path, text):
     assert traffic_of(tmp_path, text, "ABC", "t") == {("A", "B"): 7.5, ("B", "A"): 7.5}
+
+
+@pytest.mark.parametrize(("corner", "warned"), [("To", True), ("To/From", True), ("From", False)])
+def test_a_corner_that_calls_the_rows_destinations_gets_a_notice(tmp_path, corner, warned):
+    (tmp_path / "t.csv").write_text(f"{corner},1,2,3\n1,,,\n2,9,,\n3,5,,\n")
+    made = scenario(tmp_path, topology="ring3", traffic={"loads": [1], "file": "t.csv"})
+    assert any("transpose" in notice for notice in made.notices) == warned

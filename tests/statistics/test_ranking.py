@@ -76,3 +76,13 @@ def test_those_who_tie_are_named_with_their_cases():
         "Least blocking with seed=1; seed=2 and seed=4: x and y (a tie). "
         "Least blocking with seed=3: y."
     )
+
+
+def test_a_load_that_was_too_short_to_rank_is_named():
+    (case,) = resolve("s", Document(SMALL, ROOT), []).cases
+    curves = made_up(np.random.default_rng(1), {"a": (1, 1), "b": (0.5, 2)})
+    curves = {name: {1: points[1], 90_000: points[2]} for name, points in curves.items()}
+    assert " ".join(map(str, ranking_lines({case: Binned(1, curves)}, 200))) == (
+        "Least blocking first: b; then a. "
+        "Runs at 90000 Erlangs were too short to rank, and may differ."
+    )

@@ -193,7 +193,7 @@ def test_a_replay_is_not_told_to_count_more(tmp_path):
 
 def test_no_interval_is_wider_than_its_estimate():
     assert blocking_text(Estimate(1e-3, 3e-4, 2.35e-3, False, False), False).startswith("< 2.")
-    change = Difference(1000, 0.01, 0.03, 0.0165, 0.0435, False, False)
+    change = Difference(1000, 0.01, 0.03, 0.0165, 0.0435, False, False, 19)
     assert change_cell(change, 15)[0].strip() == "worse*"
 
 

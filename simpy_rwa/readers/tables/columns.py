@@ -80,6 +80,11 @@ def squashed(name: str) -> str:
     return words(name[:80]).replace(" ", "")
 
 
+def begins_with_destination(name: str) -> bool:
+    """True of ``To`` and ``Destination / Source``."""
+    return bool(re.match(rf"(?:{_ENDS[0][1]})\b", words(name[:80])))
+
+
 @dataclass(frozen=True)
 class Ends:
     source: int

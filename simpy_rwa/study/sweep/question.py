@@ -34,6 +34,10 @@ class SweepQuestion(Question[Sweep]):
         threading.Thread(target=list, args=[bounds], daemon=True).start()
         plans = plan(session, scenario.route_sets())
         runner.folder.guard(writing.route_texts(scenario, plans, runner.folder, taken_only=True))
+        if not session.options.trace and (runner.folder.path / "traces/0.jsonl").is_file():
+            session.watcher.notice(
+                "The last run's traces will be removed; --trace gives them again."
+            )
         points: dict[Cell, Point] = {}
         for case, loads in loads_of(runner, plans).items():
             for algorithm in case.algorithms:

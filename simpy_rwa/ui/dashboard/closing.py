@@ -61,18 +61,15 @@ def _advice(needed: Effort, sweep: Sweep) -> str:
     scope = " in blocking" * any(case.failures for case in sweep.scenario.cases)
     scope += f" at {needed.points} of {total} points" * (needed.points < total)
     text = f"For ±{100 * needed.precision:g}%{scope} set {keys}"
-    if any(map(faster_if_compiled, sweep.asked)):
-        return f"{text} ({_time(needed)}; less if compiled)."
-    return f"{text} ({_time(needed)})."
+    if needed.seconds is None:
+        return f"{text}."
+    time = f"{'roughly' if needed.rough else 'about'} {duration(needed.seconds)}"
+    return f"{text} ({time}{'; less if compiled' * any(map(faster_if_compiled, sweep.asked))})."
 
 
 def faster_if_compiled(cell: Cell) -> bool:
     """A user's rule may be plain Python, which then takes the time on either engine."""
     return cell.case.settings.engine == "simpy" and not cell.algorithm.rules.user_rules
-
-
-def _time(needed: Effort) -> str:
-    return f"{'roughly' if needed.rough else 'about'} {duration(needed.seconds)}"
 
 
 def _extremes(sweep: Sweep) -> Iterator[str]:

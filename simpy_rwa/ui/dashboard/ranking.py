@@ -17,14 +17,21 @@ _NOT_THE_MODEL = {"seed", "engine", "requests", "precision", "warmup", "variance
 
 
 def ranking_lines(cases: dict[Case, Binned], width: int) -> Iterator[Text]:
-    for text in (*_of_algorithms(cases), *_of_cases(cases)):
+    unranked: set[float] = set()
+    texts = [*_of_algorithms(cases, unranked), *_of_cases(cases, unranked)]
+    if texts and unranked:
+        texts[-1] += (
+            f" Runs {_at(sorted(unranked))} Erlangs were too short to rank, and may differ."
+        )
+    for text in texts:
         yield from (Text(line, "bold") for line in textwrap.wrap(printable(text), width))
 
 
-def _of_algorithms(cases: dict[Case, Binned]) -> list[str]:
+def _of_algorithms(cases: dict[Case, Binned], unranked: set[float]) -> list[str]:
     if sum(len(case.algorithms) * case.points for case in cases) > _MOST_COMPARISONS:
         return []
     found = {case: x for case, bins in cases.items() if (x := rank(bins.points, bins.memory))}
+    unranked.update(*(ranking.too_short for ranking in found.values()))
     if len(found) <= _MOST_RANKINGS:
         return [case.named(in_words(ranking)) for case, ranking in found.items()]
     groups: dict[str, list[str]] = {}
@@ -41,7 +48,7 @@ def _of_algorithms(cases: dict[Case, Binned]) -> list[str]:
     return texts + [f"In {rest} more of the cases it is another; see results.csv."] * bool(rest)
 
 
-def _of_cases(cases: dict[Case, Binned]) -> list[str]:
+def _of_cases(cases: dict[Case, Binned], unranked: set[float]) -> list[str]:
     """Cases are compared only if they have the same loads, and differ in the model."""
     loads = {frozenset(points) for bins in cases.values() for points in bins.points.values()}
     if len(cases) < 2 or len(loads) > 1 or set(next(iter(cases)).values) <= _NOT_THE_MODEL:
@@ -55,6 +62,7 @@ def _of_cases(cases: dict[Case, Binned]) -> list[str]:
     ranking = rank(near, max(bins.memory for bins in cases.values()), len(curves))
     if not ranking:
         return []
+    unranked.update(ranking.too_short)
     best, whole = ranking.unbeaten(ranking.names), len(near) == len(curves)
     if len(ranking.names) < len(near):
         start = f"Of the {len(ranking.names)} curves that ran long enough to compare"

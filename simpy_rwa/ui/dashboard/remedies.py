@@ -105,8 +105,11 @@ def first_test(
     for remedy in remedies:
         if not (changes := remedy.changes(cell)):
             continue
-        if set(changes) <= set(scenario.varied) - {"traffic.loads"}:
+        varied = set(scenario.varied) - {"traffic.loads"}
+        if set(changes) <= varied:
             return None  # this run has measured it
+        if set(changes) & varied:
+            continue  # its cases could not be set beside this run's
         if not cell.case.settings.traffic.loads:  # or else `auto` would choose other loads
             changes.setdefault("traffic.loads", [cell.load])
         try:

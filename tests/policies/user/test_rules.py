@@ -68,7 +68,8 @@ def test_a_threshold_varied_from_yaml_is_erlang_b_on_both_engines(folder):
     assert [x["blocked"] for x in table[::2]] == [x["blocked"] for x in table[1::2]]
     assert "keep=" not in (folder / "o" / "blocking.svg").read_text()  # one curve, along keep
     again = ("--set", "vary.algorithms.0.parameters.keep=[1, 2]", "--engine", "compiled")
-    assert "Reusing 3 of 4" in cli(folder, "run", "o", *again).stderr
+    # The folder's copy of the rule is another file than the original, so only fwl is reused.
+    assert "Reusing 2 of 4" in cli(folder, "run", "o", *again).stderr
 
 
 def fwl(request, routes, channels):
