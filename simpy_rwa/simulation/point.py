@@ -109,12 +109,12 @@ class Outcome:
     mean_hops: float | None  # of the lightpaths set up
     utilisation: float  # the share of all channels in use
     seconds: float
-    traced: bool  # which takes far longer
     causes: tuple[int, ...]  # the blocked requests, by CAUSES
     pairs: Packed  # requests, blocked, and the interval's two ends, by pair
     distances: Packed  # the same by the fewest hops between the two
     links: Packed  # utilisation, and the share of time with no idle channel, by link
     inputs: dict[str, str] = field(default_factory=dict)  # what a user's policy read
+    traced: bool = False  # which takes far longer
     survival: Survival | None = None
     timeline: Packed | None = None  # rows of start, end, requests, blocked and dropped
 

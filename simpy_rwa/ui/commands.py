@@ -147,7 +147,7 @@ def dimension(
         and (held := record.with_name("dimensioned.yaml")).exists()
     ):
         note(
-            f"--keep keeps the fibers of the scenario in {record}. To add to its design, name {held}."
+            f"--keep keeps the fibers of the scenario in {record}. To keep its design, name {held}."
         )
     out = out or _next_step(scenario, folder_for(name, scenario, None), goal.load)
     ask(DimensionQuestion(scenario, goal), out, options)
