@@ -114,6 +114,7 @@ class Outcome:
     distances: Packed  # the same by the fewest hops between the two
     links: Packed  # utilisation, and the share of time with no idle channel, by link
     inputs: dict[str, str] = field(default_factory=dict)  # what a user's policy read
+    traced: bool = False  # which takes far longer
     survival: Survival | None = None
     timeline: Packed | None = None  # rows of start, end, requests, blocked and dropped
     by_class: ByClass | None = None
