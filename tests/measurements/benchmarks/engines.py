@@ -2,11 +2,14 @@
 
 import random
 import time
+from dataclasses import replace
 from statistics import median
 
 import simpy
 from simpy.resources import base
 
+import simpy_rwa
+from simpy_rwa.api import chosen_point
 from simpy_rwa.simulation.run import simulate, warm_up
 from tests.helpers import point
 
@@ -47,6 +50,10 @@ def bare_simpy(load=800, pairs=182, duration=100):
 
 def product(policy, load=800, requests=3e6, **settings):
     a_point = point(policy, load, requests=requests, **{"wavelengths": 16, "fibers": 4} | settings)
+    return timed(a_point)
+
+
+def timed(a_point):
     warm_up(a_point)
     return lambda: simulate(a_point) and a_point.most_requests
 
@@ -54,6 +61,13 @@ def product(policy, load=800, requests=3e6, **settings):
 def on_germany(policy, requests):
     shape = {"topology": {"topohub": "sndlib/germany50"}, "wavelengths": 40, "fibers": 2}
     return product(policy, 1830, requests, **shape)
+
+
+def on_slots(name, algorithm, load, requests):
+    """The first case of a shipped benchmark."""
+    scenario = simpy_rwa.load_scenario(name, {"algorithms": [algorithm], "requests": requests})
+    a_point = replace(chosen_point(scenario, 0, load, 0)[1], precision=None, cuts=None)
+    return timed(a_point)
 
 
 def main():
@@ -75,6 +89,7 @@ def main():
             )
             for recovery in ("restore", "dedicated", "shared")
         },
+        "DeepRMSA NSFNET: `ksp-ff`": (on_slots("flex/deeprmsa", "ksp-ff", 172, 2e6), fwl),
         "germany50: `fwl`": (on_germany("fwl", 2e6), None),
         **{
             f"germany50: `{policy}`": (on_germany(policy, requests), "germany50: `fwl`")
