@@ -2,6 +2,7 @@
 
 Split the nodes in two. Every lightpath between the sides takes one of the channels that join
 them, so those pairs lose at least what Erlang B says of their load on that many channels.
+On slots, a fiber counts for as many channels as it can hold of the narrowest lightpaths.
 """
 
 import functools
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from simpy_rwa.network.erlang import erlang_b
 from simpy_rwa.network.network import Network
+from simpy_rwa.network.widths import places
 
 EXACT_NODES = 20  # up to here every cut is tried
 TIGHTEST = 15
@@ -67,7 +69,7 @@ def cut_bound(network: Network, exact: bool | None = None) -> CutBound:
     for sides in cuts.every() if exact else cuts.promising():
         cuts.consider(sides, cuts.measure(sides))
     return CutBound(
-        cuts.figures[0] * network.wavelengths,
+        cuts.figures[0] * places(network),
         cuts.figures[1:],
         exact,
         cuts.sides,
@@ -116,7 +118,7 @@ class _Cuts:
         self._matrices = np.stack([fibers, *both])
         self.sides: Sides = np.zeros((0, size), dtype=bool)
         self.figures: Floats = np.zeros((3, 0))
-        self._wavelengths, self._two_way = network.wavelengths, network.bidirectional
+        self._wavelengths, self._two_way = places(network), network.bidirectional
         self.tightest, self._room = self.sides, np.zeros(0)
 
     def measure(self, sides: Sides) -> Floats:

@@ -16,6 +16,9 @@ from simpy_rwa.scenario.schema import FROM_PYTHON
 from simpy_rwa.scenario.values import literal
 from simpy_rwa.simulation.point import Outcome
 
+# The keys of `traffic` that give the weights of the pairs.
+_OF_WEIGHTS = ("file", "layout", "sheet", "row", "order", "demands", "weights", "default_weight")
+
 
 def designed_routes(target: Target, fibers: tuple[int, ...]) -> RouteSet | None:
     """The algorithm's route set on the network with those fibers."""
@@ -49,7 +52,8 @@ def designed_scenario(
     traffic = case.settings.traffic
     if case.settings.topology.graph is not None and (traffic.demands or traffic.order == "file"):
         # A list of links has neither the graph's demands nor the order of its nodes.
-        data["traffic"] = {"holding": data["traffic"]["holding"], **_weights(case)}
+        kept = {key: value for key, value in data["traffic"].items() if key not in _OF_WEIGHTS}
+        data["traffic"] = kept | _weights(case)
     data["traffic"]["loads"] = [load]
     data["requests"] = outcome.bins.requests
     data["engine"] = "compiled"

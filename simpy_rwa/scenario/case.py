@@ -11,6 +11,7 @@ from simpy_rwa.errors import InputError, counted
 from simpy_rwa.network.cuts import CutBound, cut_bound
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Topology
+from simpy_rwa.network.widths import distinct_widths, likeness
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_table import RouteTable
@@ -110,9 +111,14 @@ class Case:
         return memory_of(self.network, self.holding, self.failures, self.replay)
 
     @property
+    def undisturbed(self) -> bool:
+        """True if its requests are Poisson and last their time, as loss formulas assume."""
+        return not (self.failures or self.replay)
+
+    @property
     def bounded(self) -> bool:
-        """Whether the cut bound holds: it takes Poisson requests that last their time."""
-        return not (self.failures or self.replay or self.network.classes.slotted)
+        """Whether the cut bound is given. With several widths it is too loose to be of use."""
+        return self.undisturbed and len(distinct_widths(self.network)) == 1
 
     def checked_load(self, load: object, name: str = "load") -> float:
         """A load that a caller gave, or else the scenario's first."""
@@ -136,7 +142,8 @@ class Case:
         settings = self.settings
         if routes is None:
             routes = plans[algorithm.routes.key].routes if algorithm.routes else RouteTable.of(())
-        shadowed = settings.variance_reduction and self.bounded
+        shadowed = settings.variance_reduction and self.undisturbed
+        cuts = cut_bound(likeness(self.network).network).tightest if shadowed else None
         return Point(
             network=self.network,
             routes=routes,
@@ -148,7 +155,7 @@ class Case:
             precision=settings.precision,
             holding=self.holding,
             engine=settings.engine,
-            cuts=Packed.of(self.bound.tightest) if shadowed else None,
+            cuts=None if cuts is None else Packed.of(cuts),
             failures=self.failures,
             replay=self.replay,
         )

@@ -38,4 +38,4 @@ def recorders_for(
     if point.replay or (point.failures and point.failures.scripted):
         yield Timeline(*point.counted_span)
     if point.cuts and not point.cold:  # a shadow's blocking is known only once it has filled
-        yield Shadows(point.network, point.cuts.unpack(), point.load, counted)
+        yield Shadows(point.network, point.cuts.unpack(), point.load, counted, point.routes)

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 
 from simpy_rwa.cache import code_digest, digest
+from simpy_rwa.network.cuts import cut_bound
+from simpy_rwa.network.widths import likeness
 from simpy_rwa.results.answer import Outputs
 from simpy_rwa.results.csv_file import csv_text
 from simpy_rwa.results.finished import Target
@@ -15,6 +17,7 @@ from simpy_rwa.scenario.values import number
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study.capacity import jobs
 from simpy_rwa.study.capacity.progress import CapacityProgress
+from simpy_rwa.study.capacity.reach import check_reach
 from simpy_rwa.study.capacity.rows import Capacities, capacity_rows
 from simpy_rwa.study.capacity.search import Capacity, SearchProgress
 from simpy_rwa.study.routes import plan
@@ -96,6 +99,9 @@ class _Searches:
         for target in targets:
             # Both engines give the same results, and a search takes millions of requests.
             point = target.case.point(target.algorithm, plans, 1.0)
+            who = target.case.named(("" if precise else "loads: auto: ") + target.algorithm.label)
+            way = "choose a higher blocking" if precise else "give the loads yourself"
+            check_reach(point.network, point.routes, target.blocking, who, way)
             point = replace(point, requests=1, engine="compiled")
             point = point if precise else replace(point, precision=None)
             key = digest(point_key(point), code_digest("study/capacity"), target.blocking, precise)
@@ -128,10 +134,11 @@ class _Searches:
             progress.finished = progress.finished.adding(target, capacity)
 
         # The bound is a first guess at the load, and at how steeply blocking rises there.
-        bound = target.case.bound
+        like = likeness(point.network)
+        bound = cut_bound(like.network)
         guess = bound.capacity(min(target.blocking, 0.05))
-        start = guess if math.isfinite(guess) else float(point.network.channels)
+        start = guess if math.isfinite(guess) else float(like.network.channels)
         slope = max(1.0, math.log(bound.blocking(start * 1.0001) / bound.blocking(start)) * 10_000)
-        job = Job(jobs.search, (point, target.blocking, start, slope, self._precise))
+        job = Job(jobs.search, (point, target.blocking, start / like.scale, slope, self._precise))
         name = target.case.named(f"the search for {target.algorithm.label}")
         return self._runner.task(name, job, key, advance, done)

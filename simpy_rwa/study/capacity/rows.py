@@ -11,6 +11,7 @@ Capacities = Finished[Target, Capacity]
 
 
 def capacity_rows(capacities: Capacities) -> Iterator[Row]:
+    classed = any(case.network.classes.stated for case in capacities.scenario.cases)
     for target, found in capacities:
         row = {
             "algorithm": target.algorithm.label,
@@ -23,4 +24,5 @@ def capacity_rows(capacities: Capacities) -> Iterator[Row]:
             "caution": " ".join(found.cautions),
             "cut": ", ".join(target.cut),
         }
-        yield with_case(row, target.case.values)
+        last = {"bandwidth_blocking": found.bandwidth} if classed else {}
+        yield with_case(row, target.case.values) | last

@@ -25,6 +25,7 @@ _MOST_STEPS = 60
 class Probe:
     load: float
     estimate: Estimate
+    heaviness: float | None = None  # with classes: bandwidth blocking over that of requests
 
     @property
     def x(self) -> float:
@@ -50,6 +51,7 @@ class Capacity:
     probes: tuple[Probe, ...]
     cautions: tuple[str, ...] = ()
     inputs: dict[str, str] = field(default_factory=dict)  # what a user's policy read
+    bandwidth: float | None = None  # with classes: an estimate of bandwidth blocking at ``load``
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,12 @@ class SearchProgress:
 def _odds(blocking: float) -> float:
     share = min(max(blocking, 1e-15), 1 - 1e-15)
     return math.log(share / (1 - share))
+
+
+def _heaviness(outcome: Outcome) -> float | None:
+    """From the raw counts of both, so that the luck of the run cancels."""
+    bandwidth, blocked = outcome.by_class and outcome.by_class.bandwidth, sum(outcome.bins.blocked)
+    return bandwidth.blocking * outcome.bins.requests / blocked if bandwidth and blocked else None
 
 
 class Search:
@@ -115,7 +123,14 @@ class Search:
             self._cautions.add("erratic")
         half = math.hypot(centre.error, miss * slope_error) / slope
         loads = (math.exp(x), math.exp(x - half), math.exp(x + half))
-        return Capacity(*loads, tuple(self._probes), tuple(sorted(self._cautions)))
+        found = Capacity(*loads, tuple(self._probes), tuple(sorted(self._cautions)))
+        sound = "erratic" not in self._cautions
+        if sound and centre.heaviness and below.heaviness and above.heaviness:
+            # No run was at the very load, so the long run's ratio is moved there along its slope.
+            part = (x - centre.x) / (above.x - below.x)
+            heaviness = centre.heaviness * (above.heaviness / below.heaviness) ** part
+            return replace(found, bandwidth=self._blocking * heaviness)
+        return found
 
     def _close_in(self) -> float:
         """Step until the target is between two probes, and then narrow them."""
@@ -162,6 +177,6 @@ class Search:
         outcome = self._simulate(point, progress)
         self._served += point.most_requests - requests + outcome.bins.requests
         self._cautions = {"short", "cold", "few_failures"}.intersection(outcome.cautions)
-        self._probes.append(Probe(load, outcome.estimate))
+        self._probes.append(Probe(load, outcome.estimate, _heaviness(outcome)))
         self._report(SearchProgress(self._served, tuple(self._probes), None))
         return self._probes[-1]

@@ -11,6 +11,7 @@ from simpy_rwa.results.finished import Finished, Target
 from simpy_rwa.results.folder import Folder
 from simpy_rwa.results.reading import Row
 from simpy_rwa.results.record import record_of, record_text
+from simpy_rwa.simulation.findings import interval_columns
 from simpy_rwa.simulation.point import Outcome
 
 OUTPUTS = Outputs(
@@ -78,6 +79,9 @@ def design_rows(designs: Designs) -> list[Row]:
                 "worst_blocking": float(blocked[worst] / max(requests[worst], 1)),
             }
         )
+        if by_class := design.outcome.by_class:
+            rows[-1]["bandwidth_blocking"] = by_class.bandwidth and by_class.bandwidth.blocking
+            rows[-1] |= interval_columns("bandwidth_blocking", by_class.bandwidth)
     return rows
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from simpy_rwa.network.cuts import tight_cuts
 from simpy_rwa.network.network import Network
+from simpy_rwa.network.widths import likeness
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.fiber_bound import FiberBound, fiber_bound
 from simpy_rwa.simulation.point import Outcome, Point
@@ -20,9 +21,10 @@ def analyse_fibers(
     from simpy_rwa.policies.expected_flows import flows
 
     bound = fiber_bound(network, load, blocking, prices, np.array(least))
-    roomy = network.with_fibers([bound.equal if bound else 1] * len(least))
-    erlangs = network.by_span(flows(roomy, load)[0])
-    return bound, np.rint((erlangs + 0.5 * np.sqrt(erlangs)) / network.wavelengths).tolist()
+    like = likeness(network)
+    roomy = like.network.with_fibers([bound.equal if bound else 1] * len(least))
+    erlangs = network.by_span(flows(roomy, load * like.scale)[0])
+    return bound, np.rint((erlangs + 0.5 * np.sqrt(erlangs)) / roomy.wavelengths).tolist()
 
 
 def try_fibers(point: Point, planning: Any, *, report: Report) -> Outcome:
@@ -30,5 +32,5 @@ def try_fibers(point: Point, planning: Any, *, report: Report) -> Outcome:
     network = point.network
     if planning:
         point = replace(point, routes=plan(network, *planning, report=lambda _: None).routes)
-    cuts = Packed.of(tight_cuts(network))
+    cuts = Packed.of(tight_cuts(likeness(network).network))
     return simulate(replace(point, cuts=cuts), None, report=report)

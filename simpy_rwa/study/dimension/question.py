@@ -18,6 +18,7 @@ from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.statistics.intervals import SOUND_RUN
 from simpy_rwa.study.capacity.question import BLOCKING
+from simpy_rwa.study.capacity.reach import check_reach
 from simpy_rwa.study.dimension import jobs
 from simpy_rwa.study.dimension.designs import (
     OUTPUTS,
@@ -102,13 +103,20 @@ class _Designer:
             network, goal.load, goal.blocking, prices, tuple(least.tolist()), most_fibers(network)
         )
         self._installed = self._problem.cost(self._problem.least) if goal.keep else 0
-        self._bound, self._guess = self._analysed()
         self._plans = plan(session, (x for x in session.scenario.route_sets() if not x.seconds))
         targets = tuple(Target(case, algorithm, goal.blocking) for algorithm in case.algorithms)
+        for algorithm in case.algorithms:
+            planned = self._plans.get(algorithm.routes.key) if algorithm.routes else None
+            self._check_reach(algorithm.label, planned.routes if planned else RouteTable.of(()))
+        self._bound, self._guess = self._analysed()
         bound = round(self._bound.cost - self._installed, 6)
         self.progress = DimensionProgress(
             Designs(session.scenario, {}, targets, goal=goal, bound=bound)
         )
+
+    def _check_reach(self, label: str, routes: RouteTable) -> None:
+        network, blocking = self._case.network, self._goal.blocking
+        check_reach(network, routes, blocking, label, "choose a higher blocking")
 
     def _analysed(self) -> tuple[FiberBound, Fibers]:
         problem, answers = self._problem, list[tuple[FiberBound | None, list[int]]]()
@@ -141,7 +149,10 @@ class _Designer:
         # After a rejection the search retraces its known trials, and goes on from where it was.
         for attempt in range(1, _ATTEMPTS + 1):
             progress.stage, best = f"{label}: equal fibers", math.inf
-            if not (equal := search.equal(self._bound.equal)):
+            if not (equal := search.equal(self._bound.equal, max(self._guess))):
+                if (routes := target.algorithm.routes) and routes.seconds:
+                    # These are planned for each trial, so they could not be checked at the start.
+                    self._check_reach(label, plan(self._session, [routes])[routes.key].routes)
                 raise InputError(
                     f"{label} blocks more than {problem.blocking:g} even with far more fibers than "
                     "the load needs. Choose a higher blocking, or another policy."

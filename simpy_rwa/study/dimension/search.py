@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.network.network import Network
+from simpy_rwa.network.widths import likeness
 from simpy_rwa.simulation.point import Outcome
 
 Fibers = tuple[int, ...]  # by span
@@ -51,8 +52,11 @@ class FiberSearch:
         self.rejected: set[Fibers] = set()  # they failed on other requests
         self.aim = problem.blocking
 
-    def equal(self, start: int) -> Fibers | None:
-        """The fewest fibers that will do if all links get the same; no fewer than ``start`` can."""
+    def equal(self, start: int, likely: int) -> Fibers | None:
+        """The fewest fibers that will do if all links get the same; no fewer than ``start`` can.
+
+        It gives up far above both ``start`` and the ``likely`` number.
+        """
         problem = self._problem
 
         def design(count: int) -> Fibers:
@@ -60,7 +64,7 @@ class FiberSearch:
 
         low, high, step = start - 1, start, 1
         while not self._meets(design(high)):
-            if high >= min(problem.most, 8 * start + 8):
+            if high >= min(problem.most, 8 * max(start, likely) + 8):
                 return None
             low, high, step = high, min(high + step, problem.most), 2 * step
         while high - low > 1:
@@ -154,7 +158,10 @@ class FiberSearch:
     def _changes(self, fibers: Fibers, step: int, many: bool = False) -> list[Fibers]:
         """A fiber more on each of the tightest links, or one fewer on those with most to spare."""
         problem, now = self._problem, np.array(fibers)
-        (outcome,), size = self._simulate([fibers], 1), problem.network.wavelengths
+        (outcome,), size = (
+            self._simulate([fibers], 1),
+            likeness(problem.network).network.wavelengths,
+        )
         busy = problem.network.by_span(outcome.links.unpack()[0]) * now * size
         # Idle channels, in standard deviations of the busy ones: now, or after a removal.
         slack = ((now + min(step, 0)) * size - busy) / np.sqrt(busy + 1)

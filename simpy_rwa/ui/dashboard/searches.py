@@ -22,7 +22,8 @@ def search_lines(
     targets = capacities.asked
     names = [target.algorithm.label for target in targets]
     labels = Labels([x.values for x in capacities.scenario.cases], names, max(12, width - 50))
-    heads = f"{'blocking':>9}{'Erlangs':>11}  {'95% interval':<20}of bound"
+    heads = f"{'blocking':>9}{'Erlangs':>11}  {'95% interval':<20}"
+    heads += "of bound" * any(target.case.bounded for target in targets)
     lines = [Text.assemble(labels.head(), (heads, "bold"))]
     for target in targets:
         case, algorithm = target.case, target.algorithm
@@ -45,8 +46,12 @@ def final_lines(capacities: Capacities, width: int) -> Iterator[Text]:
         yield Text(printable(target.case.named(text) if len(bounds) > 1 else text))
     if len(bounds) > _MOST_BOUNDS:
         yield Text("capacity.csv has each case's bound and its cut.")
-    if not all(target.case.bounded for target in capacities.asked):
+    if not all(target.case.undisturbed for target in capacities.asked):
         yield Text("The cut bound does not apply with failures. Dropping is not limited here.")
+    if any(x.case.undisturbed and not x.case.bounded for x in capacities.asked):
+        yield Text("No cut bound is given where lightpaths have several widths.")
+    if any(target.case.network.classes.stated for target in capacities.asked):
+        yield Text("The target counts requests. capacity.csv has the bandwidth blocking too.")
     marked = ((target.case, found.load, found.cautions) for target, found in capacities)
     yield from caution_lines(marked, searched=True)
 

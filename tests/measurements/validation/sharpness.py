@@ -63,6 +63,10 @@ def on(topology, wavelengths, fibers, load, **more):
 MAIN = on("nsfnet", 16, 4, 810, policy={"policy": "fwl", "routes": "f2"})
 HEAVY = {"weights": [{"source": s, "destination": s + 1, "weight": 10} for s in (1, 3)]}
 UNEQUAL = [{"between": [8, 9], "fibers": 6}, {"between": [4, 11], "fibers": 3}]
+WIDTHS = [{"name": f"{n}", "slots": n, "share": x} for n, x in ((1, 2), (2, 1), (3, 1))]
+SOLVED = on({"links": [[1, 2]]}, 8, 1, 2, lightpaths="bidirectional", policy="alternate")
+RATES = {"traffic": {"gbps": {"from": 25, "to": 100, "step": 1}}, "modulations": "deeprmsa"}
+FLEXIBLE = on("nsfnet", 100, 1, 130, policy="ksp-ff", guard=1, **RATES)
 SHARPENINGS = [
     Sharpening("NSFNET (16,4), 810 Erlangs, `fwl` on `f2`", MAIN, least_gain=5),
     Sharpening("the same with `precision: 0.08`", MAIN | {"precision": 0.08, "requests": 1e8}),
@@ -81,4 +85,11 @@ SHARPENINGS = [
         on({"topohub": "sndlib/janos-us"}, 16, 4, 1030, traffic={"demands": "topology"}),
     ),
     Sharpening("cost266 (20,2), 480 Erlangs", on({"topohub": "sndlib/cost266"}, 20, 2, 480)),
+    Sharpening(
+        "one link of 8 slots, widths 1 to 3, 2 Erlangs",
+        SOLVED | {"traffic": {"classes": WIDTHS}, "requests": 20_000},
+        least_gain=2,
+    ),
+    Sharpening("NSFNET, 100 slots, 25 to 100 Gb/s, `ksp-ff`, 130", FLEXIBLE),
+    Sharpening("the same with `reach: 4000`", FLEXIBLE | {"reach": 4000}),
 ]
