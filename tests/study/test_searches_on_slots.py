@@ -71,14 +71,15 @@ def test_the_bound_on_fibers_counts_the_wide_requests():
 
 def test_two_widths_match_exhaustive_search_and_the_design_keeps_its_classes(tmp_path):
     graph = nx.Graph([(*x["between"], {"km": x["km"]}) for x in TRIANGLE])
-    graph.graph["demands"] = {1: {2: 4, 3: 1}, 2: {3: 1}}
-    traffic = {"gbps": [25, 75], "demands": "topology"}
+    # A graph with a matrix in its own order makes the design write its traffic anew.
+    (tmp_path / "matrix.txt").write_text("0 4 1\n4 0 1\n1 1 0\n")
+    traffic = {"gbps": [25, 75], "file": str(tmp_path / "matrix.txt"), "order": "file"}
     shape = {"topology": graph, "wavelengths": 8, "guard": 1, "reach": 50, **BOTH_WAYS}
     shape["modulations"] = [{"bits": 2}]
     made = simpy_rwa.build_scenario(
         **shape, traffic={"loads": 6, **traffic}, algorithms=["alternate"]
     )
-    (found,) = simpy_rwa.dimension(made, 6, 0.02, jobs=1, out=tmp_path)
+    (found,) = simpy_rwa.dimension(made, 6, 0.02, jobs=1, out=tmp_path / "o")
     a_point = point("alternate", 6, traffic, **shape, seed=9, requests=40_000)
 
     def meets(fibers):
@@ -88,5 +89,5 @@ def test_two_widths_match_exhaustive_search_and_the_design_keeps_its_classes(tmp
     designs = sorted(product(range(1, 7), repeat=3), key=sum)
     assert found["bound"] <= found["cost"] == sum(next(filter(meets, designs)))
     assert found["blocking"] < found["bandwidth_blocking_low"] < found["bandwidth_blocking"]
-    (designed,) = simpy_rwa.load_scenario(tmp_path / "dimensioned.yaml").cases
+    (designed,) = simpy_rwa.load_scenario(tmp_path / "o/dimensioned.yaml").cases
     assert designed.network.classes == a_point.network.classes
