@@ -67,7 +67,8 @@ class Shadows(Shared, Recorder):
         channels = _crossing(network, sides, network.ends) @ network.fibers * network.wavelengths
         if network.classes.slotted:
             ranges = route_ranges(network, routes or RouteTable.of(()))
-            self.ranges, self.widths = ranges, usable_widths(network)
+            self.ranges = ranges.astype(np.uint16)
+            self.widths = usable_widths(network).astype(np.int32)
             whole, cuts = (_on_slots(network, x, ranges, erlangs) for x in np.split(member, [1]))
             too_far, self._serve = share_out_of_reach(network, ranges), _serve_slots
         else:
@@ -75,7 +76,7 @@ class Shadows(Shared, Recorder):
             whole, cuts = (_on_wavelengths(x, erlangs) for x in np.split(shares, [1]))
             too_far, self._serve = 0.0, _serve_wavelengths
         slack = (channels - cuts.mean) / cuts.deviation
-        bound = (cuts.shares * cuts.blocking(channels)).max()
+        bound = np.multiply(cuts.shares, cuts.blocking(channels.astype(float))).max()
         targets = np.geomspace(np.clip(bound / 2, _LEAST, _MOST / 4), _MOST, _RUNGS)
         ladders = (
             _ladder(erlangs, whole, np.zeros(1), targets),
