@@ -8,6 +8,7 @@ KM = 1_000_000
 WEIGHT = 10**18
 CHANNELS = 20_000_000
 LEAST_LOSS_SIZE = 3_000_000  # nodes × links: its set-up takes a minute or two a point there
+WATCHED_SIZE = 40_000  # nodes × links, on slots: planning the routes takes minutes there
 ROUTES_PER_PAIR = 64
 SHARED_BACKUP_CELLS = 500_000_000  # two bytes each, and most are never touched
 LEAST_MEAN_TIME = 0.0001  # of mttf and mttr

@@ -87,6 +87,15 @@ def _is_idle(spectrum: Spectrum, link: int, fiber: int, start: int, width: int) 
 
 
 @inline
+def lowest_fiber(channels: Channels, link: int, start: int, width: int) -> int:
+    """The lowest fiber on which a block is idle. There must be one."""
+    spectrum, fiber = channels.spectrum, 0
+    while fiber + 1 < channels.fibers[link] and not _is_idle(spectrum, link, fiber, start, width):
+        fiber += 1
+    return fiber
+
+
+@inline
 def _flip(channels: Channels, link: int, fiber: int, start: int, width: int, change: int) -> None:
     """Make a block idle if ``change`` is 1, and busy if it is -1."""
     spectrum = channels.spectrum
@@ -103,9 +112,7 @@ def _flip(channels: Channels, link: int, fiber: int, start: int, width: int, cha
 @inline
 def reserve_block(channels: Channels, link: int, start: int, width: int, following: int) -> int:
     """Take a block on the lowest fiber where it is idle, and chain it before ``following``."""
-    spectrum, fiber = channels.spectrum, 0
-    while fiber + 1 < channels.fibers[link] and not _is_idle(spectrum, link, fiber, start, width):
-        fiber += 1
+    spectrum, fiber = channels.spectrum, lowest_fiber(channels, link, start, width)
     _flip(channels, link, fiber, start, width, -1)
     count_taken(channels, link, width, channels.now)
     channel: int = (link * channels.width + start) << channels.fiber_bits | fiber

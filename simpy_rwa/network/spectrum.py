@@ -88,3 +88,14 @@ def set_link(spectrum: Spectrum, link: int, fibers: int) -> None:
         for word in range(spectrum.words):
             spectrum.masks[link, fiber, word] = spectrum.whole_band[word] * (fiber < fibers)
     spectrum.room_for[link] = spectrum.starts_for = 0
+
+
+@inline
+def has_changed(spectrum: Spectrum, link: int, seen: NDArray[np.int64]) -> bool:
+    """Whether a link's masks differ from a copy of them, which is then brought up to date."""
+    difference = 0
+    for fiber in range(seen.shape[1]):
+        for word in range(spectrum.words):
+            difference |= seen[link, fiber, word] ^ spectrum.masks[link, fiber, word]
+            seen[link, fiber, word] = spectrum.masks[link, fiber, word]
+    return difference != 0

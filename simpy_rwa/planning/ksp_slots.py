@@ -8,7 +8,7 @@ import numpy as np
 from simpy_rwa.network.classes import OUT_OF_REACH
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.ksp import ksp_routes
-from simpy_rwa.planning.route_table import Listing, Route
+from simpy_rwa.planning.route_table import Listing, Route, RouteTable
 
 
 def ksp_slots_routes(network: Network, count: int) -> Listing:
@@ -40,3 +40,14 @@ def ksp_slots_routes(network: Network, count: int) -> Listing:
         best = sorted(map(order, {path for paths in found for path in paths}))[:count]
         chosen.append([path for lost, *_, path in best if lost < 1] or [best[0][-1]])
     return chosen
+
+
+def first_routes(network: Network) -> RouteTable:
+    """Each pair's best route, among its eight shortest. The last answer is kept for the next point."""
+    if network.graph_key not in _FIRST:
+        _FIRST.clear()
+        _FIRST[network.graph_key] = RouteTable.of(x[:1] for x in ksp_slots_routes(network, 8))
+    return _FIRST[network.graph_key]
+
+
+_FIRST: dict[str, RouteTable] = {}

@@ -28,6 +28,7 @@ class PolicyKind:
     grids: tuple[str, ...] = GRIDS  # those on which it is defined
     takes_cost: bool = False  # has a choice of link cost
     largest: float = math.inf  # the most nodes × links that its set-up can take
+    on_slots: "PolicyKind | None" = None  # takes its place on a flexible grid
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class AssignmentKind:
     converts: bool = True
     set_up: str | None = None
     grids: tuple[str, ...] = GRIDS
+    on_slots: "AssignmentKind | None" = None
 
 
 # A policy that weighs routes and wavelengths together, with tables of its own.
@@ -45,6 +47,13 @@ _joint = partial(PolicyKind, route_first=False, converts=False, grids=(FIXED,))
 _first_fit = partial(
     PolicyKind, routes="ksp-km", shortest_paths=5, route_first=False, assignment="first-fit"
 )
+_on_slots = partial(PolicyKind, routes="ksp-slots", route_first=False, largest=limits.WATCHED_SIZE)
+
+
+def _capacity_loss(name: str) -> AssignmentKind:
+    on_slots = AssignmentKind(f"room.max_sum:{name}", False, "room.max_sum:set_up")
+    return AssignmentKind(f"max_sum:{name}", False, "max_sum:set_up", on_slots=on_slots)
+
 
 POLICIES = {
     "mcr": PolicyKind("route_first:mcr"),
@@ -59,12 +68,26 @@ POLICIES = {
     "ksp-ff": _first_fit("route_first:alternate"),
     "ff-ksp": _first_fit("route_first:ff_ksp"),
     "priced": _joint("priced:priced", "ksp", 16, set_up="link_prices:set_up"),
-    "max-sum": _joint("max_sum:max_sum_policy", "ksp", 16, set_up="max_sum:set_up"),
+    "max-sum": _joint(
+        "max_sum:max_sum_policy",
+        "ksp",
+        16,
+        set_up="max_sum:set_up",
+        on_slots=_on_slots(
+            "room.max_sum:max_sum_policy",
+            shortest_paths=16,
+            converts=False,
+            set_up="room.max_sum:set_up",
+        ),
+    ),
     "least-loss": _joint(
         "least_loss:least_loss",
         None,
         set_up="expected_flows:set_up",
         largest=limits.LEAST_LOSS_SIZE,
+        on_slots=_on_slots(
+            "room.least_loss:least_loss", shortest_paths=64, set_up="room.least_loss:set_up"
+        ),
     ),
 }
 
@@ -78,10 +101,8 @@ ASSIGNMENTS = {
     "most-used": AssignmentKind("assignments:most_used"),
     "least-used": AssignmentKind("assignments:least_used"),
     "min-product": AssignmentKind("assignments:min_product"),
-    "max-sum": AssignmentKind(
-        "max_sum:max_sum", converts=False, set_up="max_sum:set_up", grids=(FIXED,)
-    ),
-    "rcl": AssignmentKind("max_sum:rcl", converts=False, set_up="max_sum:set_up", grids=(FIXED,)),
+    "max-sum": _capacity_loss("max_sum"),
+    "rcl": _capacity_loss("rcl"),
 }
 
 RECOVERIES = ("none", "restore", "dedicated", "shared")
@@ -116,6 +137,7 @@ class Rules:
     own_assignment: OwnPolicy | None = None
     parameters: str = "{}"  # for the user's rules, as JSON so that it compares and hashes
     class_recoveries: tuple[str, ...] = ()  # of each class, if any has its own
+    slotted: bool = False  # the requests have widths, or a reach
 
     @property
     def own_by_role(self) -> dict[str, OwnPolicy]:
@@ -131,12 +153,14 @@ class Rules:
 
     @property
     def kind(self) -> PolicyKind:
-        return PolicyKind("") if self.own else POLICIES[self.policy]
+        kind = PolicyKind("") if self.own else POLICIES[self.policy]
+        return kind.on_slots if self.slotted and kind.on_slots else kind
 
     @property
     def assignment_kind(self) -> AssignmentKind:
         """First-fit stands in for a user's assignment until that is loaded."""
-        return ASSIGNMENTS["first-fit" if self.own_assignment else self.assignment]
+        kind = ASSIGNMENTS["first-fit" if self.own_assignment else self.assignment]
+        return kind.on_slots if self.slotted and kind.on_slots else kind
 
     @property
     def recoveries(self) -> set[str]:

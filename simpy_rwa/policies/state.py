@@ -20,6 +20,7 @@ from simpy_rwa.network.channels import NONE, Channels, on_slots, reserve
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.route_table import RouteTable, starts_of
 from simpy_rwa.planning.sp import sp_routes
+from simpy_rwa.policies.tables_on_slots import Capacities, Rooms
 
 # Two metrics this close, relatively, are a tie. Rounding moves a sum of a thousand terms by less.
 TIE = 2.0**-40
@@ -176,6 +177,8 @@ class State(Shared):
     prices: Prices = part(Prices)  # only for ``priced``
     losses: Losses = part(Losses)  # only for ``least-loss``
     watched: Watched = part(Watched)  # only for Max-Sum and RCL
+    rooms: Rooms = part(Rooms)  # only for ``least-loss`` on slots
+    capacities: Capacities = part(Capacities)  # only for Max-Sum and RCL on slots
     policy: int = integer()  # address of the compiled policy
     assignment: int = integer()  # likewise
     cause: int = integer()  # and of the rule that says why a request was blocked

@@ -153,6 +153,7 @@ def _rules(
         own=own_rule(spec.policy, document, (*place, "policy"), notices),
         own_assignment=own_rule(spec.assignment, document, (*place, "assignment"), notices),
         parameters=json.dumps(spec.parameters or {}),
+        slotted=network.classes.slotted,
         **options,
     )
     rules = in_one_directory(rules, document, place, notices)

@@ -1,0 +1,105 @@
+"""``least-loss`` on slots: the (route, start) that takes the least room from later requests.
+
+Taking n slots from s on a segment of a route costs
+
+    n × Σ price(l)  +  LOW × n × s / W  +  Σ w(q) × ΔR(q) / (R(q) + k(q) − ΔR(q) / 2)
+
+The first sum is over the segment's links, with price(l) = FLAT + STEEP × (its share in use)³. The
+second term keeps lightpaths together at the low end of the band. The last sum is nearly the fall in
+Σ w log(R + k), over the *watched* segments q: those of each pair's first route. R(q) is q's room:
+Σ g(length) over its idle runs. ``watching.py`` keeps R up to date, and works out ΔR.
+"""
+
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.jit.compile import inline
+from simpy_rwa.network.classes import OUT_OF_REACH, Classes
+from simpy_rwa.network.network import Network
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.policies.measures import decide_hop, is_barred, routes_of, segments_of, steps_of
+from simpy_rwa.policies.room import watching
+from simpy_rwa.policies.room.watching import fall, list_starts, list_touched, meet
+from simpy_rwa.policies.slots import width_of
+from simpy_rwa.policies.state import TIE, State
+
+FLAT, STEEP, LOW, CUSHION = 0.5, 2.0, 0.3, 0.2
+_AT_A_TIME = 16  # watched segments, between two checks that a start can still win
+
+
+def set_up(state: State, network: Network, rules: Rules, load: float) -> None:
+    """Work out g, w and k. The rule needs the traffic matrix and the classes, but not the load."""
+    routes, classes = state.routes, network.classes
+    rooms, pairs, hops, fibers = watching.watch_first_routes(state, network)
+    widths = np.where(classes.widths < OUT_OF_REACH, classes.widths, 0)
+    slots = network.weights[pairs] * (classes.shares @ widths)[routes.ranges[rooms.segment]]
+    # A pair counts by its slots over its hops, and all together by the network's channels.
+    rooms.weight = slots / hops * network.channels / (slots.sum() or 1)
+    rooms.cushion = CUSHION * network.wavelengths * fibers
+    rooms.worth = worth_of_runs(classes, network.wavelengths)
+    rooms.every_start = int(widths.max() == 1)
+    state.rooms = rooms
+
+
+def worth_of_runs(classes: Classes, band: int) -> NDArray[np.float64]:
+    """g: what a run of idle slots is worth, by range and length.
+
+    For a width m it is the mean of two counts: the starts that it offers, and the slots that whole
+    blocks could fill. The classes count by the slots that they ask for.
+    """
+    m, length = classes.widths[:, :, None].astype(np.int64), np.arange(band + 1)
+    worth = (np.maximum(length - m + 1, 0) + m * (length // m)) / 2
+    slots = classes.shares[:, None, None] * m * (m < OUT_OF_REACH)
+    return np.asarray((slots * worth).sum(axis=0) / np.maximum(slots.sum(axis=0), 1e-300))
+
+
+def _price(used: float) -> float:
+    return FLAT + STEEP * used**3
+
+
+_catch_up = watching.following(_price)
+
+
+def least_loss(state: State, pair: int) -> int:
+    """Ties go to the earlier route, and then to the lowest start."""
+    _catch_up(state)
+    rooms, best, hops = state.rooms, inf, 0
+    for route in routes_of(state, pair):
+        cost, segments = inf if is_barred(state, route) else 0.0, segments_of(state, route)
+        for segment in segments:
+            prices = 0.0
+            for step in steps_of(state, segment):
+                prices += rooms.price[state.routes.links[step]]
+            cost += width_of(state, segment) * prices
+        for segment in segments:
+            cost = _with_best_start(state, segment, segment - segments.start, cost, best)
+        if cost * (1 + TIE) < best:
+            best, hops = cost, 0
+            for segment in segments:
+                for step in steps_of(state, segment):
+                    link = state.routes.links[step]
+                    decide_hop(state, hops, link, segment, rooms.starts[segment - segments.start])
+                    hops += 1
+    return hops
+
+
+@inline
+def _with_best_start(state: State, segment: int, place: int, so_far: float, enough: float) -> float:
+    """``so_far`` plus the cost of the segment's best start; inf unless that is below ``enough``."""
+    rooms, width, best = state.rooms, width_of(state, segment), inf
+    count = list_starts(state, segment) if so_far < enough else 0
+    if count:
+        meet(state, segment)
+    for start in rooms.tried[:count]:
+        cost, limit = so_far + LOW * width * start / state.channels.wavelengths, min(best, enough)
+        done = 0
+        while done < rooms.met_count and cost < limit:
+            for q in rooms.touched[: list_touched(rooms, done, _AT_A_TIME, start, width)]:
+                lost = fall(state, q, segment, start, width)
+                cost += rooms.weight[q] * lost / (rooms.room[q] + rooms.cushion[q] - lost / 2)
+            done += _AT_A_TIME
+        if cost * (1 + TIE) < limit:
+            best, rooms.starts[place] = cost, start
+    return best

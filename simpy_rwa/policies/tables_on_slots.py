@@ -1,0 +1,54 @@
+"""The tables of the policies that watch other pairs' room on slots."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simpy_rwa.jit.shared import Shared, array, integer
+
+
+class Rooms(Shared):
+    """The tables of ``least-loss``. A *level* k of a link is the slots idle on more than k fibers."""
+
+    # What the rule makes of the scenario.
+    worth: NDArray[np.float64] = array(np.float64, 2)  # g, by range and length of a run
+    weight: NDArray[np.float64] = array(np.float64)  # w, by watched segment
+    cushion: NDArray[np.float64] = array(np.float64)  # k, likewise
+    every_start: int = integer()  # all are tried, and not only those at the end of a run
+    # Where the watched segments run.
+    segment: NDArray[np.int64] = array(np.int64)  # its number among the routes' segments
+    crossing: NDArray[np.int64] = array(np.int64, 2)  # by link: a bit for each that crosses it
+    # What follows from the spectrum. Rows of bits have a word of zeros at each end.
+    seen: NDArray[np.int64] = array(np.int64, 3)  # the fibers' masks, when this was worked out
+    price: NDArray[np.float64] = array(np.float64)  # of a slot, by link
+    link_levels: NDArray[np.int64] = array(np.int64, 3)
+    levels: NDArray[np.int64] = array(np.int64, 3)  # by watched segment: idle on all its links
+    room: NDArray[np.float64] = array(np.float64)  # R, by watched segment
+    stale: NDArray[np.int64] = array(np.int64)  # a bit for each whose links have changed since
+    # Room to work in.
+    met: NDArray[np.int64] = array(np.int64)  # the watched segments that the one in hand meets
+    met_count: int = integer()
+    touched: NDArray[np.int64] = array(np.int64)
+    b: NDArray[np.int16] = array(np.int16, 2)  # one row
+    tried: NDArray[np.int64] = array(np.int64)  # starts
+    starts: NDArray[np.int64] = array(np.int64)  # by segment of the route in hand
+
+
+class Capacities(Shared):
+    """The tables of Max-Sum and RCL. A *term* is one watched route with one of its widths."""
+
+    widths: NDArray[np.int64] = array(np.int64)  # all that any term has
+    first_link: NDArray[np.uint32] = array(np.uint32)  # by watched route
+    links: NDArray[np.uint32] = array(np.uint32)
+    erlangs: NDArray[np.float64] = array(np.float64, 2)  # by watched route and width, as shares
+    crosses: NDArray[np.bool_] = array(np.bool_, 2)  # by link and watched route
+    # What follows from the spectrum.
+    seen: NDArray[np.int64] = array(np.int64, 3)  # the fibers' masks, when this was worked out
+    idle: NDArray[np.int16] = array(np.int16, 2)  # U, by link × widths + width, and start
+    blocks: NDArray[np.int64] = array(np.int64, 3)  # the same by fiber, as bits
+    # Room to work in.
+    starts: NDArray[np.int64] = array(np.int64)  # those that can still win
+    losses: NDArray[np.float64] = array(np.float64)  # of each of those
+    fibers: NDArray[np.int64] = array(np.int64, 2)  # by start and hop: the one that it would take
+    shared: NDArray[np.int64] = array(np.int64)  # hops
+    tight: NDArray[np.int64] = array(np.int64, 2)  # by shared hop: where it is the bottleneck
+    start: int = integer()  # the best
