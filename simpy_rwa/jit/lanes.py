@@ -255,13 +255,3 @@ def shifted_down(_: Any, high: Any, low: Any, shift: Any) -> Any:
         )
 
     return types.int64(types.int64, types.int64, types.int64), emit
-
-
-@intrinsic
-def zeros_on_top(_: Any, bits: Any) -> Any:
-    """How many bits lie above the highest one that is set; 64 if there is none."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.ctlz(args[0], cgutils.false_bit)
-
-    return types.int64(types.int64), emit

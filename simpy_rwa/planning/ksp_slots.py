@@ -43,7 +43,7 @@ def ksp_slots_routes(network: Network, count: int) -> Listing:
 
 
 def first_routes(network: Network) -> RouteTable:
-    """Each pair's best route, among its eight shortest. The last answer is kept for the next point."""
+    """Each pair's best route, among its eight shortest. It is kept for the next point."""
     if network.graph_key not in _FIRST:
         _FIRST.clear()
         _FIRST[network.graph_key] = RouteTable.of(x[:1] for x in ksp_slots_routes(network, 8))

@@ -7,29 +7,32 @@ from simpy_rwa.jit.shared import Shared, array, integer
 
 
 class Rooms(Shared):
-    """The tables of ``least-loss``. A *level* k of a link is the slots idle on more than k fibers."""
+    """The tables of ``least-loss``. Level k is the slots that are idle on more than k fibers."""
 
     # What the rule makes of the scenario.
-    worth: NDArray[np.float64] = array(np.float64, 2)  # g, by range and length of a run
+    rising: NDArray[np.float32] = array(np.float32, 2)  # g, by 1 + range, and length of a run
+    falling: NDArray[np.float32] = array(np.float32, 2)  # the same, from the longest run down
     weight: NDArray[np.float64] = array(np.float64)  # w, by watched segment
     cushion: NDArray[np.float64] = array(np.float64)  # k, likewise
     every_start: int = integer()  # all are tried, and not only those at the end of a run
     # Where the watched segments run.
     segment: NDArray[np.int64] = array(np.int64)  # its number among the routes' segments
     crossing: NDArray[np.int64] = array(np.int64, 2)  # by link: a bit for each that crosses it
-    # What follows from the spectrum. Rows of bits have a word of zeros at each end.
+    # What follows from the spectrum. A row is one level of a watched segment.
     seen: NDArray[np.int64] = array(np.int64, 3)  # the fibers' masks, when this was worked out
     price: NDArray[np.float64] = array(np.float64)  # of a slot, by link
     link_levels: NDArray[np.int64] = array(np.int64, 3)
-    levels: NDArray[np.int64] = array(np.int64, 3)  # by watched segment: idle on all its links
+    levels: NDArray[np.int64] = array(np.int64, 2)  # by row: the slots idle on all its links
+    below: NDArray[np.float32] = array(np.float32, 2)  # by row and slot: the room below it
+    not_above: NDArray[np.float32] = array(np.float32, 2)  # all the room, less that from it on
     room: NDArray[np.float64] = array(np.float64)  # R, by watched segment
     stale: NDArray[np.int64] = array(np.int64)  # a bit for each whose links have changed since
     # Room to work in.
-    met: NDArray[np.int64] = array(np.int64)  # the watched segments that the one in hand meets
-    met_count: int = integer()
-    touched: NDArray[np.int64] = array(np.int64)
+    route_prices: NDArray[np.float64] = array(np.float64)
+    met: NDArray[np.uint32] = array(np.uint32)  # the watched segments that the one in hand meets
     b: NDArray[np.int16] = array(np.int16, 2)  # one row
     tried: NDArray[np.int64] = array(np.int64)  # starts
+    fibers_left: NDArray[np.int64] = array(np.int64)  # by hop
     starts: NDArray[np.int64] = array(np.int64)  # by segment of the route in hand
 
 

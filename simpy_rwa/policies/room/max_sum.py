@@ -69,7 +69,7 @@ def max_sum_policy(state: State, pair: int) -> int:
 
 @inline
 def _least_loss(state: State, route: int, relative: bool, enough: float) -> float:
-    """The loss of the route's best start, which is left in ``start``; inf if none is below ``enough``."""
+    """The loss of the route's best start, which is left in ``start``; inf past ``enough``."""
     tables, links, count = state.capacities, state.routes.links, _list_starts(state, route)
     if count:
         _catch_up(state)
@@ -79,7 +79,8 @@ def _least_loss(state: State, route: int, relative: bool, enough: float) -> floa
             tables.shared[shared] = hop
             shared += tables.crosses[links[step], q]
         for place in range(len(tables.widths) if shared and count else 0):
-            if tables.erlangs[q, place] and (room := _find_tight(state, route, q, place, shared)):
+            room = _find_tight(state, route, q, place, shared) if tables.erlangs[q, place] else 0
+            if room:
                 weight, kept = tables.erlangs[q, place] / (room if relative else 1), 0
                 for i in range(count):
                     start = tables.starts[kept] = tables.starts[i]
