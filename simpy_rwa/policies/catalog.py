@@ -26,6 +26,7 @@ class PolicyKind:
     set_up: str | None = None  # set_up(state, network, rules, load) makes its tables
     assignment: str = "least-loaded"  # its default
     grids: tuple[str, ...] = GRIDS  # those on which it is defined
+    names_routes: bool = False  # its name implies its default routes, so labels leave them out
     takes_cost: bool = False  # has a choice of link cost
     largest: float = math.inf  # the most nodes × links that its set-up can take
 
@@ -43,7 +44,12 @@ class AssignmentKind:
 # A policy that weighs routes and wavelengths together, with tables of its own.
 _joint = partial(PolicyKind, route_first=False, converts=False, grids=(FIXED,))
 _first_fit = partial(
-    PolicyKind, routes="ksp-km", shortest_paths=5, route_first=False, assignment="first-fit"
+    PolicyKind,
+    routes="ksp-km",
+    shortest_paths=5,
+    route_first=False,
+    assignment="first-fit",
+    names_routes=True,
 )
 
 POLICIES = {
@@ -84,7 +90,8 @@ ASSIGNMENTS = {
     "rcl": AssignmentKind("max_sum:rcl", converts=False, set_up="max_sum:set_up", grids=(FIXED,)),
 }
 
-RECOVERIES = ("none", "restore", "dedicated", "shared")
+PROTECTIONS = ("dedicated", "shared")
+RECOVERIES = ("none", "restore", *PROTECTIONS)
 
 
 @dataclass(frozen=True)
@@ -145,7 +152,10 @@ class Rules:
 
     @property
     def protects(self) -> bool:
-        return not self.recoveries.isdisjoint(("dedicated", "shared"))
+        return not self.recoveries.isdisjoint(PROTECTIONS)
+
+    def recovery_of_each(self, classes: int) -> tuple[str, ...]:
+        return self.class_recoveries or (self.recovery,) * classes
 
     def without_own_policy(self) -> "Rules":
         """With ``alternate`` in its place. An assignment keeps the parameters that it takes."""

@@ -81,7 +81,7 @@ def _drop_idle_keys(data: dict[str, Any], target: Target, fibers: tuple[int, ...
     )
     sections = {"": data, "algorithms.0": entry, **{x: data[x] for x in ("topology", "traffic")}}
     for section, _, key in (name.rpartition(".") for name in idle_keys(designed)):
-        if isinstance(sections[section], dict):
+        if isinstance(sections.get(section), dict):
             sections[section].pop(key, None)
 
 

@@ -5,8 +5,6 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-import numpy as np
-
 from simpy_rwa.cache import digest
 from simpy_rwa.errors import counted, quoted
 from simpy_rwa.network.network import Network
@@ -14,7 +12,9 @@ from simpy_rwa.planning.methods import DISJOINT_METHODS, SOLVED_METHODS, short_p
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_file import read_plan
 from simpy_rwa.policies.catalog import POLICIES, Rules
+from simpy_rwa.scenario.classes import unmeasured_link
 from simpy_rwa.scenario.document import Document, Place
+from simpy_rwa.scenario.grids import check_grid
 from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings, policy_name
 from simpy_rwa.scenario.survivability import check_protection
@@ -36,6 +36,11 @@ class RouteSet:
     def key(self) -> str:
         """The same for any cases that get the same routes."""
         return digest(self.network.graph_key, self.method, self.count, self.seconds)
+
+    @property
+    def title(self) -> str:
+        """What labels and messages call it."""
+        return self.method if self.plan else self.name
 
 
 @dataclass(frozen=True)
@@ -61,8 +66,7 @@ def method_routes(
     notices: list[str],
 ) -> RouteSet:
     """A route set to plan, if the network allows it."""
-    if method == "ksp-km" and np.isnan(network.km).any():
-        link = network.label(network.ends[np.isnan(network.km).argmax()])
+    if method == "ksp-km" and (link := unmeasured_link(network)):
         raise document.error(
             place,
             f"ksp-km needs every link's length, and {link} has none. Give lengths, or use ksp.",
@@ -104,6 +108,12 @@ class _RouteSets:
                 )
             return self._made[key]
         method = (spec.routes and spec.routes.method) or rules.kind.routes
+        if not spec.routes and method == "ksp-km" and (link := unmeasured_link(network)):
+            raise document.error(
+                place,
+                f"{rules.policy} takes the shortest routes by km, and {link} has no length. "
+                f"Give lengths, or count hops with {{policy: {rules.policy}, routes: ksp}}.",
+            )
         own_count = None if method in DISJOINT_METHODS else rules.kind.shortest_paths
         count = spec.routes_per_pair or own_count or self._usual
         if (method, count) not in self._made:
@@ -174,6 +184,7 @@ def _rules(
             f"{getattr(spec, key)} is defined only without converters. "
             f"Use `conversion: none`, or another {key}.",
         )
+    check_grid(rules, network.classes, document, place)
     size = len(network.nodes) * len(network.topology.links)
     if size > kind.largest:
         raise document.error(
@@ -186,7 +197,9 @@ def _rules(
 
 def _label(spec: AlgorithmSpec, rules: Rules, routes: RouteSet | None) -> str:
     where = rules.cost if rules.kind.takes_cost else ""
-    where = where if routes is None else routes.method if routes.plan else routes.name
+    if routes:
+        usual = (routes.method, routes.count) == (rules.kind.routes, rules.kind.shortest_paths)
+        where = "" if usual and rules.kind.names_routes else routes.title
     name = rules.own.function if rules.own else rules.policy
     recovery = "" if rules.recovery == "none" else rules.recovery
     assignment = rules.own_assignment.function if rules.own_assignment else spec.assignment

@@ -84,10 +84,18 @@ class Case:
         parts = [
             f"{len(network.nodes)} nodes",
             counted(len(network.topology.links), "link"),
-            f"W={network.wavelengths}",
+            counted(network.wavelengths, "slot")
+            if self.settings.slots
+            else f"W={network.wavelengths}",
             f"F={least}" if least == most else f"F={least}–{most}",
             self.settings.lightpaths,
         ]
+        if len(network.classes) > 1:
+            parts.append(f"{len(network.classes):,} classes")
+        if network.classes.guard:
+            parts.append(f"guard {network.classes.guard}")
+        if self.settings.reach:
+            parts.append(f"reach {self.settings.reach:,g} km")
         if network.converters and "conversion" not in self.idle:
             parts.append(counted(len(network.converters), "converter"))
         if self.replay:
@@ -156,6 +164,8 @@ class Case:
     def resolved(self) -> dict[str, Any]:
         """The settings with every default filled in. They are a valid scenario themselves."""
         data = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
+        if self.settings.slots:
+            del data["wavelengths"]
         data["routes_per_pair"] = routes_per_pair(self.settings, self.network)
         data["traffic"]["loads"] = self.settings.traffic.loads or "auto"
         data["traffic"]["default_weight"] = self.settings.traffic.usual_weight
@@ -220,7 +230,10 @@ class Scenario:
         case, changed = self.cases[0], self.document.is_overridden
         values = {
             "topology": case.network.topology.name,
-            **case.settings.model_dump(include={"wavelengths", "fibers", "lightpaths"}),
+            case.settings.band_key: case.settings.wavelengths,
+            **case.settings.model_dump(include={"fibers", "lightpaths"}),
+            "guard": case.network.classes.guard,
+            "reach": flow(case.settings.reach) or "none",
         }
         stale = [] if changed(("description",)) else [key for key in values if changed((key,))]
         stale = [key for key in stale if key not in case.idle and key not in ignored]

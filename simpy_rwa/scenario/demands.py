@@ -39,11 +39,11 @@ def build_network(settings: Settings, document: Document, notices: list[str]) ->
     most = len(network.fibers) * int(network.fibers.max()) * network.wavelengths
     if most > limits.CHANNELS:
         raise document.error(
-            ("wavelengths",),
-            f"links × wavelengths × fibers comes to {most:,}, past the limit of "
-            f"{limits.CHANNELS:,}. Use fewer wavelengths or fibers.",
+            (settings.band_key,),
+            f"links × {settings.band_key} × fibers comes to {most:,}, past the limit of "
+            f"{limits.CHANNELS:,}. Use fewer {settings.band_key} or fibers.",
         )
-    return replace(network, classes=build_classes(settings, document, notices))
+    return replace(network, classes=build_classes(settings, network, document, notices))
 
 
 def _brought_weights(

@@ -22,6 +22,7 @@ from simpy_rwa.scenario.values import literal
 
 Place = tuple[str | int, ...]  # keys and list positions, from the top
 OVERRIDES = "overrides"  # the origin of a value that ``load_scenario`` was given
+OTHER_NAME = {"wavelengths": "slots", "slots": "wavelengths"}  # two names for one top-level key
 TEXT_KEYS = (
     "the key {0} would reach your rule as text, since parameters are stored as JSON. "
     "Write '{0}' and look it up with str(), or use a list."
@@ -49,6 +50,8 @@ def steps_of(key: object) -> list[str]:
 
 def looked_up(data: Any, key: str) -> Any:
     """The value under a dotted key, or None. A short form stands for the key within it."""
+    if key in OTHER_NAME and isinstance(data, dict) and data.get(key) is None:
+        key = OTHER_NAME[key]
     for step in steps_of(key):
         if isinstance(data, list):
             data = data[int(step)] if step.isdigit() and int(step) < len(data) else None
@@ -207,10 +210,18 @@ class Document:
                         self.origins[(*place, short)] = self.origin(place)
                     self.origins[place] = origin
                 holder = holder[step]
+        if len(place) == 1 or place[0] == "vary":
+            self._drop_other_name(holder, place)
         self.origins = {p: o for p, o in self.origins.items() if p[: len(place)] != place}
         self.origins[place] = origin
         self.overridden.append(place)
         return holder, place
+
+    def _drop_other_name(self, holder: Any, place: Place) -> None:
+        """A key that is set replaces the same key under its other name."""
+        if other := OTHER_NAME.get(str(place[-1])):
+            for key in [key for key in holder if key_of(key) == other]:
+                del holder[key]
 
     def origin(self, place: Place) -> str:
         known = (place[:size] for size in range(len(place), -1, -1))

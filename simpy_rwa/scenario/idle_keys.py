@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from simpy_rwa.planning.methods import DISJOINT_METHODS
+from simpy_rwa.policies.catalog import PROTECTIONS
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.document import Document, Place, looked_up, steps_of
-from simpy_rwa.scenario.schema import AlgorithmSpec, Settings
+from simpy_rwa.scenario.schema import SLOT_GHZ, AlgorithmSpec, Settings
 
 _ONE_WAVELENGTH = "there is only one wavelength"
 # A key that is written with its default value is not worth a notice.
@@ -17,6 +18,7 @@ _DEFAULTS: dict[str, object] = {
     **{key: field.default for key, field in Settings.model_fields.items()},
     "holding": {"distribution": "exponential"},
     "assignment": "least-loaded",
+    "slot_ghz": SLOT_GHZ,
     "cost": "linear",
     "recovery": "none",
 }
@@ -26,7 +28,7 @@ def idle_keys(case: Case) -> dict[str, str]:
     """The dotted keys that make no difference to a case, written or not, each with the reason."""
     return {
         key: reason
-        for found in (_of_network, _of_traffic, _of_algorithms)
+        for found in (_of_network, _of_traffic, _of_classes, _of_algorithms)
         for key, idle, reason in found(case)
         if idle
     }
@@ -43,8 +45,12 @@ def _of_network(case: Case) -> Iterator[tuple[str, object, str]]:
     degrees = np.bincount(network.spans.ravel())
     at_ends = all(degrees[node] == 1 for node in network.converters)
     yield "conversion", at_ends, "no path passes through a node that converts"
-    unused = network.wavelengths == 1 and not _weighing_segments(case)
-    yield "conversion", unused, _ONE_WAVELENGTH
+    yield "conversion", _converts_nothing(case) and not _weighing_segments(case), _ONE_WAVELENGTH
+
+
+def _converts_nothing(case: Case) -> bool:
+    """True if converters have no wavelength to change to, and no signal to regenerate."""
+    return case.network.wavelengths == 1 and not case.network.classes.limited
 
 
 def _weighing_segments(case: Case) -> list[str]:
@@ -71,7 +77,19 @@ def _of_traffic(case: Case) -> Iterator[tuple[str, object, str]]:
     yield "warmup", marked, "the replayed file says which requests are counted"
     by_chance = any(x.rules.user_rules or x.rules.assignment == "random" for x in case.algorithms)
     by_chance |= bool(case.failures and not case.failures.scripted)
+    by_chance |= len(case.network.classes) > 1  # a request without a class draws one
     yield "seed", not by_chance, "nothing is random in this replay"
+
+
+def _of_classes(case: Case) -> Iterator[tuple[str, object, str]]:
+    traffic = case.settings.traffic
+    for key in ("modulations", "slot_ghz"):
+        yield key, not traffic.modulated, "no class takes its slots from `gbps` and `modulations`"
+    # A class's recovery also exempts it from an algorithm's protection.
+    matters = case.failures or any(x.rules.recovery in PROTECTIONS for x in case.algorithms)
+    for i, spec in enumerate(traffic.written_classes):
+        idle = spec.recovery and not (matters or spec.recovery in PROTECTIONS)
+        yield f"traffic.classes.{i}.recovery", idle, "no link ever fails"
 
 
 def _of_algorithms(case: Case) -> Iterator[tuple[str, object, str]]:
@@ -84,7 +102,10 @@ def _of_algorithms(case: Case) -> Iterator[tuple[str, object, str]]:
     yield "baseline", alone, "there is no other algorithm to compare"
     for i, rules in enumerate(each.rules for each in algorithms):
         key = f"algorithms.{i}"
-        yield f"{key}.recovery", not (case.failures or rules.protects), "no link ever fails"
+        protects = rules.recovery in PROTECTIONS
+        yield f"{key}.recovery", not (case.failures or protects), "no link ever fails"
+        overruled = all(each.recovery for each in network.classes.members)
+        yield f"{key}.recovery", overruled, "every class has its own recovery"
         no_choice = network.wavelengths == 1 and rules.kind.route_first and not rules.user_rules
         yield f"{key}.assignment", no_choice, _ONE_WAVELENGTH
         same = rules.kind.takes_cost and network.fibers.max() == 1
@@ -115,7 +136,7 @@ def without_idle_keys(
                 problem += " Cases that differ only in it give the same results." * bool(varied)
                 notices.append(str(case.document.error(_place(key), problem)))
                 break
-    if all(case.network.wavelengths == 1 for case in cases) and "conversion" not in idle:
+    if all(map(_converts_nothing, cases)) and "conversion" not in idle:
         for case in [x for x in cases if x.network.converters and _weighing_segments(x)][:1]:
             problem = f"{_ONE_WAVELENGTH}, so nothing is converted. Converters can change only "
             problem += f"the route that {_weighing_segments(case)[0]} chooses."

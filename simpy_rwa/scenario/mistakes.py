@@ -42,6 +42,8 @@ def _explained(document: Document, error: Any) -> InputError:
         case "key":
             message = _unknown_key(document, place, context["key"], context["keys"])
             place = (*place, context["key"])
+        case "both_names":
+            place, message = ("slots",), "this is another name for `wavelengths`. Keep one."
         case "value_error":
             message = str(context["error"])
         case "missing":

@@ -10,22 +10,22 @@ from simpy_rwa.errors import InputError, quoted, unknown
 from simpy_rwa.files import read_text
 from simpy_rwa.network.network import Network
 from simpy_rwa.scenario.algorithms import build_algorithms
-from simpy_rwa.scenario.case import Case, Scenario, Value
+from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.demands import build_network
-from simpy_rwa.scenario.document import Document, among_parameters, looked_up
+from simpy_rwa.scenario.document import Document, looked_up
 from simpy_rwa.scenario.file_names import separate_versions
 from simpy_rwa.scenario.idle_keys import unused_overrides, without_idle_keys
 from simpy_rwa.scenario.mistakes import validate
-from simpy_rwa.scenario.parameters import parameter_text
 from simpy_rwa.scenario.punctuation import slip
+from simpy_rwa.scenario.reach import unplanned_notices
 from simpy_rwa.scenario.replaying import with_replay
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.shipped import find_scenario, former_panel
 from simpy_rwa.scenario.survivability import build_failures
 from simpy_rwa.scenario.values import flow
+from simpy_rwa.scenario.varied_values import varied_values
 from simpy_rwa.scenario.vary import choices, chosen, hold_fixed
 
-_LONGEST_VALUE = 80  # characters
 _NOT_THE_NETWORK: Any = {
     **dict.fromkeys(("description", "routes_per_pair", "planning_seconds", "algorithms"), True),
     **dict.fromkeys(("baseline", "requests", "precision", "warmup", "seed", "engine"), True),
@@ -100,7 +100,7 @@ def resolve(
                 raise
             setting = ", ".join(f"{key}={flow(value)}" for key, (value, _) in choice.items())
             raise InputError(f"{error} This is in the case {quoted(setting)}.") from None
-        case = replace(case, values=_values(case, names))
+        case = replace(case, values=varied_values(case, names))
         if cases.setdefault(tuple(case.values.values()), case) is not case:
             raise document.error(("vary",), f"the case {quoted(case.label)} comes twice. Keep one.")
         points += len(case.algorithms) if search else case.points
@@ -110,6 +110,7 @@ def resolve(
                 f"it comes to more than the limit of {limits.POINTS:,} points. Use fewer values.",
             )
     kept = without_idle_keys(list(cases.values()), used, notices)
+    notices += unplanned_notices(kept)
     return Scenario(name, kept, tuple(dict.fromkeys(notices)), document)
 
 
@@ -137,21 +138,6 @@ def _case(document: Document, networks: dict[str, Network], notices: list[str]) 
         notices.append(str(document.error(("baseline",), problem)))
     failures = build_failures(settings, network, replay, document, notices)
     return Case(settings, network, algorithms, document, failures, replay)
-
-
-def _values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Value]:
-    """What each varied key comes to in a case. A value too long for a table goes by a number."""
-    values: dict[str, Value] = {}
-    resolved = case.resolved() if names else {}
-    for key, long in names.items():
-        value = looked_up(resolved, key)
-        if not isinstance(value, int | float) or isinstance(value, bool):
-            value = "none" if key == "failures" and value is None else value
-            value = parameter_text(value) if among_parameters([key]) else flow(value)
-            if len(value) > _LONGEST_VALUE:
-                value = long.setdefault(value, f"number {len(long) + 1}")
-        values[key] = value
-    return values
 
 
 def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> None:

@@ -23,7 +23,7 @@ from simpy_rwa.errors import nearest, quoted
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES, RECOVERIES
 from simpy_rwa.readers.tables.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
-from simpy_rwa.scenario.document import key_of
+from simpy_rwa.scenario.document import OTHER_NAME, key_of
 from simpy_rwa.scenario.parameters import checked_parameters
 from simpy_rwa.scenario.values import (
     FILE_NAME,
@@ -133,7 +133,12 @@ class Section(BaseModel):
         if (stranger := next((key for key in data if key not in keys), None)) is not None:
             raise PydanticCustomError("key", "unknown key", {"key": stranger, "keys": keys})
         optional = {name for name, field in cls.model_fields.items() if not field.is_required()}
-        return {key: x for key, x in data.items() if x is not None or key not in optional}
+        return cls._completed({k: x for k, x in data.items() if x is not None or k not in optional})
+
+    @classmethod
+    def _completed(cls, data: dict[str, Any]) -> dict[str, Any]:
+        """The keys as they were written, with any that follow from them."""
+        return data
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core: Any, handler: Any) -> Any:
@@ -144,7 +149,9 @@ class Section(BaseModel):
                 about = {name: field.pop(name) for name in _ANNOTATIONS if name in field}
                 schema["properties"][key] = {"anyOf": [field, _NULL], **about}
         if "vary" in schema.get("properties", ()) and "required" in schema:  # it may supply them
-            needs = {"required": schema.pop("required")}
+            needs: dict[str, Any] = {"required": schema.pop("required")}
+            needs["required"].remove("wavelengths")
+            needs["oneOf"] = [{"required": [name]} for name in OTHER_NAME]
             schema["if"], schema["else"] = {"required": ["vary"]}, needs
         if cls.short and "properties" in schema:
             mapping = dict(schema)
@@ -275,7 +282,24 @@ class HoldingSpec(Section):
 
 Slots = Annotated[int, number(1, limits.WAVELENGTHS, whole=True)]
 Reach = Annotated[float, number(0.001, limits.KM)]
-Gbps = Annotated[float, number(0.001, 10**9)]
+Gbps = Annotated[float, number(0.001, limits.GBPS)]
+SLOT_GHZ = 12.5
+# pydantic puts these into the place of an error, where the user wrote nothing.
+UNION_TAGS = ("<mapping>", "<list>", "<name>")
+_MAPPING, _LIST, _NAME = map(Tag, UNION_TAGS)
+_BY_SHAPE = Discriminator(
+    lambda x: UNION_TAGS[2 if isinstance(x, str) else isinstance(x, list | tuple)]
+)
+
+
+def _unless_none(value: Any) -> Any:
+    return None if isinstance(value, str) and name_of(value) == "none" else value
+
+
+def _filled(value: Any) -> Any:
+    if isinstance(value, list | tuple) and not value:
+        raise ValueError("the list is empty. Give at least one, or remove this key.")
+    return value
 
 
 class ModulationSpec(Section):
@@ -295,10 +319,18 @@ _DEEPRMSA = [
 
 
 def _modulations(value: Any) -> Any:
-    if isinstance(value, str):
-        choice("table of modulations", ["deeprmsa"]).parse(value)
-        return _DEEPRMSA
-    return value
+    if isinstance(value, dict):
+        return [value]
+    if isinstance(value, list | tuple):
+        return _filled(value)
+    if _unless_none(value) is None:
+        return None
+    return choice("table of modulations", ["deeprmsa"]).parse(value)
+
+
+Modulations = Annotated[
+    Annotated[list[ModulationSpec], _LIST] | Annotated[Literal["deeprmsa"], _NAME], _BY_SHAPE
+]
 
 
 class ModeSpec(Section):
@@ -309,17 +341,55 @@ class ModeSpec(Section):
 
 
 class ClassSpec(Section):
-    name: Text
+    name: Text | None = None
+    """Default: its `gbps`, or else its `slots`."""
     share: Weight = 1
     """Its share of the requests is this over the sum of all shares."""
     gbps: Gbps | None = None
     """Its bit rate. Without `slots` or `modes`, its slots follow from `modulations`."""
     slots: Slots | None = None
     """Its slots at any distance, without the guard (default 1)."""
-    modes: list[ModeSpec] | None = None
+    modes: Annotated[list[ModeSpec] | None, BeforeValidator(_filled)] = None
     """Its slots for each reach. A route takes the narrowest that reaches."""
     recovery: Annotated[str, _named("recovery")] | None = None
     """In place of the algorithm's."""
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if self.slots and self.modes:
+            raise ValueError("`slots` and `modes` both give its size. Keep one.")
+        if not (self.name or self.gbps or self.slots):
+            raise ValueError("a class without `gbps` or `slots` needs a `name`. Add it.")
+        return self
+
+    @property
+    def modulated(self) -> bool:
+        """True if its slots follow from `modulations`."""
+        return bool(self.gbps and not (self.slots or self.modes))
+
+
+class ClassFile(Section):
+    file: FileName
+    """A bit-rate file of Flex Net Sim: a class for each rate, in equal shares."""
+    band: Text | None = None
+    """The band to take, from a file that has several."""
+
+
+def _classes(value: Any) -> Any:
+    keys = list(map(key_of, value)) if isinstance(value, dict) else []
+    if any(key.isdigit() for key in keys):
+        raise ValueError("only classes that are written as a list can be set by their number.")
+    if not isinstance(value, list | tuple) and "file" not in keys:
+        raise ValueError(
+            f"found {shown(value)}. Write a list, [{{name: wide, slots: 4}}], "
+            "or {file: flex-rate.json}."
+        )
+    return _filled(value)
+
+
+ClassesSpec = Annotated[
+    Annotated[ClassFile, _MAPPING] | Annotated[list[ClassSpec], _LIST], _BY_SHAPE
+]
 
 
 class RateRange(Section):
@@ -332,7 +402,7 @@ def _listed_rates(value: Any) -> Any:
     if isinstance(value, dict):
         span = RateRange.model_validate(value)
         return stepped(span.start, span.to, span.step, "bit rates")
-    return [value] if isinstance(value, str | int | float) else value
+    return [value] if isinstance(value, str | int | float) else _filled(value)
 
 
 class TrafficSpec(Section):
@@ -364,7 +434,7 @@ class TrafficSpec(Section):
         BeforeValidator(_listed_rates, json_schema_input_type=list[Gbps] | Gbps | RateRange | None),
     ] = None
     """Bit rates: a class for each, in equal shares."""
-    classes: list[ClassSpec] | None = None
+    classes: Annotated[ClassesSpec | None, BeforeValidator(_classes)] = None
     """Classes of requests, each with its share, its size and its recovery."""
     holding: HoldingSpec = HoldingSpec()
     """The distribution of holding times."""
@@ -373,7 +443,21 @@ class TrafficSpec(Section):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
+        if self.gbps and self.classes:
+            raise ValueError(
+                "`gbps` and `classes` both give the classes. Remove one, or set it to null."
+            )
         return self._just_one("file", "demands") if self.file or self.demands else self
+
+    @property
+    def written_classes(self) -> list[ClassSpec]:
+        """Those that are listed under `classes`."""
+        return self.classes if isinstance(self.classes, list) else []
+
+    @property
+    def modulated(self) -> bool:
+        """True if the slots of some class follow from `modulations`."""
+        return bool(self.gbps) or any(each.modulated for each in self.written_classes)
 
     @property
     def usual_weight(self) -> float:
@@ -436,11 +520,8 @@ def _failures(value: Any) -> Any:
     return [value] if isinstance(value, dict) and "between" in map(key_of, value) else value
 
 
-# pydantic puts these into the place of an error, where the user wrote nothing.
-UNION_TAGS = ("<random>", "<scripted>")
 FailuresSpec = Annotated[
-    Annotated[RandomFailures, Tag(UNION_TAGS[0])] | Annotated[list[OutageSpec], Tag(UNION_TAGS[1])],
-    Discriminator(lambda value: UNION_TAGS[isinstance(value, list | tuple)]),
+    Annotated[RandomFailures, _MAPPING] | Annotated[list[OutageSpec], _LIST], _BY_SHAPE
 ]
 
 
@@ -457,18 +538,27 @@ class Settings(Section):
 
     description: Text | None = None
     topology: Annotated[TopologySpec, BeforeValidator(_graph_as_key)]
-    wavelengths: Annotated[int, number(1, limits.WAVELENGTHS, whole=True)]
+    slots: Slots | None = None
+    """Another name for `wavelengths`, for a flexible grid."""
+    wavelengths: Slots
     """W: the wavelengths on each fiber."""
     guard: Annotated[int, number(0, limits.WAVELENGTHS, whole=True)] | None = None
     """Slots added to each lightpath (default 0)."""
-    reach: Reach | None = None
+    reach: Annotated[
+        Reach | None,
+        BeforeValidator(_unless_none, json_schema_input_type=Reach | Literal["none"] | None),
+    ] = None
     """The most km that any lightpath can go between converters."""
     slot_ghz: Annotated[float, number(0.001, 10_000)] | None = None
     """The width of a slot (default 12.5)."""
     modulations: Annotated[
-        list[ModulationSpec] | None,
+        Modulations | None,
         BeforeValidator(
-            _modulations, json_schema_input_type=list[ModulationSpec] | Literal["deeprmsa"] | None
+            _modulations,
+            json_schema_input_type=list[ModulationSpec]
+            | ModulationSpec
+            | Literal["deeprmsa", "none"]
+            | None,
         ),
     ] = None
     """What turns a bit rate into slots."""
@@ -507,3 +597,22 @@ class Settings(Section):
     """Sharpen `blocking` and its interval with control variates; the counts stay the same."""
     vary: dict[str, Any] | list[dict[str, Any]] | None = None
     """Run it for every combination of values of some dotted keys, or for a list of cases."""
+
+    @classmethod
+    def _completed(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if "slots" not in data:
+            return data
+        if data.get("wavelengths") is not None:
+            raise PydanticCustomError("both_names", "two names for one key")
+        return data | {"wavelengths": data["slots"]}
+
+    @property
+    def band_key(self) -> str:
+        """What the user calls W."""
+        return "slots" if self.slots else "wavelengths"
+
+    @property
+    def modulation_table(self) -> list[ModulationSpec]:
+        if isinstance(self.modulations, str):
+            return [ModulationSpec.model_validate(each) for each in _DEEPRMSA]
+        return self.modulations or []

@@ -7,7 +7,7 @@ from typing import Any
 
 from simpy_rwa import limits
 from simpy_rwa.errors import quoted
-from simpy_rwa.scenario.document import Document, Place, is_null, steps_of
+from simpy_rwa.scenario.document import OTHER_NAME, Document, Place, is_null, steps_of
 from simpy_rwa.scenario.values import number, shown, stepped
 
 Choice = dict[str, tuple[Any, Place]]  # for some dotted keys: a value, and where it is written
@@ -24,6 +24,9 @@ def choices(document: Document, ignored: Collection[str] = ()) -> list[Choice]:
         for key in seen.intersection(own):
             raise document.error(own[key][:2], f"{key} is varied twice. Keep one.")
         seen.update(own)
+        for key in (key for key in own if OTHER_NAME.get(key) in seen):
+            problem = f"{key} is another name for {OTHER_NAME[key]}, and both are varied. Use one."
+            raise document.error(own[key][:2], problem)
     axes = [_without(axis, ignored) for axis in axes]
     if (count := math.prod(map(len, axes))) > limits.POINTS:
         raise document.error(
@@ -123,7 +126,8 @@ def hold_fixed(document: Document, place: Place, notices: list[str]) -> None:
             raise document.error(
                 place, f"the scenario varies all of {quoted(key)}. Set `vary.{key}` or `{key}`."
             )
-    if not (dropped := [key for key in varied if f"{key}.".startswith(f"{fixed}.")]):
+    dropped = [x for x in varied if f"{x}.".startswith(f"{fixed}.") or x == OTHER_NAME.get(fixed)]
+    if not dropped:
         return
     notices.append(f"{document.origin(place)}: {' and '.join(dropped)} is no longer varied.")
     grid: dict[str, Any] = {}

@@ -1,7 +1,8 @@
 """Which routes does each pair get? Plans are made on this machine, and cached for all runs."""
 
+import functools
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,10 +15,13 @@ from simpy_rwa.planning.disjoint import lone_routes
 from simpy_rwa.planning.methods import DISJOINT_METHODS
 from simpy_rwa.planning.plan import Plan, PlanProgress
 from simpy_rwa.planning.route_file import read_plan
+from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.results.reading import read_record
 from simpy_rwa.results.store import Store
 from simpy_rwa.scenario.algorithms import RouteSet
-from simpy_rwa.scenario.case import Plans
+from simpy_rwa.scenario.case import Case, Plans
+from simpy_rwa.scenario.reach import in_cases, pairs_without_backups, pairs_without_routes
+from simpy_rwa.scenario.survivability import blocked_by
 from simpy_rwa.study import jobs
 from simpy_rwa.study.session import Session
 from simpy_rwa.study.status import Planning
@@ -25,6 +29,8 @@ from simpy_rwa.workers.tasks import Job, Task
 
 
 def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
+    """Plan or recall the route sets, and say which pairs they leave without a route or a backup."""
+    route_sets = list(route_sets)
     wanted = {routes.key: Planning(routes, plan=routes.plan) for routes in route_sets}
     session.status.plans = wanted
     session.enter("planning")
@@ -38,29 +44,51 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
                 "A larger planning_seconds may prove or improve them."
             )
     plans = {key: planning.plan for key, planning in wanted.items() if planning.plan}
-    algorithms = (each for case in session.scenario.cases for each in case.algorithms)
-    backed = {
-        (x.routes.key, bool(x.rules.own)): x.routes
-        for x in algorithms
-        if x.routes and x.rules.protects
-    }
-    for (key, by_user), routes in backed.items():
-        if key in plans and routes.method not in DISJOINT_METHODS:
-            _warn_of_lone_routes(session, routes, plans[key], by_user)
+    for text in _notices(session.scenario.cases, route_sets, plans):
+        session.watcher.notice(text)
     return plans
 
 
-def _warn_of_lone_routes(session: Session, routes: RouteSet, made: Plan, by_user: bool) -> None:
+def _notices(cases: Sequence[Case], route_sets: list[RouteSet], plans: Plans) -> Iterator[str]:
+    """The reach of a file's routes is left out, since it was checked when the file was read."""
+
+    @functools.cache
+    def of_routes(key: str, routes: RouteSet) -> list[str]:
+        return [] if routes.plan else list(pairs_without_routes(routes, plans[key].routes))
+
+    @functools.cache
+    def of_backups(key: str, routes: RouteSet, rules: Rules) -> list[str]:
+        found = [] if routes.plan else list(pairs_without_backups(routes, plans[key].routes, rules))
+        if routes.method not in DISJOINT_METHODS:
+            found += _of_lone_routes(routes, plans[key], rules)
+        return found
+
+    planned: dict[Network, dict[str, RouteSet]] = {}
+    for routes in (routes for routes in route_sets if routes.key in plans):
+        planned.setdefault(routes.network, {})[routes.key] = routes
+
+    def of_case(case: Case) -> Iterator[str]:
+        for key, routes in planned.get(case.network, {}).items():
+            yield from of_routes(key, routes)
+        for each in case.algorithms:
+            if each.routes and each.rules.protects and each.routes.key in plans:
+                yield from of_backups(each.routes.key, each.routes, each.rules)
+
+    return in_cases(cases, of_case)
+
+
+def _of_lone_routes(routes: RouteSet, made: Plan, rules: Rules) -> Iterator[str]:
     """A lone route shares a link with every other route of its pair, so it can have no backup."""
     lone = lone_routes(made.routes)[routes.network.weights > 0]
     pairs = counted(len(lone), "pair")
     if count := (lone == 1).sum():
-        session.watcher.notice(
+        yield (
             f"under {routes.method}, {count:,} of {pairs} have no two link-disjoint routes, so "
-            "protection blocks all their requests. sp, f1 and f2 give such routes where they exist."
+            f"protection blocks {blocked_by(rules)}. "
+            "sp, f1 and f2 give such routes where they exist."
         )
-    if by_user and (count := ((lone > 0) & (lone < 1)).sum()):
-        session.watcher.notice(
+    if rules.own and (count := ((lone > 0) & (lone < 1)).sum()):
+        yield (
             f"under {routes.method}, {count:,} of {pairs} have a route that none of their others "
             "can back up. Protection blocks a request that your policy puts on such a route."
         )

@@ -129,7 +129,9 @@ def compare(
 @app.command()
 def routes(
     scenario: Name,
-    method: Annotated[str, _option("--method", "sp|f1|f2|ksp|ksp-km", "Default: f2.")] = "f2",
+    method: Annotated[
+        str, _option("--method", "METHOD", "sp, f1, f2 (the default), ksp, ksp-km or ksp-slots.")
+    ] = "f2",
     out: Annotated[Path | None, _option("--out", "FILE", "Write the route file here.")] = None,
     plot: Annotated[
         Path | None, _option("--plot", "FILE", "Draw the link loads, as PNG, SVG or PDF.")

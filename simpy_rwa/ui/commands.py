@@ -215,14 +215,14 @@ def routes(
 
 
 def _route_report(network: Network, plans: dict[str, Plan], method: str) -> Iterator[Text | str]:
-    baseline = plans["sp"]
-    yield Text(f"{'':8}{'maximum load':<24}{'total load':<24}proof", "bold")
+    baseline, width = plans["sp"], max(8, len(method) + 2)
+    yield Text(f"{'':{width}}{'maximum load':<24}{'total load':<24}proof", "bold")
     for name, plan in plans.items():
         pairs = ((plan.max_load, baseline.max_load), (plan.total_load, baseline.total_load))
         figures = [
             f"{x:.7g}" + (f" ({x / sp - 1:+.1%})" if name != "sp" else "") for x, sp in pairs
         ]
-        yield f"{name:8}{figures[0]:<24}{figures[1]:<24}{plan.proof}".rstrip()
+        yield f"{name:{width}}{figures[0]:<24}{figures[1]:<24}{plan.proof}".rstrip()
     loads = {name: link_loads(network, plan.routes.flat()) for name, plan in plans.items()}
     yield ""
     yield Text("".join(f"{name:>12}" for name in loads) + "   busiest links", "bold")

@@ -1,0 +1,52 @@
+"""What each varied key comes to in a case, as tables and legends show it."""
+
+from typing import Any
+
+from simpy_rwa.scenario.case import Case, Value
+from simpy_rwa.scenario.document import among_parameters, looked_up
+from simpy_rwa.scenario.parameters import parameter_text
+from simpy_rwa.scenario.schema import SLOT_GHZ
+from simpy_rwa.scenario.values import flow
+
+_LONGEST_VALUE = 80  # characters
+_UNSET: dict[str, Value] = {
+    **dict.fromkeys(
+        ("failures", "reach", "modulations", "traffic.gbps", "traffic.classes"), "none"
+    ),
+    "guard": 0,
+    "slot_ghz": SLOT_GHZ,
+}
+
+
+def varied_values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Value]:
+    """``names`` has, for each varied key, the short names that its long values got so far."""
+    values: dict[str, Value] = {}
+    resolved = case.resolved() if names else {}
+    for key, long in names.items():
+        value = _UNSET.get(key) if (found := looked_up(resolved, key)) is None else found
+        if key == "traffic.gbps" and isinstance(value, list):
+            value = _rates(value)
+        if not isinstance(value, int | float) or isinstance(value, bool):
+            value = parameter_text(value) if among_parameters([key]) else flow(value)
+            if len(value) > _LONGEST_VALUE:
+                value = long.setdefault(value, _short_name(found, long))
+        values[key] = value
+    return values
+
+
+def _rates(rates: list[Any]) -> Any:
+    """One bit rate as a number, and many at equal steps as a range."""
+    if len(rates) > 4 and all(isinstance(x, float) for x in rates):
+        steps = {round(rates[i + 1] - rates[i], 9) for i in range(len(rates) - 1)}
+        if len(steps) == 1:
+            return f"{flow(rates[0])} to {flow(rates[-1])} by {flow(steps.pop())}"
+    return rates[0] if len(rates) == 1 else rates
+
+
+def _short_name(value: Any, taken: dict[str, str]) -> str:
+    """A list of named things goes by their names if no other value does. The rest get numbers."""
+    if isinstance(value, list) and all(isinstance(x, dict) and "name" in x for x in value):
+        names = flow([each["name"] for each in value])
+        if len(names) <= _LONGEST_VALUE and names not in taken.values():
+            return names
+    return f"number {len(taken) + 1}"
