@@ -17,6 +17,9 @@ topology: nsfnet
 wavelengths: 16              # W, on each fiber
 fibers: 4                    # F, on each link
 # link_fibers: [{between: [1, 2], fibers: 8}]     # links that differ
+# reach: 2500                # the most km that a lightpath can go between converters
+# For a flexible grid, write slots in place of wavelengths, and add guard, modulations and
+# traffic.gbps. The shipped nsfnet_flex shows how.
 
 # unidirectional: each direction of a link has its own F fibers, and 1 to 2 is not 2 to 1.
 # bidirectional: both directions share the link's channels.
@@ -28,6 +31,8 @@ traffic:
   loads: [775, 810, 845, 880]
   # Every source-destination pair gets an equal share, unless it has a weight other than 1:
   # weights: [{source: 1, destination: 2, weight: 10}]
+  # Requests can differ in size and in protection:
+  # classes: [{name: gold, recovery: dedicated}, {name: wide, share: 3, slots: 4}]
 
 routes_per_pair: 2           # link-disjoint routes, planned before the simulation
 

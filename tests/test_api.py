@@ -80,14 +80,15 @@ def test_mistakes_are_input_errors():
 def test_the_shipped_json_schema_is_current_and_judges_scenarios():
     schema, current = json.loads(SCHEMA.read_text()), Settings.model_json_schema()
     assert schema == current, "run: make schema"
+    validator = jsonschema.Draft202012Validator(schema)  # `validate` checks the schema each time
     for path in shipped().values():
-        jsonschema.validate(yaml.safe_load(path.read_text()), schema)
+        validator.validate(yaml.safe_load(path.read_text()))
     jsonschema.validate(
         SMALL | LINK | {"requests": "1e6", "traffic": {"loads": 3, "holding": "pareto"}}, schema
     )
     for mistake in ({"fibres": 2}, {"algorithms": ["fwll"]}, {"wavelengths": 0}):
         with pytest.raises(jsonschema.ValidationError):
-            jsonschema.validate(SMALL | mistake, schema)
+            validator.validate(SMALL | mistake)
 
 
 def on_a_link(policy="mcr", **settings):

@@ -92,7 +92,7 @@ def pairs_without_routes(routes: RouteSet, table: RouteTable) -> Iterator[str]:
         remedy = "Use `routes: ksp-slots` or `ksp-km`."
         if network.converters:  # a path through them may be far from the shortest
             remedy = "Use `routes: ksp-slots` with a larger `routes_per_pair`, or a route file."
-        served = f"Other routes would serve {'at least ' * (found < hopeful.sum())}{found:,}"
+        served = f"Other routes would serve {'at least ' * bool(found < hopeful.sum())}{found:,}"
         yield (
             f"under {routes.title}, {_of_pairs(network, lost)} have no route within {words}, so "
             f"those requests are blocked. {served if found else 'Other routes might serve some'} "

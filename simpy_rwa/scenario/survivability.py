@@ -152,7 +152,8 @@ def check_protection(
         )
         notices.append(
             f"{alone.sum():,} of {counted(int(loaded.sum()), 'pair')} with traffic have no second "
-            f"link-disjoint path, so protection blocks {blocked_by(rules)}: {share:.2%} of the load."
+            f"link-disjoint path, so protection blocks {blocked_by(rules)}: "
+            f"{share:.2%} of the load."
         )
 
 
