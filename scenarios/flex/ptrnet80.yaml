@@ -16,7 +16,7 @@ requests: 1_000_000
 engine: compiled
 vary:
   - description: NSFNET     # nsfnet_deeprmsa_undirected.json
-    traffic.loads: [200, 220, 240, 260]
+    traffic.loads: [160, 200, 240, 260]
     topology:
       links: [
         {between: [1, 2], km: 1050}, {between: [1, 3], km: 1500}, {between: [1, 8], km: 2400},
@@ -28,7 +28,7 @@ vary:
         {between: [11, 12], km: 600}, {between: [11, 13], km: 750}, {between: [12, 14], km: 300},
         {between: [13, 14], km: 150}]
   - description: COST239     # cost239_ptrnet_real_undirected.json
-    traffic.loads: [340, 400, 460, 510]
+    traffic.loads: [190, 280, 370, 460]
     topology:
       links: [
         {between: [1, 2], km: 1310}, {between: [1, 3], km: 760}, {between: [1, 4], km: 390},
@@ -41,7 +41,7 @@ vary:
         {between: [8, 9], km: 600}, {between: [8, 11], km: 820}, {between: [9, 10], km: 730},
         {between: [9, 11], km: 320}, {between: [10, 11], km: 820}]
   - description: USNET     # usnet_ptrnet_undirected.json
-    traffic.loads: [180, 210, 240, 270]
+    traffic.loads: [190, 215, 240, 270]
     topology:
       links: [
         {between: [1, 2], km: 800}, {between: [1, 6], km: 1000}, {between: [2, 3], km: 1100},

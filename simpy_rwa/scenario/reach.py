@@ -57,7 +57,7 @@ def _reaches(network: Network, among: Sequence[bool] | None = None) -> dict[floa
 
 def _of_pairs(network: Network, which: NDArray[np.bool_]) -> str:
     """How many pairs those are, with an example."""
-    among = counted(np.count_nonzero(network.weights), "pair")
+    among = counted(int(np.count_nonzero(network.weights)), "pair")
     return f"{which.sum():,} of {among}, such as {network.label(network.pairs[which.argmax()])},"
 
 
