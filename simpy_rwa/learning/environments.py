@@ -83,7 +83,10 @@ def _episode_seed(seed: int | None, generator: np.random.Generator) -> int:
 
 def _summary(fleet: Fleet, row: int) -> Info:
     steps, blocked, illegal = fleet.counters[row, [STEPS, BLOCKED, ILLEGAL]].tolist()
-    return {"blocking": blocked / steps, "illegal": illegal}
+    info = {"blocking": blocked / steps, "illegal": illegal}
+    if fleet.observer.classes:
+        info["bandwidth_blocking"] = float(fleet.refused[row] / fleet.offered[row])
+    return info
 
 
 def _time_limit(env: "RwaEnv") -> int:

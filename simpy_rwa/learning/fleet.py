@@ -2,17 +2,19 @@
 
 from copy import deepcopy
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simpy_rwa.jit.compile import direct, kernel
-from simpy_rwa.jit.shared import Shared, array, at, integer, part
+from simpy_rwa.jit.compile import direct, inline_except, kernel
+from simpy_rwa.jit.shared import Shared, another_type, array, at, integer, part, seen_as
 from simpy_rwa.learning.look_ahead import STAGES, look_ahead
 from simpy_rwa.network.blocks import empty_channels
 from simpy_rwa.network.channels import NONE
 from simpy_rwa.policies.agents import Interface
+from simpy_rwa.policies.state import ON_SLOTS
 from simpy_rwa.policies.user.adapter import Adapter
 from simpy_rwa.policies.user.observations import Observer, act, observe
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths, establish
@@ -60,6 +62,9 @@ class Fleet(Shared):
     example: Agenda = part(Agenda)  # only its class matters
     agendas: NDArray[np.int64] = array(np.int64)  # their addresses
     counters: NDArray[np.int64] = array(np.int64, 2)
+    bandwidths: NDArray[np.float64] = array(np.float64)  # of a request of each class
+    offered: NDArray[np.float64] = array(np.float64)  # bandwidth in each episode; only with classes
+    refused: NDArray[np.float64] = array(np.float64)  # the part of it that was blocked
     actions: NDArray[np.int64] = array(np.int64)
     rewards: NDArray[np.float64] = array(np.float64)
     over: NDArray[np.bool_] = array(np.bool_)  # its episode; it is then left alone
@@ -73,16 +78,24 @@ class Fleet(Shared):
         self.agendas, self.actions, self.emptied = np.zeros((3, count), dtype=np.int64)
         self.counters = np.zeros((count, 4), dtype=np.int64)
         self.rewards, self.over = np.zeros(count), np.ones(count, dtype=np.bool_)
+        self.bandwidths = point.network.classes.bandwidths
+        self.offered, self.refused = np.zeros(count), np.zeros(count)
         self.example = Agenda(Lightpaths(point.network, self.template, point.rules))
         self._episodes: dict[int, _Episode] = {}
-        self._step, self._has_own = direct(_step, self), bool(point.rules.user_rules)
+        self._has_own = bool(point.rules.user_rules)
+        self._load_kernels()
+
+    def _load_kernels(self) -> None:
+        slotted = self.point.network.classes.slotted
+        example = SimpleNamespace(_numba_type_=_FLEET_ON_SLOTS) if slotted else self
+        self._step, self._show = direct(_step, example), direct(_show, example, 0)
 
     def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_step": None}
+        return super().__getstate__() | {"_step": None, "_show": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        self._step = direct(_step, self)
+        self._load_kernels()
         for row, episode in self._episodes.items():
             self.agendas[row] = episode.agenda.address
 
@@ -99,7 +112,7 @@ class Fleet(Shared):
     def reset(self, row: int, seed: int) -> None:
         self._episodes[row] = _Episode(self, seed)
         self.agendas[row], self.counters[row] = self._episodes[row].agenda.address, 0
-        self.over[row] = False
+        self.over[row], self.offered[row], self.refused[row] = False, 0, 0
         self._refill(row)
         self._episodes[row].check()
 
@@ -114,14 +127,31 @@ class Fleet(Shared):
     def _refill(self, row: int) -> None:
         self._episodes[row].next_block(self.length + 1 - int(self.counters[row, STEPS]))
         self.counters[row, PLACE] = 0
-        _show(self, row)
+        self._show(self, row)
+
+
+_FLEET_ON_SLOTS = another_type(Fleet, "FleetOnSlots")
+
+
+def _state_on_slots(fleet: Fleet, agenda: Agenda) -> Any:
+    return seen_as(agenda.lightpaths.state, ON_SLOTS)
+
+
+@inline_except(_FLEET_ON_SLOTS, _state_on_slots)
+def _state_of(fleet: Fleet, agenda: Agenda) -> Any:
+    """A network's state, with the numba type that picks the measures of its grid."""
+    return agenda.lightpaths.state
 
 
 @kernel
 def _show(fleet: Fleet, row: int) -> None:
     agenda, place = at(fleet.agendas[row], fleet.example), fleet.counters[row, PLACE]
     advance(agenda, place)
-    observe(fleet.observer, row, agenda.lightpaths.state, agenda.block.pairs[place] + 0)  # as int64
+    if fleet.observer.classes:
+        present(agenda.lightpaths.state, agenda.block, place)
+    observe(
+        fleet.observer, row, _state_of(fleet, agenda), agenda.block.pairs[place] + 0
+    )  # as int64
 
 
 @kernel
@@ -137,11 +167,14 @@ def _step(fleet: Fleet) -> int:
         agenda, place = at(fleet.agendas[row], fleet.example), counters[row, PLACE]
         state, block, action = agenda.lightpaths.state, agenda.block, fleet.actions[row]
         present(state, block, place)
-        hops = act(observer, state, block.pairs[place] + 0, action)
+        hops = act(observer, _state_of(fleet, agenda), block.pairs[place] + 0, action)
         entry = establish(agenda.lightpaths, block, place, hops)
         enter(agenda, entry)
         fleet.rewards[row] = -1 if entry == NONE else 1
         counters[row, BLOCKED] += entry == NONE
+        if observer.classes:
+            fleet.offered[row] += fleet.bandwidths[state.request_class]
+            fleet.refused[row] += fleet.bandwidths[state.request_class] * (entry == NONE)
         counters[row, ILLEGAL] += not observer.masks[row, action]
         counters[row, STEPS] += 1
         counters[row, PLACE] += 1

@@ -1,4 +1,4 @@
-"""Set up ``traffic.replay``: read its requests, and measure their load and traffic matrix."""
+"""Set up ``traffic.replay``: read its requests, and measure their load, matrix and classes."""
 
 import math
 from dataclasses import replace
@@ -11,6 +11,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.readers.notices import notice_lines
 from simpy_rwa.readers.requests.spool import Spool, spooled
 from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.replayed_classes import wanted_columns, with_classes
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.simulation.traffic.request_file import Replay
 
@@ -22,17 +23,20 @@ _SHIFT = 0.001  # of a holding time: how far the clock's grid may move a request
 def with_replay(
     settings: Settings, network: Network, document: Document, notices: list[str]
 ) -> tuple[Settings, Network, Replay]:
-    """The settings with their load and length filled in, and the network with its weights."""
+    """The settings with their load and length filled in, and the network with its traffic."""
     name = settings.traffic.replay or ""
     path = document.path(_PLACE, name)
-    if (key := (str(path), network.nodes)) not in document.spools:
-        document.spools[key] = spooled(path, network.nodes)
+    wanted = wanted_columns(settings)
+    if (key := (str(path), network.nodes, wanted)) not in document.spools:
+        document.spools[key] = spooled(path, network.nodes, wanted)
     spool: Spool = document.spools[key]
     if not spool.count or spool.time_of(0) == spool.time_of(spool.count - 1):
         raise located(path, None, "has no two requests at different times, so no load. Add some.")
     if not spool.holdings[1].sum() > 1e-90:
         raise located(path, None, "has only holding times of 0. Give them in the unit of time.")
-    replay = _replay(spool, settings, document)
+    remarks = list(spool.remarks)
+    settings, network, classes = with_classes(settings, network, document, spool, path, remarks)
+    replay = replace(_replay(spool, settings, document), classes=classes)
     if (shift := (spool.most_tied + 1) * replay.step) > _SHIFT * replay.unit:
         problem = f"at times as large as {replay.end:.10g}, requests could be moved by {shift:.2g}"
         problem += f", which is too much beside a mean holding time of {replay.unit:.4g}"
@@ -48,7 +52,6 @@ def with_replay(
         f"which is {measured:g} Erlangs",
         f"{requests:,} are counted, from time {replay.start:.10g}",
     ]
-    remarks = list(spool.remarks)
     if name not in document.files:
         remarks.append("it is too large for a results folder to keep a copy")
     notices += notice_lines(name, account, remarks)

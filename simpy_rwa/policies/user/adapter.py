@@ -3,6 +3,7 @@
 A policy is ``choose(request, routes, channels)``, and returns None to block the request, the index
 of a route, or ``(index, wavelength)``. An assignment is ``assign(request, route, channels)``, and
 returns a wavelength. A plain function is called back from the engine, and a numba one compiled in.
+On a flexible grid, a wavelength is the first slot of the request's block.
 """
 
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from simpy_rwa.errors import InputError, quoted
+from simpy_rwa.errors import InputError, counted, quoted
 from simpy_rwa.jit.compile import direct
 from simpy_rwa.jit.shared import python_rule
 from simpy_rwa.network.network import Network
@@ -24,12 +25,11 @@ from simpy_rwa.policies.user.compiling import as_constant, compile_in
 from simpy_rwa.policies.user.loading import HOOKS, Loaded, load_rules
 from simpy_rwa.policies.user.observations import Observer, act, observe
 from simpy_rwa.policies.user.views import (
+    AnyRequest,
     ChannelView,
+    ClassChannelView,
     Lightpath,
-    Request,
     RouteViews,
-    frozen,
-    route_along,
 )
 
 _NOT_AGAIN = (
@@ -86,12 +86,12 @@ class Adapter:
         if self._failure:
             raise self._failure
 
-    def set_up(self, entry: int, pair: int, chain: list[int], end: float) -> None:
-        links, _, wavelengths = self._state.channels.describe(chain)
-        network, now = self._views.network, self._state.time
-        request = Request(*self._views.ends[pair], now, max(0.0, end - now))
-        route = route_along(network, network.pairs[pair, 0], links)
-        lightpath = Lightpath(request, route, tuple(wavelengths))
+    def set_up(self, entry: int, pair: int, kind: int, chain: list[int], end: float) -> None:
+        channels, now = self._state.channels, self._state.time
+        links, _, wavelengths = channels.describe(chain)
+        request = self._views.request(pair, kind, now, max(0.0, end - now))
+        route = self._views.along(self._views.network.pairs[pair, 0], links)
+        lightpath = Lightpath(request, route, tuple(wavelengths), tuple(channels.widths(chain)))
         for rule in self._rules:
             rule.lightpaths[entry] = lightpath
             self._tell(rule, HOOKS[0], lightpath)
@@ -105,12 +105,12 @@ class Adapter:
             self._call(rule, lightpath.request, method, lightpath, self._state.time)
 
     @cached_property
-    def _view(self) -> ChannelView:
-        return ChannelView(self._state.channels.idle_view(), frozen(self._views.network.fibers))
+    def _view(self) -> ChannelView | ClassChannelView:
+        return self._views.channels(self._state)
 
     @cached_property
     def _settle(self) -> Callable[[State, int, int, int], int]:
-        return direct(choices.settle_from_python, self._state, 0, 0, 0)
+        return direct(choices.settle_from_python, choices.as_compiled(self._state), 0, 0, 0)
 
     def _address(self, function: Callable[[int], int]) -> int:
         callback, address = python_rule(function)
@@ -120,15 +120,19 @@ class Adapter:
     def _policy(self, rule: Loaded) -> int:
         if isinstance(rule.function, Agent):
             observer = Observer(self._views.network, self._state, rule.function._interface, 1)
-            return self._address(partial(self._act, rule, observer))
+            grid = choices.as_compiled(self._state)
+            kernels = direct(observe, observer, 0, grid, 0), direct(act, observer, grid, 0, 0)
+            return self._address(partial(self._act, rule, observer, *kernels))
         if not rule.checked:
             _ = self._settle  # compiled now, so that the run's time is spent simulating
         return self._address(partial(self._decide, rule))
 
-    def _request(self, pair: int) -> Request:
-        return Request(*self._views.ends[pair], self._state.time, self._state.holding)
+    def _request(self, pair: int) -> AnyRequest:
+        state = self._state
+        kind = state.request_class if self._views.network.classes.stated else 0  # reading is slow
+        return self._views.request(pair, kind, state.time, state.holding)
 
-    def _call(self, rule: Loaded, request: Request, function: Any, *args: Any) -> Any:
+    def _call(self, rule: Loaded, request: AnyRequest, function: Any, *args: Any) -> Any:
         """Call a rule or one of its methods. Returns None once a rule has failed."""
         arguments, unlike = rule.arguments, rule.checked and rule.has_own_arithmetic
         if rule.checked and unlike and not rule.is_compiled:
@@ -154,11 +158,11 @@ class Adapter:
             remedy = "Return None, a route's index, or (index, wavelength)."
             return self._fail(rule, request, f"returned {quoted(choice)}", remedy)
         if hops < 0:
-            return self._fail(rule, request, f"returned {choice}", self._remedy(hops, pair))
+            return self._fail(rule, request, f"returned {choice}", self._remedy(hops, pair, choice))
         return self._fail(rule, request, *_NOT_AGAIN) if rule.is_compiled else hops
 
-    def _act(self, rule: Loaded, observer: Observer, pair: int) -> int:
-        observe(observer, 0, self._state, pair)
+    def _act(self, rule: Loaded, observer: Observer, show: Any, carry_out: Any, pair: int) -> int:
+        show(observer, 0, self._state, pair)
         request, mask = self._request(pair), observer.masks[0].copy()
         action = self._call(rule, request, rule.function, observer.observations[0].copy(), mask)
         action = action.item() if isinstance(action, np.ndarray) and action.size == 1 else action
@@ -170,22 +174,28 @@ class Adapter:
                 "Its mask rules that out. Give the agent the mask, and the options of its training."
             )
             return self._fail(rule, request, f"returned {action}", remedy)
-        return act(observer, self._state, pair, int(action))
+        return int(carry_out(observer, self._state, pair, int(action)))
 
     def _assign(self, rule: Loaded, segment: int) -> int:
         pair, route = self._views.segments[segment]
         request = self._request(pair)
         choice = self._call(rule, request, rule.function, request, route, self._view)
-        idle = self._view.idle[route.links].min(axis=0)
+        idle = self._view.room(route).min(axis=0)
         if not (choices.is_whole(choice) and 0 <= choice < len(idle) and idle[choice]):
             remedy = f"Return a wavelength that is idle along the route, such as {idle.argmax()}."
+            if self._views.network.classes.slotted:
+                block = counted(self._view.width(route), "slot")
+                remedy = f"The request needs a block of {block}, idle on one fiber of each link. "
+                remedy += f"Return one of channels.starts(route), such as {idle.argmax()}."
             self._fail(rule, request, f"returned {quoted(choice)}", remedy)
         elif rule.is_compiled:
             self._fail(rule, request, *_NOT_AGAIN)
         return int(idle.argmax() if self._failure else choice)  # the engine needs one regardless
 
-    def _remedy(self, code: int, pair: int) -> str:
+    def _remedy(self, code: int, pair: int, choice: Any) -> str:
         busy = choices.ROUTE_FULL, choices.WAVELENGTH_BUSY
+        if self._views.network.classes.slotted and code != choices.NO_SUCH_ROUTE:
+            return self._remedy_on_slots(pair, *choices.as_pair(choice))
         if code in busy and self._state.channels.failed.any():
             return "That is busy, or on a link that is down: choose what is idle, or None."
         routes, wavelengths = len(self._views.by_pair[pair]), self._views.network.wavelengths
@@ -196,10 +206,27 @@ class Adapter:
             busy[1]: "That wavelength is busy on that route: choose another, or None.",
         }[code]
 
-    def _fail(self, rule: Loaded, request: Request, what: str, remedy: str) -> int:
+    def _remedy_on_slots(self, pair: int, index: int, start: int) -> str:
+        route, slots = self._views.by_pair[pair][index], self._views.network.wavelengths
+        if not (width := self._view.width(route)):
+            return "That route is out of reach, so its width is 0: choose another, or None."
+        block, remedy = counted(width, "slot"), "choose from channels.starts(route), or None."
+        if self._state.channels.failed[route.links].any():
+            return "A link of that route is down: choose another, or None."
+        if start == choices.ANY:
+            return f"That route has no room for a block of {block}: choose another, or None."
+        if not 0 <= start <= slots - width:
+            return f"A block of {block} from there is not within slots 0 to {slots - 1}: {remedy}"
+        hop = int(self._view.room(route)[:, start].argmin())
+        block, (a, b) = counted(self._view.widths(route)[hop], "slot"), route.nodes[hop : hop + 2]
+        return f"No fiber from {a} to {b} has an idle block of {block} from there: {remedy}"
+
+    def _fail(self, rule: Loaded, request: AnyRequest, what: str, remedy: str) -> int:
+        several = len(self._views.classes) > 1
+        kind = f" of class {quoted(request.traffic_class)}" if several else ""
         self._stop(
             InputError(
-                f"{rule.title}, for the request from {request.source} to "
+                f"{rule.title}, for the request{kind} from {request.source} to "
                 f"{request.destination} at time {request.time:.6f}, {what}. {remedy}"
             )
         )

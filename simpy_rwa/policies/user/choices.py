@@ -1,16 +1,18 @@
 """Check what a user's rule returned, and turn it into a decision or an error message."""
 
 import numbers
+from types import SimpleNamespace
 from typing import Any
 
 import numba
 import numpy as np
 from numba.extending import overload
 
-from simpy_rwa.jit.compile import inline, kernel
-from simpy_rwa.policies.measures import routes_of, segments_of, steps_of
+from simpy_rwa.jit.compile import inline, inline_except, kernel
+from simpy_rwa.jit.lanes import LANES
+from simpy_rwa.policies.measures import decide_hop, routes_of, segments_of, steps_of, usable
 from simpy_rwa.policies.route_first import fits, take
-from simpy_rwa.policies.state import State
+from simpy_rwa.policies.state import ON_SLOTS, State
 
 BLOCK = ANY = -(2**62)  # in place of a route, and of a wavelength
 NO_SUCH_ROUTE, NO_SUCH_WAVELENGTH, ROUTE_FULL, WAVELENGTH_BUSY, RAISED = range(-1, -6, -1)
@@ -18,6 +20,24 @@ NO_SUCH_ROUTE, NO_SUCH_WAVELENGTH, ROUTE_FULL, WAVELENGTH_BUSY, RAISED = range(-
 
 def is_whole(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def as_compiled(state: State) -> Any:
+    """An example for ``direct``, with the numba type that a state has on its grid."""
+    return SimpleNamespace(_numba_type_=ON_SLOTS) if state.channels.release_blocks else state
+
+
+def _is_usable_start(state: State, segment: int, start: int) -> bool:
+    return usable(state, segment, start - start % LANES) >> start % LANES & 1 != 0
+
+
+@inline_except(ON_SLOTS, _is_usable_start)
+def is_usable(state: State, segment: int, wavelength: int) -> bool:
+    """Whether a wavelength of the band is idle along a segment; on slots, the block from there."""
+    idle = True
+    for step in steps_of(state, segment):
+        idle &= state.channels.idle[state.routes.links[step], wavelength] > 0
+    return idle
 
 
 @inline
@@ -35,10 +55,10 @@ def settle(state: State, pair: int, index: int, wavelength: int) -> int:
         return NO_SUCH_WAVELENGTH
     hops = 0
     for segment in segments_of(state, route):
+        if not is_usable(state, segment, wavelength):
+            return WAVELENGTH_BUSY
         for step in steps_of(state, segment):
-            state.path[hops], state.colours[hops] = state.routes.links[step], wavelength
-            if state.channels.idle[state.path[hops], wavelength] == 0:
-                return WAVELENGTH_BUSY
+            decide_hop(state, hops, state.routes.links[step], segment, wavelength)
             hops += 1
     return hops
 

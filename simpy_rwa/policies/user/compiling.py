@@ -1,8 +1,9 @@
 """Compile a user's numba function into the engines.
 
 The code holds the rule's parameters, and nothing of a point: it reads the routes and the generator
-from ``Tables``. So it is compiled once in a process. If it raises or makes an illegal choice, it is
-called again as plain Python, to explain the error.
+from ``Tables``. So it is compiled once in a process, for each kind of scenario: plain, with classes
+of one slot, or on a flexible grid. If it raises or makes an illegal choice, it is called again as
+plain Python, to explain the error.
 """
 
 import ctypes
@@ -19,21 +20,29 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from simpy_rwa.errors import InputError
-from simpy_rwa.jit.shared import Shared, array, at, call, integer, read_only
-from simpy_rwa.policies.measures import routes_of, steps_of
+from simpy_rwa.jit.shared import Shared, array, at, call, integer, read_only, seen_as
+from simpy_rwa.policies.measures import routes_of
 from simpy_rwa.policies.rule_parameters import parameters_of
-from simpy_rwa.policies.state import RULE, State
+from simpy_rwa.policies.state import ON_SLOTS, RULE, State
 from simpy_rwa.policies.user.checking import checking
-from simpy_rwa.policies.user.choices import ANY, RAISED, WAVELENGTH_BUSY, as_pair, settle
+from simpy_rwa.policies.user.choices import ANY, RAISED, WAVELENGTH_BUSY, as_pair, is_usable, settle
 from simpy_rwa.policies.user.loading import Loaded
-from simpy_rwa.policies.user.views import ChannelView, Request, Route, RouteViews
+from simpy_rwa.policies.user.views import (
+    ChannelView,
+    ClassChannelView,
+    ClassRequest,
+    ClassRoute,
+    Request,
+    Route,
+    RouteViews,
+)
 
 # Python never calls these, and the wrappers for that are slow to compile.
 _inner = partial(numba.njit, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 _GENERATOR = numba.typeof(np.random.default_rng(0))
 _BITS = numba.typeof(np.random.PCG64(0))
 _HOOKS = ("state", "next_uint64", "next_uint32", "next_double")
-_LETTERS = 16  # of a node's name. Their number is part of a type, so most networks share this one
+_LETTERS = 16  # of a name. Their number is part of a type, so most networks share this one
 
 
 class Tables(Shared):
@@ -46,6 +55,9 @@ class Tables(Shared):
     km: NDArray[np.float64] = array(np.float64)
     pairs: NDArray[np.int64] = array(np.int64)  # of each route
     fibers: NDArray[np.int64] = array(np.int64)
+    ranges: NDArray[np.int64] = array(np.int64)  # beside ``links``; only with classes
+    classes: NDArray[np.uint32] = array(np.uint32)  # the letters of their names
+    gbps: NDArray[np.float64] = array(np.float64)  # of each class
     hooks: NDArray[np.int64] = array(np.int64)  # the addresses of the rule's generator
     explain: int = integer()  # address of the same rule as plain Python
 
@@ -56,7 +68,8 @@ class Tables(Shared):
         else:
             shown = views.segments
         pairs, routes = zip(*shown, strict=True)
-        longest = max(map(len, views.network.nodes))
+        classes, gbps = zip(*views.classes, strict=True)
+        longest = max(map(len, [*views.network.nodes, *classes]))
         self.text = np.dtype(f"U{-(-longest // _LETTERS) * _LETTERS}")
         self.names = np.concatenate([x.nodes for x in routes], dtype=self.text).view(np.uint32)
         self.ends = np.array(views.ends, dtype=self.text).ravel().view(np.uint32)
@@ -64,6 +77,9 @@ class Tables(Shared):
         self.first = np.cumsum([0] + [route.hops for route in routes])
         self.km, self.pairs = np.array([route.km for route in routes]), np.array(pairs)
         self.fibers, self.explain = views.network.fibers, explain
+        if views.network.classes.stated:
+            self.ranges = np.concatenate([route.ranges for route in routes])
+            self.classes, self.gbps = np.array(classes, self.text).view(np.uint32), np.array(gbps)
         for generator in filter(_is_generator, rule.arguments.values()):
             self.hooks = np.array(_hooks(generator))
 
@@ -76,9 +92,10 @@ def compile_in(rule: Loaded, state: State, views: RouteViews, explain: int) -> o
     assert rule.checked
     tables, known = Tables(rule, views, explain), rule.checked.compiled
     fixed = {name: "own" if _is_generator(x) else [x] for name, x in rule.arguments.items()}
-    if (key := (rule.role, tables.text, repr(fixed))) not in known:
+    kind = tables.text, views.network.classes.stated, views.network.classes.slotted
+    if (key := (rule.role, *kind, repr(fixed))) not in known:
         with checking():
-            known[key] = _compiled(rule, tables.text)
+            known[key] = _compiled(rule, *kind)
     if rule.role == "policy":
         state.policy, state.policy_tables = known[key].address, tables.address
     else:
@@ -156,33 +173,45 @@ def _caller_with_generator(function: Any, before: Any, after: Any) -> Any:
     return _inner(caller)
 
 
-def _compiled(rule: Loaded, text: np.dtype[Any]) -> Any:
+def _compiled(rule: Loaded, text: np.dtype[Any], classed: bool, slotted: bool) -> Any:
+    """numba drops the branches that ``classed`` rules out, before it looks at their types."""
     caller, is_policy = _caller(rule), rule.role == "policy"
+    grid = ON_SLOTS if slotted else State._numba_type_
 
     @_inner
-    def route(tables: Tables, r: int) -> Route:
+    def route(tables: Tables, r: int) -> Any:
         start, end = tables.first[r], tables.first[r + 1]
         names = read_only(tables.names.view(text)[start + r : end + r + 1])
-        return Route(names, read_only(tables.links[start:end]), end - start, tables.km[r])
+        links, hops, km = read_only(tables.links[start:end]), end - start, tables.km[r]
+        if classed:
+            return ClassRoute(names, links, hops, km, read_only(tables.ranges[start:end]))
+        return Route(names, links, hops, km)
 
     @_inner
     def ask(state: State, tables: Tables, pair: int, shown: Any) -> Any:
         ends = tables.ends.view(text)
-        request = Request(ends[2 * pair], ends[2 * pair + 1], state.time, state.holding)
+        source, destination, fibers = ends[2 * pair], ends[2 * pair + 1], read_only(tables.fibers)
         idle = read_only(state.channels.wide[:, : state.channels.wavelengths])
-        return caller(tables, request, shown, ChannelView(idle, read_only(tables.fibers)))
+        if classed:
+            name, gbps = (
+                tables.classes.view(text)[state.request_class],
+                tables.gbps[state.request_class],
+            )
+            of_class = ClassRequest(source, destination, state.time, state.holding, name, gbps)
+            return caller(tables, of_class, shown, ClassChannelView(idle, fibers, state))
+        request = Request(source, destination, state.time, state.holding)
+        return caller(tables, request, shown, ChannelView(idle, fibers))
 
     def choose(state: State, tables: Tables, pair: int) -> int:
         routes = [route(tables, r) for r in routes_of(state, pair)]
         index, wavelength = as_pair(ask(state, tables, pair, routes))
-        return settle(state, pair, index, wavelength)
+        return settle(seen_as(state, grid), pair, index, wavelength)
 
     def assign(state: State, tables: Tables, segment: int) -> int:
         shown = route(tables, segment)
         wavelength, second = as_pair(ask(state, tables, tables.pairs[segment], shown))
-        idle = second == ANY and 0 <= wavelength < state.channels.wavelengths
-        for step in steps_of(state, segment):
-            idle = idle and state.channels.idle[state.routes.links[step], wavelength] > 0
+        exists = second == ANY and 0 <= wavelength < state.channels.wavelengths
+        idle = exists and is_usable(seen_as(state, grid), segment, wavelength)
         return wavelength if idle else WAVELENGTH_BUSY
 
     decide: Callable[[State, Tables, int], int] = _inner(choose if is_policy else assign)

@@ -1,4 +1,7 @@
-"""What a learning agent observes, which of its actions are legal, and what they mean."""
+"""What a learning agent observes, which of its actions are legal, and what they mean.
+
+The kernels are compiled again for a flexible grid, where b and the actions are by start.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,10 +9,12 @@ from numpy.typing import NDArray
 from simpy_rwa.jit.compile import inline, kernel
 from simpy_rwa.jit.lanes import minimum, store
 from simpy_rwa.jit.shared import Shared, array, integer, real
+from simpy_rwa.network.classes import OUT_OF_REACH
 from simpy_rwa.network.network import Network
 from simpy_rwa.policies.agents import Interface
 from simpy_rwa.policies.measures import along, bands, routes_of, segments_of, steps_of
 from simpy_rwa.policies.route_first import fits
+from simpy_rwa.policies.slots import width_of
 from simpy_rwa.policies.state import State
 from simpy_rwa.policies.user.choices import ANY, settle
 
@@ -28,6 +33,8 @@ class Observer(Shared):
     chooses_wavelength: int = integer()
     whole_network: int = integer()
     refusals: int = integer()
+    classes: int = integer()  # 0 if the scenario has neither classes nor reach
+    per_slot: float = real()  # 1 / the largest width
     per_fiber: float = real()
     per_hop: float = real()
 
@@ -44,6 +51,10 @@ class Observer(Shared):
         self.per_fiber, self.per_hop = 1 / network.fibers.max(), 1 / state.routes.hops.max()
         size = 2 * self.nodes + self.routes * (wavelengths + 2) + links
         size += links * wavelengths * self.whole_network
+        if network.classes.stated:
+            widths = network.classes.widths
+            self.classes, self.per_slot = len(widths), 1 / widths[widths != OUT_OF_REACH].max()
+            size += self.classes + self.routes
         self.observations = np.zeros((count, size), dtype=np.float32)
         self.masks = np.zeros((count, self.routes * self.per_route + 1), dtype=np.bool_)
 
@@ -90,9 +101,24 @@ def observe(observer: Observer, row: int, state: State, pair: int) -> None:
         cells = idle_shares[links + link * wavelengths :]
         for wavelength in range(wavelengths):
             cells[wavelength] = channels.idle[link, wavelength] * channels.per_fiber[link]
+    if observer.classes:
+        _show_class(observer, seen[len(seen) - observer.classes - observer.routes :], state, pair)
 
 
 _ONE = np.float32(1)
+
+
+@inline
+def _show_class(observer: Observer, seen: NDArray[np.float32], state: State, pair: int) -> None:
+    """The request's class, and then its width on each route: 0 if that is out of reach."""
+    for place in range(len(seen)):
+        seen[place] = 0
+    seen[state.request_class] = 1
+    for index, route in enumerate(routes_of(state, pair)):
+        width = 0
+        for segment in segments_of(state, route):
+            width = max(width, width_of(state, segment))
+        seen[observer.classes + index] = width * observer.per_slot * (width != OUT_OF_REACH)
 
 
 @inline

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from simpy_rwa.errors import listed, located, quoted
+from simpy_rwa.readers.requests.kinds import GBPS, Kinds, is_kind, kind_column, rate_reader
 from simpy_rwa.readers.tables.columns import end_columns, words
 from simpy_rwa.readers.tables.numerals import decimal_marks, parse_number
 from simpy_rwa.readers.tables.sheet import Row
@@ -52,9 +53,16 @@ class Layout:
     scale: float  # of a holding time, to the unit of the times
     first_line: int
     width: int
+    kind: int | None  # the column of the class or the bit rate, if one is wanted and there
+    kinds: Kinds | None
+    unread: str  # the name of such a column, if none is wanted
 
 
-def find_layout(path: Path, rows: Sequence[Row], remarks: list[str]) -> Layout:
+def find_layout(
+    path: Path, rows: Sequence[Row], remarks: list[str], wanted: Sequence[str] = ()
+) -> Layout:
+    """``wanted`` says which of class and bit rate to read, with the better one first."""
+    found, unread = None, ""
     for place, row in enumerate(rows):
         if columns := _named(path, row):
             header, body = row, rows[place + 1 :]
@@ -63,7 +71,11 @@ def find_layout(path: Path, rows: Sequence[Row], remarks: list[str]) -> Layout:
                 for kind, i in columns.items()
                 if kind in _NAMES and not re.fullmatch(_NAMES[kind], _unit(row[i])[0])
             ]
-            if others := [x for i, x in enumerate(row.cells) if x and i not in columns.values()]:
+            rest = Row(row.line, [x * (i not in columns.values()) for i, x in enumerate(row.cells)])
+            found = kind_column(path, rest, wanted)
+            others = [x for i, x in enumerate(rest.cells) if x and not (found and i == found[1])]
+            unread = "" if wanted else next(filter(is_kind, others), "")
+            if others := [x for x in others if x != unread]:
                 remarks.append(f"ignored {listed(map(quoted, others), 4)}")
             break
     else:
@@ -96,7 +108,15 @@ def find_layout(path: Path, rows: Sequence[Row], remarks: list[str]) -> Layout:
     scale = units[1] / units[0] if units[0] and units[1] and not (ends and dated) else 1.0
     places = time, columns["source"], columns["destination"], last
     readers = read_time, read_time if ends else number
-    return Layout(*places, ends, *readers, scale, header.line + 1, header.width or 4)
+    column, kinds = None, None
+    if found:
+        what, column = found
+        read_rate: Callable[[str], float] = float
+        if what == GBPS:
+            read_rate = rate_reader(header[column], _number_reader(path, body, [column]), remarks)
+        kinds = Kinds(path, what, read_rate)
+    shape = header.line + 1, header.width or 4
+    return Layout(*places, ends, *readers, scale, *shape, column, kinds, unread)
 
 
 def _may_be_in_days(name: str, cell: str) -> bool:

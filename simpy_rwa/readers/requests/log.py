@@ -21,8 +21,10 @@ from numpy.typing import NDArray
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, located, quoted, unknown
 from simpy_rwa.files import marked_encoding, unreadable
+from simpy_rwa.network.classes import TrafficClass
 from simpy_rwa.network.topology import clean_name
 from simpy_rwa.readers.requests.columns import Layout, find_layout
+from simpy_rwa.readers.requests.kinds import CLASS, Kinds
 from simpy_rwa.readers.tables.delimited import (
     declared_delimiter,
     find_delimiter,
@@ -36,17 +38,24 @@ from simpy_rwa.readers.tables.node_names import NodeNames
 from simpy_rwa.readers.tables.sheet import Row
 
 REQUEST = np.dtype([("time", "<f8"), ("holding", "<f8"), ("source", "<u2"), ("destination", "<u2")])
+WITH_KIND = np.dtype([*REQUEST.descr, ("kind", "<u2")])  # as ``Kinds`` numbers them
 _CHUNK = 16384  # requests
 _SAMPLE = 1000  # lines
 _LATEST = 1e19
-Entry = tuple[int, float, float, Any, Any]  # line, time, holding, source, destination
+Entry = tuple[int, float, float, Any, Any, str]  # line, time, holding, source, destination, kind
 
 
 class RequestLog:
-    """A file of requests to read in chunks. ``nodes`` lists the node names by node number."""
+    """A file of requests to read in chunks. ``nodes`` lists the node names by node number.
 
-    def __init__(self, path: Path, nodes: Sequence[str]) -> None:
+    ``wanted`` says which of class and bit rate to read, with the better one first.
+    """
+
+    def __init__(self, path: Path, nodes: Sequence[str], wanted: Sequence[str] = ()) -> None:
         self._path, self._nodes, self._names = path, list(nodes), NodeNames(nodes)
+        self._wanted = wanted
+        self.kinds: Kinds | None = None  # if it has what is wanted
+        self.unread = ""  # the name of its column of classes or bit rates, if none is wanted
         self.remarks: list[str] = []
         self.uncounted: int | None = None  # the requests of its warm-up, if it is a trace
 
@@ -60,16 +69,16 @@ class RequestLog:
     def chunks(self) -> Iterator[NDArray[Any]]:
         checked = self._checked()
         while chunk := list(islice(checked, _CHUNK)):
-            yield np.array(chunk, dtype=REQUEST)
+            yield np.array(chunk, dtype=WITH_KIND if self.kinds else REQUEST)
 
-    def _checked(self) -> Iterator[tuple[float, float, int, int]]:
+    def _checked(self) -> Iterator[tuple[float, ...]]:
         numbers: dict[Any, int] = {}
         latest = 0.0
         with self._lines() as lines:
             start = list(islice(lines, _SAMPLE))
             traced = next((line.strip() for line in start if line.strip()), "").startswith("{")
             entries = self._of_trace if traced else partial(self._of_table, start)
-            for line, time, holding, a, b in entries(chain(start, lines)):
+            for line, time, holding, a, b, kind in entries(chain(start, lines)):
                 if not (latest <= time < _LATEST and 0 <= holding < _LATEST):
                     raise self._bad_times(line, time, holding, latest)
                 try:
@@ -84,7 +93,10 @@ class RequestLog:
                         self._path, line, f"a request from {quoted(a)} to itself. Remove it."
                     )
                 latest = time
-                yield time, holding, source, destination
+                if self.kinds:
+                    yield time, holding, source, destination, self.kinds.number(kind, line)
+                else:
+                    yield time, holding, source, destination
 
     def _node(self, cell: str, line: int) -> int:
         if (name := self._names.find(clean_name(cell))) is None:
@@ -110,7 +122,10 @@ class RequestLog:
                 if self.uncounted is None and fields.get("counted") is True:
                     self.uncounted = requests
                 ends = str(fields["source"]), str(fields["destination"])
-                entry = number, float(fields["time"]), float(fields["holding"]), *ends
+                if not requests:
+                    self._find_kinds(fields)
+                kind = str(fields[self.kinds.what]) if self.kinds else ""
+                entry = number, float(fields["time"]), float(fields["holding"]), *ends, kind
             except (
                 ValueError,
                 LookupError,
@@ -119,17 +134,26 @@ class RequestLog:
                 ArithmeticError,
                 RecursionError,
             ):
+                also = f"{self.kinds.what}, " if self.kinds else ""
                 raise located(
                     self._path,
                     number,
                     f"{quoted(line.strip())} is no line of a trace. Each is JSON with time, "
-                    "holding, source and destination.",
+                    f"holding, {also}source and destination.",
                 ) from None
             requests += 1
             yield entry
 
+    def _find_kinds(self, fields: dict[str, Any]) -> None:
+        """Look at the first request of a trace."""
+        if what := next((x for x in self._wanted if x in fields), None):
+            self.kinds = Kinds(self._path, what)
+        elif fields.get(CLASS) not in (None, TrafficClass().name):
+            self.unread = CLASS
+
     def _of_table(self, start: list[str], lines: Iterator[str]) -> Iterator[Entry]:
         delimiter, layout = self._layout(start)
+        self.kinds, self.unread, column = layout.kinds, layout.unread, layout.kind
         rest = islice(lines, layout.first_line - 1, None)
         rows = (split_line(x, " ") for x in rest) if delimiter == " " else None
         reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
@@ -152,7 +176,8 @@ class RequestLog:
                     problem = f"{len(cells)} cells where {layout.width} were expected"
                     remedy = "Put quotes around a cell that holds the delimiter"
                     raise located(self._path, number, f"{problem}. {remedy}.")
-                yield number, time, last - time if ends else last, *nodes
+                kind = "" if column is None or column >= len(cells) else cells[column]
+                yield number, time, last - time if ends else last, *nodes, kind
         except (csv.Error, ValueError) as error:
             problem = f"cannot be split into cells ({error}). Look for an unclosed quote."
             raise located(self._path, number + 1, problem) from None
@@ -176,10 +201,10 @@ class RequestLog:
                 break
         if above and rows and body and rows[0].line < body[0][0]:
             with suppress(InputError):
-                return delimiter, find_layout(self._path, rows, self.remarks)
+                return delimiter, find_layout(self._path, rows, self.remarks, self._wanted)
             self.remarks.clear()
             del rows[0]
-        return delimiter, find_layout(self._path, rows, self.remarks)
+        return delimiter, find_layout(self._path, rows, self.remarks, self._wanted)
 
     def _bad_row(self, row: Row, layout: Layout) -> InputError:
         remedy = "Write numbers like 1234.5 throughout, or dates like 2024-03-31 12:00:05."

@@ -131,7 +131,8 @@ class Lightpaths(Shared):
             own.released(entry)
         elif news != DROPPED:
             chain = self.state.channels.chain(int(self.working[entry]))
-            own.set_up(entry, int(self.pairs[entry]), chain, float(self.ends[entry]))
+            pair, kind = int(self.pairs[entry]), int(self.classes[entry])
+            own.set_up(entry, pair, kind, chain, float(self.ends[entry]))
 
     def check(self) -> None:
         """Raise the error of a listener, if one failed. A kernel cannot do that itself."""

@@ -27,11 +27,12 @@ class Replayed:
         self._pair_of = np.zeros((len(network.nodes), len(network.nodes)), dtype=np.uint32)
         self._pair_of[*network.pairs.T[::-1]] = np.arange(len(network.pairs))
         self._pair_of[*network.pairs.T] = np.arange(len(network.pairs))
+        self._class_of = np.array(replay.classes) if len(network.classes) > 1 else None
         self.next_time = replay.on_grid(replay.first)
 
     def take(self, count: int, traced_hops: int = 0, before: float = math.inf) -> Block:
         try:
-            rows = read_spool(self._replay.spool, self._read, count + 1)
+            rows = read_spool(self._replay.spool, self._read, count + 1, bool(self._replay.classes))
         except (OSError, ValueError):
             raise RwaError(f"{self._replay.spool} was removed during the run. Run again.") from None
         places = np.arange(len(rows))
@@ -44,4 +45,5 @@ class Replayed:
         self._read, self._latest = self._read + count, steps[count - 1]
         self.next_time = float(times[count] if count < len(rows) else times[-1])
         pairs = self._pair_of[rows["source"][:count], rows["destination"][:count]]
-        return Block(times[:count], holdings[:count], pairs, traced_hops)
+        classes = () if self._class_of is None else self._class_of[rows["kind"][:count]]
+        return Block(times[:count], holdings[:count], pairs, traced_hops, classes)

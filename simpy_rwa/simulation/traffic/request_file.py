@@ -18,6 +18,7 @@ class Replay:
     unit: float  # the mean holding time
     memory: float  # as ``Holding`` has them
     missing: float
+    classes: tuple[int, ...] = ()  # of each kind of request in the spool; empty if it has no kinds
 
     @property
     def step(self) -> float:
