@@ -44,8 +44,8 @@ def own(rule):
 
 def ksp_ff(request, routes, channels):
     for index, route in enumerate(routes):
-        if len(starts := channels.starts(route)):
-            return index, starts[0]
+        for start in channels.starts(route):
+            return index, start
     return None
 
 
@@ -60,7 +60,8 @@ def fast(request, routes, channels):
     if OWN.width * OWN.gbps != 1 or large != (request.gbps == 400):
         return None
     for index, route in enumerate(routes):
-        if len(starts := channels.starts(route)) and large == (channels.width(route) > 3):
+        starts = channels.starts(route)
+        if len(starts) and large == (channels.width(route) > 3):
             return index, starts[0]
     return None
 
