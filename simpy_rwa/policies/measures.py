@@ -116,7 +116,8 @@ def usable(state: State, segment: int, band: int) -> int:
 def lowest_usable(state: State, segment: int) -> int:
     """The lowest wavelength in W_p, or NONE."""
     for band in bands(state):
-        if bits := usable(state, segment, band):
+        bits = usable(state, segment, band)
+        if bits:
             return band + int(lowest_bit(bits))
     return NONE
 

@@ -65,7 +65,8 @@ class ClassRoute(NamedTuple):
     ranges: Any  # for each link: the range of its segment's length; see ``Classes``
 
 
-AnyRequest, AnyRoute = Request | ClassRequest, Route | ClassRoute
+AnyRequest = Request | ClassRequest
+AnyRoute = Route | ClassRoute
 
 
 class Measures(NamedTuple):
