@@ -6,7 +6,7 @@ is (path, the wavelength on each link), or None.
 
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import count, pairwise
 from math import prod
 
 import networkx as nx
@@ -26,14 +26,20 @@ class Judge:
             segments[-1].append(step)
         return segments
 
+    def u(self, links):
+        """U by step and wavelength, as a request on the segment ``links`` sees it."""
+        return self.idle
+
     def b(self, links, w):
-        return min(self.idle[link][w] for link in links)
+        u = self.u(links)
+        return min(u[link][w] for link in links)
 
     def available(self, links):
         return [w for w in self.wavelengths if self.b(links, w) > 0]
 
     def usage(self, links, w):
-        return sum(1 - Fraction(self.idle[link][w], self.fibers[link]) for link in links)
+        u = self.u(links)
+        return sum(1 - Fraction(u[link][w], self.fibers[link]) for link in links)
 
     def k(self, links):
         return sum(self.b(links, w) for w in self.wavelengths)
@@ -72,21 +78,30 @@ class Judge:
         return list(paths[place]), [w] * hops
 
     def wavelength(self, assignment, links):
-        def busy(link, w):
-            return self.fibers[link] - self.idle[link][w]
+        u, free = self.u(links), self.available(links)
 
+        def busy(link, w):
+            return self.fibers[link] - u[link][w]
+
+        def run(w):
+            """How many available wavelengths are side by side with this one."""
+            first = next(x for x in count(w, -1) if x - 1 not in among)
+            return next(x for x in count(w) if x not in among) - first
+
+        among = set(free)
         rule = {
             "least-loaded": lambda w: -self.b(links, w),
             "min-sum": lambda w: self.usage(links, w),
             "first-fit": lambda w: w,
             "last-fit": lambda w: -w,
-            "most-used": lambda w: -sum(busy(link, w) for link in self.idle),
-            "least-used": lambda w: sum(busy(link, w) for link in self.idle),
+            "best-fit": run,
+            "most-used": lambda w: -sum(busy(link, w) for link in self.fibers),
+            "least-used": lambda w: sum(busy(link, w) for link in self.fibers),
             "min-product": lambda w: prod(busy(link, w) for link in links),
             "max-sum": lambda w: self.loss(links, w),
             "rcl": lambda w: self.loss(links, w, relative=True),
         }[assignment]
-        return min(self.available(links), key=lambda w: (rule(w), w))
+        return min(free, key=lambda w: (rule(w), w))
 
     def route_first(self, policy, assignment, paths):
         fitting = [path for path in paths if all(map(self.available, self.segments(path)))]
@@ -99,22 +114,27 @@ class Judge:
             "llr": lambda parts: -min(max(self.b(p, w) for w in self.wavelengths) for p in parts),
             "fplc": lambda parts: -min(len(self.available(part)) for part in parts),
             "alternate": None,
+            "ksp-ff": None,
+            "ff-ksp": lambda parts: max(self.available(part)[0] for part in parts),
         }[policy]
         path = fitting[0]
         if metric:
-            path = min(fitting, key=lambda path: (metric(self.segments(path)), len(path)))
+            hops = (lambda _: 0) if policy == "ff-ksp" else len  # its ties go by the list alone
+            path = min(fitting, key=lambda path: (metric(self.segments(path)), hops(path)))
         parts = self.segments(path)
         return list(path), [self.wavelength(assignment, part) for part in parts for _ in part]
 
+    def all_paths(self, source, destination):
+        return list(nx.all_simple_paths(nx.DiGraph(list(self.fibers)), source, destination))
+
     def spread(self, cost, source, destination, paths=None):
         def price(link, w):
-            u, f = self.idle[link][w], self.fibers[link]
+            u, f = self.u([link])[link][w], self.fibers[link]
             return 1 + Fraction(f - u, f) if cost == "linear" else Fraction(1, u)
 
         options = [
             (sum(price(link, w) for link in pairwise(path)), len(path), w, path)
-            for path in paths
-            or nx.all_simple_paths(nx.DiGraph(list(self.idle)), source, destination)
+            for path in paths or self.all_paths(source, destination)
             for w in self.available(list(pairwise(path)))
         ]
         if not options:

@@ -99,6 +99,8 @@ def agrees(rules, situation):
 def test_policy_agrees_with_its_formula(situation):
     for policy in (*ROUTE_FIRST, "llr"):
         agrees(Rules(policy), situation)
+    for policy in ("ksp-ff", "ff-ksp"):
+        agrees(Rules(policy, "first-fit"), situation)
 
 
 @settings(max_examples=150)
