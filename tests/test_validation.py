@@ -2,10 +2,11 @@ import pytest
 
 from tests.measurements.validation.cases import CASES, TRIANGLES, Case, triangle
 from tests.measurements.validation.coverage import QUICK
-from tests.measurements.validation.theory import erlang_b, product_form
+from tests.measurements.validation.slot_cases import CHAINS, SLOT_CASES
+from tests.measurements.validation.theory import erlang_b, first_fit_blocking, product_form
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
+@pytest.mark.parametrize("case", CASES + SLOT_CASES[:3], ids=lambda case: case.name)
 def test_agrees_with_an_outside_value(case):
     assert case.agrees(estimate := case.measure()), estimate
 
@@ -23,3 +24,6 @@ def test_intervals_are_honest(trial):
 def test_the_formulas_that_judge():
     assert erlang_b(4, 6) == pytest.approx(0.117162, abs=1e-6)
     assert product_form([6], [{0}, {0}], [1, 3]) == pytest.approx(erlang_b(4, 6))
+    assert first_fit_blocking(13, {2: 4}) == pytest.approx({2: erlang_b(4, 6)})
+    slots, _, erlangs, _, exact = CHAINS[0]
+    assert [*first_fit_blocking(slots, erlangs).values()] == pytest.approx(exact, abs=1e-6)

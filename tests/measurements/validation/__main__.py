@@ -9,6 +9,7 @@ from tests.measurements.validation.cases import CASES, ON_SIMPY
 from tests.measurements.validation.coverage import TRIALS
 from tests.measurements.validation.rankings import CONTESTS
 from tests.measurements.validation.sharpness import HEADER, SHARPENINGS, Sharpening
+from tests.measurements.validation.slot_cases import SLOT_CASES
 
 
 def word(passed):
@@ -16,7 +17,7 @@ def word(passed):
 
 
 def values(pool):
-    rows, cases = [], CASES + ON_SIMPY
+    rows, cases = [], CASES + ON_SIMPY + SLOT_CASES
     for case, found in zip(cases, pool.map(methodcaller("measure"), cases), strict=True):
         spread = f" ± {case.half_width:.5f}" if case.half_width else ""
         spread += f" (sd {case.deviation:.4f})" if case.deviation else ""

@@ -140,15 +140,19 @@ CHEN_KM = {
 }  # fmt: skip
 
 
+def topology(lengths):
+    steps = ((a, b, km) for a, row in lengths.items() for b, km in row.items())
+    return {"links": [{"between": [a, b], "km": km} for a, b, km in steps]}
+
+
 def published_cases():
-    links = [{"between": [a, b], "km": km} for a, row in CHEN_KM.items() for b, km in row.items()]
     for load, percent, deviation in (
         (180, 0.91, 0.28),
         (200, 1.67, 0.31),
         (220, 2.47, 0.43),
         (240, 3.81, 0.71),
     ):
-        settings = link(load, 40, 1, topology={"links": links}) | first_fit(
+        settings = link(load, 40, 1, topology=topology(CHEN_KM)) | first_fit(
             "ksp-km", routes_per_pair=5
         )
         name = f"22-link NSFNET, W=40, {load} Erlangs"

@@ -7,7 +7,8 @@ from simpy_rwa.statistics.paired import difference
 from simpy_rwa.study.capacity.search import Search
 from tests.helpers import point
 from tests.measurements.validation.cases import TRIANGLES, link, triangle
-from tests.measurements.validation.theory import erlang_b, erlang_load
+from tests.measurements.validation.slot_cases import slotted_link
+from tests.measurements.validation.theory import erlang_b, erlang_load, first_fit_blocking
 
 HONEST = (0.92, 0.99)
 
@@ -28,12 +29,15 @@ class Trial:
         covered = short = 0
         for seed in range(1, self.seeds + 1):
             outcomes = [simulate(replace(each, seed=seed)) for each in points]
-            result = outcomes[0].survival.dropping if self.dropping else outcomes[0].estimate
+            result = self.estimate(outcomes[0])
             if self.baseline:
                 result = difference(outcomes[0].bins, outcomes[1].bins, points[0].load)
             covered += result.low <= self.exact <= result.high
             short += result.short
         return covered / self.seeds, short / self.seeds
+
+    def estimate(self, outcome):
+        return outcome.survival.dropping if self.dropping else outcome.estimate
 
     def passes(self, covered, short):
         return short == 1 if self.too_short else short == 0 and HONEST[0] <= covered <= HONEST[1]
@@ -85,6 +89,27 @@ def failing_link(requests, **more):
     yield Trial(f"dropping {name}", 1 / 51, 400, settings, dropping=True, **more)
 
 
+@dataclass
+class OfClasses(Trial):
+    place: int | None = None  # of the class; None for bandwidth
+
+    def estimate(self, outcome):
+        found = outcome.by_class
+        return found.bandwidth if self.place is None else found.blocking[self.place]
+
+
+def on_slots(slots, erlangs, widths):
+    """The intervals of the classes with those ``widths``, and that of bandwidth."""
+    exact = first_fit_blocking(slots, erlangs)
+    settings = slotted_link(slots, 1, erlangs, "first-fit") | {"requests": 20_000}
+    name = f"{slots} slots, " + ", ".join(f"{a} × {n}" for n, a in erlangs.items())
+    for n in widths:
+        yield OfClasses(f"{name}: width {n}", exact[n], 400, settings, place=[*erlangs].index(n))
+    lost = sum(n * a * exact[n] for n, a in erlangs.items())
+    offered = sum(n * a for n, a in erlangs.items())
+    yield OfClasses(f"{name}: bandwidth", lost / offered, 400, settings)
+
+
 SMALL, LARGE, RARE = "4 Erlangs on 6 channels", "1,970 on 2,000", "14.2 on 30"
 QUICK = [
     on_a_link(SMALL, 4, 3, 2, 1000, requests=10_000),
@@ -96,6 +121,12 @@ SEARCHES = Searches(
     400,
     link(1, 5, 4, precision=0.1),
 )
+ON_SLOTS = [
+    *on_slots(8, {1: 1, 2: 0.5, 3: 0.5}, widths=[1, 3]),
+    *on_slots(10, {1: 1, 8: 0.25}, widths=[1, 8]),
+    *on_slots(10, {1: 2, 8: 0.01}, widths=[8]),
+    *on_slots(10, {1: 8, 8: 0.008}, widths=[]),
+]
 TRIALS = [
     *QUICK,
     on_a_link(LARGE, 1970, 16, 125, 1000, requests=250_000),
@@ -105,6 +136,7 @@ TRIALS = [
     on_a_link("1,870 on 2,000", 1870, 16, 125, 200, requests=8_000_000),
     SEARCHES,
     paired(),
+    *ON_SLOTS,
     *failing_link(286_000),
     *failing_link(26_000, too_short=True),
     on_a_link(LARGE, 1970, 16, 125, 400, too_short=True, requests=10_000),

@@ -1,8 +1,10 @@
 """Exact blocking, computed without the product."""
 
+from collections import Counter
 from itertools import product
 from math import factorial, prod
 
+import numpy as np
 from scipy.optimize import brentq
 
 
@@ -30,6 +32,28 @@ def product_form(capacities, routes, loads):
             if not fits([n + (j == i) for j, n in enumerate(calls)]):
                 lost += weight * load
     return lost / total / sum(loads)
+
+
+def first_fit_blocking(slots, erlangs):
+    """Blocking by width on one fiber, from the Markov chain. ``erlangs`` is by width too."""
+    states, number, rates, blocks = [frozenset()], {frozenset(): 0}, Counter(), []
+    for here, state in enumerate(states):  # a state is a set of (start, width); the list grows
+        idle = set(range(slots)) - {start + i for start, n in state for i in range(n)}
+        starts = {n: [s for s in range(slots) if idle >= {*range(s, s + n)}] for n in erlangs}
+        blocks.append([not starts[n] for n in erlangs])
+        moves = [(state - {block}, 1) for block in state]
+        moves += [(state | {(starts[n][0], n)}, a) for n, a in erlangs.items() if starts[n]]
+        for target, rate in moves:
+            if target not in number:
+                number[target] = len(states)
+                states.append(target)
+            rates[number[target], here] += rate
+            rates[here, here] -= rate
+    balance = np.zeros((len(states), len(states)))
+    balance[*np.transpose(list(rates))] = list(rates.values())
+    balance[0] = 1  # one equation is redundant, and this makes the sum 1
+    shares = np.linalg.solve(balance, np.arange(len(states)) == 0)
+    return dict(zip(erlangs, (shares @ blocks).tolist(), strict=True))
 
 
 def erlang_load(blocking, channels):
