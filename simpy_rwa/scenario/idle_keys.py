@@ -77,7 +77,6 @@ def _of_traffic(case: Case) -> Iterator[tuple[str, object, str]]:
     yield "warmup", marked, "the replayed file says which requests are counted"
     by_chance = any(x.rules.user_rules or x.rules.assignment == "random" for x in case.algorithms)
     by_chance |= bool(case.failures and not case.failures.scripted)
-    by_chance |= len(case.network.classes) > 1  # a request without a class draws one
     yield "seed", not by_chance, "nothing is random in this replay"
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted, listed, located, quoted, unknown
 from simpy_rwa.network.classes import Classes, TrafficClass
 from simpy_rwa.network.network import Network
@@ -15,7 +16,7 @@ from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.schema import Settings, TrafficSpec
 from simpy_rwa.scenario.values import number, parsed
 
-_RATE = number(0.001, 10**9)
+_RATE = number(0.001, limits.GBPS)
 
 
 def wanted_columns(settings: Settings) -> tuple[str, ...]:

@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from simpy_rwa import limits
 from simpy_rwa.errors import located, quoted
 from simpy_rwa.readers.tables.columns import words
 from simpy_rwa.readers.tables.sheet import Row
 
 CLASS, GBPS = "class", "gbps"
-MOST_KINDS = 1000
 _OF = "(?:traffic|request|requested|call|connection|service|lightpath)?"
 _RATE = "bitrate|datarate|linerate|bandwidth|bw"
 _NAMES = {
@@ -63,9 +63,9 @@ class Kinds:
     def number(self, cell: str, line: int) -> int:
         kind = self._rate(cell, line) if self.what == GBPS else cell.strip()
         if kind not in self._numbers:
-            if len(self._numbers) == MOST_KINDS:
+            if len(self._numbers) == limits.CLASSES:
                 noun = "bit rates. Round" if self.what == GBPS else "classes. Group"
-                problem = f"more than {MOST_KINDS:,} different {noun} them into fewer."
+                problem = f"more than {limits.CLASSES:,} different {noun} them into fewer."
                 raise located(self._path, line, problem)
             self._numbers[kind], self.first_lines[kind] = len(self._numbers), line
         return self._numbers[kind]

@@ -20,7 +20,6 @@ from simpy_rwa import limits
 from simpy_rwa.cache import cache_folder, code_digest, digest, file_digest
 from simpy_rwa.errors import located
 from simpy_rwa.files import replacing
-from simpy_rwa.readers.requests.kinds import MOST_KINDS
 from simpy_rwa.readers.requests.log import REQUEST, WITH_KIND, RequestLog
 
 _KEPT_SECONDS = 7 * 86400
@@ -71,7 +70,7 @@ def spooled(path: Path, nodes: Sequence[str], wanted: Sequence[str] = ()) -> Spo
     _clear_old(data.parent)
     offered, holdings = np.zeros((len(nodes), len(nodes))), np.zeros((3, 2 * _STEPS * _OCTAVES + 1))
     most_tied = tied = 0
-    latest, by_kind = -1.0, np.zeros(MOST_KINDS)
+    latest, by_kind = -1.0, np.zeros(limits.CLASSES)
     with replacing(data) as scratch, scratch.open("wb") as file:
         for chunk in log.chunks():
             file.write(chunk.tobytes())
@@ -81,7 +80,7 @@ def spooled(path: Path, nodes: Sequence[str], wanted: Sequence[str] = ()) -> Spo
             held = np.maximum(chunk["holding"], 1e-100)
             np.add.at(offered, (chunk["source"], chunk["destination"]), held)
             if log.kinds:
-                by_kind += np.bincount(chunk["kind"], held, MOST_KINDS)
+                by_kind += np.bincount(chunk["kind"], held, limits.CLASSES)
             sizes = (_STEPS * (np.log2(held).clip(-_OCTAVES, _OCTAVES) + _OCTAVES)).astype(np.int64)
             holdings += [np.bincount(sizes, held**power, holdings.shape[1]) for power in range(3)]
             if holdings[0].sum() > limits.REQUESTS:
