@@ -191,7 +191,7 @@ def _rules(
         raise document.error(
             (*place, "policy"),
             f"nodes × links comes to {size:,}, past {rules.policy}'s limit of "
-            f"{kind.largest:,}. Use spread, or a smaller network.",
+            f"{kind.largest:,}. Use {'fwl' if rules.slotted else 'spread'}, or a smaller network.",
         )
     return rules
 

@@ -127,13 +127,14 @@ def situations(rules):
 
 
 # A rule that the catalog says is defined on slots is tested here, and fails if it has no twin.
+# Those that have a kernel of their own for slots are in test_room.py.
 ALL_RULES = [
     *(Rules(name, kind.assignment) for name, kind in POLICIES.items() if WIDTHS in kind.grids),
     Rules("spread", cost="inverse"),
     *(
         Rules("alternate", name)
         for name, kind in ASSIGNMENTS.items()
-        if WIDTHS in kind.grids and name not in ("random", "least-loaded")
+        if WIDTHS in kind.grids and not kind.on_slots and name not in ("random", "least-loaded")
     ),
 ]
 

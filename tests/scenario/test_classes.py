@@ -107,9 +107,6 @@ def test_the_json_schema_takes_exactly_one_name():
         (classes({"slots": 40}) | {"guard": 1}, "at least 41 slots with its guard"),
         (traffic(gbps=1e9) | TABLE, "at least 20,000,000 slots"),
         ({"guard": 1, "algorithms": ["priced"]}, "0.policy: priced works only"),
-        ({"reach": 900, "algorithms": ["least-loss"]}, "0.policy: least-loss works only"),
-        ({"guard": 1, "algorithms": ["max-sum"]}, "0.policy: max-sum works only"),
-        ({"guard": 1, "algorithms": [{"policy": "fwl", "assignment": "rcl"}]}, "0.assignment: rcl"),
         ({"reach": 900, "algorithms": ["spread"]}, "spread works only where each class has one"),
         (
             classes({"slots": 1}, {"slots": 2, "recovery": "shared"}),

@@ -7,8 +7,8 @@ Taking n slots from s on a segment of a route costs
 The first sum is over the segment's links, with price(l) = FLAT + STEEP × (its share in use)³. The
 second term keeps lightpaths together at the low end of the band. The last sum is nearly the fall in
 Σ w log(R + k), over the *watched* segments q: those of each pair's first route. R(q) is q's room:
-Σ g(length) over its idle runs. With several fibers R is summed over the levels, where level k is the
-slots idle on more than k fibers, and a block is cut out of the highest level that holds all of it.
+Σ g(length) over its idle runs. With several fibers R is summed over the levels, where level k is
+the slots idle on more than k fibers. A block is cut out of the highest level that holds all of it.
 
 A route is tried only if its first term is at most DETOUR times the least of any route that fits.
 ``watching.py`` keeps R up to date, and works out ΔR.

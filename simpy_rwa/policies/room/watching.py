@@ -28,7 +28,7 @@ def watch_first_routes(
     """Empty tables; and for each watched segment, its pair, its hops and its fewest fibers."""
     routes, rooms, masks = state.routes, Rooms(), state.channels.spectrum.masks
     hops = np.diff(routes.first_link).astype(np.int64)
-    # The short ones weigh most, so a candidate that cannot win is dropped sooner if they come first.
+    # The short ones weigh most, so with them first a hopeless candidate is dropped sooner.
     watched = sorted(
         (hops[segment], pair, segment)
         for pair in np.flatnonzero(network.weights * np.diff(routes.first_route)).tolist()
