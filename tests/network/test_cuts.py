@@ -93,7 +93,8 @@ def test_known_cuts(topology, crossing, pairs, links):
 def test_no_policy_gets_below_the_bound(policy, lightpaths, load):
     """Two well-built triangles and two thin links between them, so that the bound is nearly met."""
     thin = [{"between": [1, 4], "fibers": 1}, {"between": [2, 5], "fibers": 2}]
-    links = [[1, 2], [2, 3], [3, 1], [4, 5], [5, 6], [6, 4], *thin]
+    thick = [{"between": ends} for ends in ([1, 2], [2, 3], [3, 1], [4, 5], [5, 6], [6, 4])]
+    links = [link | {"km": 100} for link in thick + thin]  # some policies rank routes by km
     traffic = {"weights": [{"source": 3, "destination": 6, "weight": 5}]}
     a_point = point(
         policy,
