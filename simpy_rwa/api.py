@@ -20,7 +20,14 @@ from simpy_rwa.results.csv_file import each_row
 from simpy_rwa.results.finished import Cell
 from simpy_rwa.results.open_folder import open_document
 from simpy_rwa.results.reading import Row
-from simpy_rwa.results.rows import blank_findings, link_rows, pair_rows, result_row, result_rows
+from simpy_rwa.results.rows import (
+    blank_findings,
+    class_rows,
+    link_rows,
+    pair_rows,
+    result_row,
+    result_rows,
+)
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.document import OVERRIDES, Document
@@ -42,10 +49,11 @@ _log = logging.getLogger("simpy_rwa")
 
 
 class Results(list[Row]):
-    """The rows of ``results.csv`` as dicts, with those of ``pairs.csv`` and ``utilisation.csv``."""
+    """The rows of ``results.csv`` as dicts, with those of the other tables as attributes."""
 
-    pairs: list[Row]
-    links: list[Row]
+    pairs: list[Row]  # pairs.csv
+    links: list[Row]  # utilisation.csv
+    classes: list[Row]  # classes.csv; empty if the scenario has no classes
     _cases: list[Binned]
 
     def compare(self, baseline: str | None = None) -> list[Row]:
@@ -111,6 +119,7 @@ def run(
     results = Results(result_rows(finished))
     results.pairs = list(each_row(pair_rows(finished)))
     results.links = list(each_row(link_rows(finished)))
+    results.classes = list(class_rows(finished))
     results._cases = list(binned(finished).values())
     return results
 

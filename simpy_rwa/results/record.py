@@ -14,6 +14,7 @@ from simpy_rwa.cache import digest, file_digest
 from simpy_rwa.files import replacing
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.policies.user.inputs import Inputs, named
+from simpy_rwa.results.classes import class_record, has_classes
 from simpy_rwa.results.designed_scenario import designed_routes
 from simpy_rwa.results.finished import Finished
 from simpy_rwa.scenario.algorithms import RouteSet
@@ -49,6 +50,7 @@ def record_of(
         "varied": scenario.varied,
         "written": scenario.written(),
         "inputs": dict(_keep_inputs(out, finished, notice)),
+        **({"classes": class_record(scenario)} if has_classes(scenario) else {}),
     }
 
 

@@ -1,6 +1,7 @@
 """A sweep's finished points as rows of tables. A row's keys are its file's columns, in order."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.network.network import Network
+from simpy_rwa.results.classes import by_class, has_classes
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.reading import Row
 from simpy_rwa.scenario.case import Scenario, Value
@@ -39,6 +41,8 @@ def result_row(cell: Cell, outcome: Outcome, blanks: Mapping[type[Finding], Find
         **{name: causes[name] for name in ("no_channel", "no_wavelength", "refused")},
     }
     row = with_case(row, cell.case.values)
+    if ByClass in blanks:
+        outcome = replace(outcome, by_class=by_class(outcome))
     for finding in {**blanks, **outcome.findings}.values():
         row |= finding.columns(algorithm.rules, causes)
     return row
@@ -46,8 +50,7 @@ def result_row(cell: Cell, outcome: Outcome, blanks: Mapping[type[Finding], Find
 
 def blank_findings(scenario: Scenario) -> dict[type[Finding], Finding]:
     """What stands in for a finding that some points lack, so that all rows have its columns."""
-    classed = any(case.network.classes.stated for case in scenario.cases)
-    blanks = [Survival()] * scenario.survivable + [ByClass()] * classed
+    blanks = [Survival()] * scenario.survivable + [ByClass()] * has_classes(scenario)
     return {type(each): each for each in blanks}
 
 
@@ -92,6 +95,30 @@ def distance_rows(sweep: Sweep) -> Iterator[Row]:
         hops = np.flatnonzero(groups[0])
         figures = _blocking(groups[:, hops], hops, outcome.estimate.steady)
         yield _rows_of(cell, **{"hops": hops} | figures)
+
+
+def class_rows(sweep: Sweep) -> Iterator[Row]:
+    """Blocking for each class, and with failures or recovery its dropping. None without classes."""
+    for cell, outcome in sweep if has_classes(sweep.scenario) else ():
+        found = by_class(outcome)
+        for i, name in enumerate(cell.case.network.classes.names):
+            estimate = found.blocking[i]
+            row = {
+                "class": name,
+                "requests": found.requests[i],
+                "blocked": found.blocked[i],
+                "blocking": estimate and estimate.blocking,
+                **interval_columns("ci", estimate),
+            }
+            if sweep.scenario.survivable:
+                dropping = found.dropping[i] if found.dropping else Survival().dropping
+                row |= {
+                    "hit": found.hit[i],
+                    "dropped": found.dropped[i],
+                    "dropping": dropping and dropping.blocking,
+                    **interval_columns("dropping", dropping),
+                }
+            yield _rows_of(cell, **row)
 
 
 def link_rows(sweep: Sweep) -> Iterator[Row]:

@@ -48,7 +48,7 @@ class Survival(Finding):
             "dropping": self.dropping and self.dropping.blocking,
             **interval_columns("dropping", self.dropping),
             "failures_seen": self.failures,
-            "recovery": rules.recovery,
+            "recovery": "+".join(dict.fromkeys(rules.class_recoveries)) or rules.recovery,
             "spare": self.spare,
             "no_backup": causes["no_backup"],
         }

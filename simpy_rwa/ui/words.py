@@ -8,6 +8,7 @@ from simpy_rwa.study.status import Status
 
 MARKS = {"short": "!", "cold": "!", "capped": "+"}
 UNBOUNDED = "The cut bound does not apply with failures, or to a replay."
+UNBOUNDED_ON_SLOTS = "The cut bound does not apply to the cases with slots or reach."
 _DOING = {"writing": "routes and tables", "drawing": "figures"}
 
 

@@ -68,7 +68,22 @@ def test_a_stored_run_with_failures_a_replay_and_parameters_opens_whole(tmp_path
     sample = Path(__file__).parent / "2" / "extended"
     folder = shutil.copytree(sample, tmp_path / "run")
     assert folder / "timeline.svg" in plot_folder(folder)
-    cli(tmp_path, "run", "run")
+    _gives_the_same_rows_again(sample, folder)
+
+
+def test_a_stored_run_with_classes_slots_reach_and_failures_opens_whole(tmp_path):
+    sample = Path(__file__).parent / "2" / "classes"
+    folder = shutil.copytree(sample, tmp_path / "run")
+    drawn = {path.name: path for path in plot_folder(folder)}
+    assert "class==wide" in drawn["classes.svg"].read_text()
+    assert "Share of bandwidth blocked" in drawn["bandwidth.svg"].read_text()
+    assert all(word in drawn["spectrum.svg"].read_text() for word in ("Slot", "a→c", "(down)"))
+    _gives_the_same_rows_again(sample, folder)
+    assert (folder / "spectrum.json").read_text() == (sample / "spectrum.json").read_text()
+
+
+def _gives_the_same_rows_again(sample, folder):
+    cli(folder.parent, "run", folder.name)
     for old in sample.glob("*.csv"):
         for was, now in zip(rows(old), rows(folder / old.name), strict=True):
             assert list(now)[: len(was)] == list(was)

@@ -6,11 +6,14 @@ import shutil
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.results import rows
 from simpy_rwa.results.answer import Outputs
+from simpy_rwa.results.classes import has_classes
 from simpy_rwa.results.comparison import binned, dump_bins, own_changes
 from simpy_rwa.results.csv_file import csv_parts, csv_text
 from simpy_rwa.results.finished import Cell, Sweep, featured
@@ -23,12 +26,14 @@ from simpy_rwa.scenario.case import Plans, Scenario
 _QUICK_ROWS = 30_000
 _USUAL = ("bins.json", "map.json", "pairs.csv", "hops.csv", "utilisation.csv", "bound.csv")
 _USUAL_FIGURES = ("blocking", "hops", "utilisation")
+_OF_CLASSES = ("classes.csv", "spectrum.json")
+_FIGURES_OF_CLASSES = ("bandwidth", "classes", "spectrum")
 # Route files are not among the details that the next run removes: a scenario may be using one.
 OUTPUTS = Outputs(
     "run.json",
     {"results.csv": ("algorithm", "load", "requests", "blocked", "utilisation")},
-    (*_USUAL, "differences.csv", "timeline.csv", "traces/*.jsonl"),
-    (*_USUAL_FIGURES, "ratios", "timeline"),
+    (*_USUAL, *_OF_CLASSES, "differences.csv", "timeline.csv", "traces/*.jsonl"),
+    (*_USUAL_FIGURES, *_FIGURES_OF_CLASSES, "ratios", "timeline"),
 )
 
 
@@ -40,6 +45,7 @@ def trace_of(out: Path, cell: Cell) -> Path:
 def detail_names(scenario: Scenario, folder: Folder, traced: bool) -> Iterator[str]:
     """The details that a run of this scenario may write, apart from its route files."""
     yield from _USUAL
+    yield from _OF_CLASSES * has_classes(scenario)
     yield from ["differences.csv"] * _compared(scenario)
     yield from ["timeline.csv"] * _timed(scenario, folder)
     yield from map(_trace_name, range(sum(case.points for case in scenario.cases) * traced))
@@ -47,6 +53,7 @@ def detail_names(scenario: Scenario, folder: Folder, traced: bool) -> Iterator[s
 
 def figure_names(scenario: Scenario, folder: Folder) -> Iterator[str]:
     yield from _USUAL_FIGURES
+    yield from _FIGURES_OF_CLASSES * has_classes(scenario)
     yield from ["ratios"] * _compared(scenario)
     yield from ["timeline"] * _timed(scenario, folder)
 
@@ -96,6 +103,10 @@ def write_details(sweep: Sweep, folder: Folder, traced: bool) -> None:
         folder.write("hops.csv", csv_parts(rows.distance_rows(sweep)))
         folder.write("utilisation.csv", csv_parts(rows.link_rows(sweep)))
         folder.write("map.json", _map_text(sweep))
+        if text := _spectrum_text(sweep):
+            folder.write("spectrum.json", text)
+    if has_classes(sweep.scenario):
+        folder.write("classes.csv", csv_parts(rows.class_rows(sweep)))
     if any(outcome.timeline for _, outcome in sweep):
         folder.write("timeline.csv", csv_parts(rows.timeline_rows(sweep)))
     if sweep.complete and any(case.bounded for case in sweep.scenario.cases):
@@ -147,16 +158,28 @@ def _route_files(scenario: Scenario) -> dict[str, RouteSet]:
 def _map_text(sweep: Sweep) -> str:
     """All that the picture of the featured point's links takes."""
     cell, outcome = featured(sweep)
+    used = outcome.links.unpack()[0].tolist()
+    return _point_text(cell, map=cell.case.network.drawing(), utilisation=used)
+
+
+def _spectrum_text(sweep: Sweep) -> str | None:
+    """The final spectrum of the featured point, among those that have classes."""
+    spectra = {cell: outcome.spectrum for cell, outcome in sweep if outcome.spectrum}
+    if not spectra:
+        return None
+    cell, _ = featured(replace(sweep, asked=tuple(spectra)))
     network = cell.case.network
-    record = {
-        "format": 1,
-        "case": dict(cell.case.values),
-        "algorithm": cell.algorithm.label,
-        "load": cell.load,
-        "map": network.drawing(),
-        "utilisation": outcome.links.unpack()[0].tolist(),
-    }
-    return json.dumps(record, separators=(",", ":"), ensure_ascii=False)
+    return _point_text(
+        cell,
+        links=[network.label(ends) for ends in network.ends],
+        fibers=network.fibers.tolist(),
+        busy=spectra[cell].unpack().tolist(),
+    )
+
+
+def _point_text(cell: Cell, **content: Any) -> str:
+    point = {"case": dict(cell.case.values), "algorithm": cell.algorithm.label, "load": cell.load}
+    return json.dumps({"format": 1, **point, **content}, separators=(",", ":"), ensure_ascii=False)
 
 
 def _link(source: Path, target: Path) -> None:

@@ -110,7 +110,7 @@ class BlockingTable:
     def _cell(self, cell: Cell) -> tuple[str, str]:
         text, style = "·", "dim"
         if outcome := self._outcomes.get(cell):
-            marks = "".join(dict.fromkeys(MARKS.get(name, "") for name in outcome.cautions))
+            marks = marks_of(outcome)
             estimate = self._estimate(outcome)
             text, style = blocking_text(estimate, self._wide) if estimate else "none set up", ""
             text = (text.replace(" ±", "±") if marks else text) + marks
@@ -119,6 +119,22 @@ class BlockingTable:
             if so_far := self._estimate(latest):
                 text = "~" + blocking_text(so_far, self._wide).replace(" ±", "±")
         return f" {text:>{self._column - 1}}", style
+
+
+class BandwidthTable(BlockingTable):
+    """The same table for blocking of bandwidth."""
+
+    def __init__(self, sweep: Sweep, width: int) -> None:
+        super().__init__(sweep, {}, width)
+        self.title = "Bandwidth blocking: each request weighed by its size"
+
+    def _estimate(self, point: Outcome | Progress) -> Estimate | None:
+        return point.by_class.bandwidth if point.by_class else point.estimate
+
+
+def marks_of(outcome: Outcome) -> str:
+    """The signs that follow a figure which must be read with care."""
+    return "".join(dict.fromkeys(MARKS.get(name, "") for name in outcome.cautions))
 
 
 def window(focus: int, size: int, total: int) -> range:

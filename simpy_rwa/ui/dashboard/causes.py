@@ -1,12 +1,13 @@
 """Why and where a sweep's requests were blocked, as far as its counts can show."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from rich.text import Text
 
 from simpy_rwa.errors import counted, listed, printable
+from simpy_rwa.results.classes import is_flexible
 from simpy_rwa.results.finished import Cell, Sweep, featured
 from simpy_rwa.simulation.point import CAUSES, Outcome
 from simpy_rwa.ui.dashboard import remedies
@@ -24,19 +25,47 @@ class Cause:
     remedies: tuple[Remedy, ...]  # the first that the scenario allows is offered
     with_failures: str = ""  # in place of ``words``
     of_any_algorithm: bool = False  # it is reported for all, and not only for the featured one
+    helps_the_unserved: bool = False  # its remedies may serve pairs that were never served
 
 
 _MORE_CHANNELS = (remedies.MORE_FIBERS, remedies.MORE_WAVELENGTHS)
+_MORE_SLOTS = (remedies.MORE_FIBERS, remedies.MORE_SLOTS)
 REPORTS = {
     "no_channel": Cause("met a full link", _MORE_CHANNELS, "met a full or failed link"),
     "no_wavelength": Cause(
         "lacked a wavelength", (remedies.CONVERTERS, remedies.SPLIT_CHANNELS, *_MORE_CHANNELS)
     ),
-    "refused": Cause("were refused by the policy", (remedies.NO_REFUSALS,), of_any_algorithm=True),
+    "refused": Cause(
+        "were refused by the policy",
+        (remedies.NO_REFUSALS,),
+        of_any_algorithm=True,
+        helps_the_unserved=True,
+    ),
     "no_backup": Cause("found no backup", _MORE_CHANNELS, of_any_algorithm=True),
-    "fragmented": Cause("found enough slots, but not side by side", _MORE_CHANNELS),
-    "out_of_reach": Cause("had no route in reach", (remedies.CONVERTERS,), of_any_algorithm=True),
+    "fragmented": Cause("found enough slots, but not side by side", _MORE_SLOTS),
+    "out_of_reach": Cause(
+        "had no route in reach",
+        (remedies.REGENERATORS,),
+        of_any_algorithm=True,
+        helps_the_unserved=True,
+    ),
 }
+# Halving the band is no remedy here: it also cuts the runs of slots that a block needs.
+_ON_SLOTS = REPORTS | {
+    "no_channel": Cause(
+        "met a link with too few idle slots per fiber",
+        _MORE_SLOTS,
+        "met a failed link, or too few idle slots per fiber",
+    ),
+    "no_wavelength": Cause(
+        "lacked a block common to all links", (remedies.CONVERTERS, *_MORE_SLOTS)
+    ),
+    "no_backup": replace(REPORTS["no_backup"], remedies=_MORE_SLOTS),
+}
+
+
+def _report(cell: Cell, cause: str) -> Cause:
+    return (_ON_SLOTS if is_flexible(cell.case) else REPORTS)[cause]
 
 
 def cause_lines(sweep: Sweep, width: int, run: Invocation) -> Iterator[Text]:
@@ -46,7 +75,8 @@ def cause_lines(sweep: Sweep, width: int, run: Invocation) -> Iterator[Text]:
     offered: tuple[Remedy, ...] = ()
     if main:
         text = _statement(cell, *main)
-        offered = () if _cut_off(outcome) and main[1] != "refused" else REPORTS[main[1]].remedies
+        report = _report(cell, main[1])
+        offered = report.remedies if report.helps_the_unserved or not _cut_off(outcome) else ()
     elif blocked:
         text = f"{name} blocked {counted(blocked, 'request')}, too few to say why or where."
     else:
@@ -83,7 +113,7 @@ def _main_cause(outcome: Outcome) -> tuple[float, str] | None:
 
 
 def _statement(cell: Cell, share: float, cause: str) -> str:
-    report = REPORTS[cause]
+    report = _report(cell, cause)
     words = (cell.case.failures and report.with_failures) or report.words
     return f"{point_name(cell)}: {_percent(share)} of blocked {words}."
 

@@ -1,22 +1,35 @@
 """What stays on the screen when a sweep ends."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from rich.cells import cell_len
 from rich.text import Text
 
 from simpy_rwa.errors import counted
-from simpy_rwa.results.comparison import binned, own_changes
+from simpy_rwa.results.classes import by_class, has_classes, sizes_differ
+from simpy_rwa.results.comparison import Binned, binned, own_changes
 from simpy_rwa.results.effort import Effort, effort
-from simpy_rwa.results.finished import Cell, Sweep
-from simpy_rwa.ui.dashboard.blocking import BlockingTable
+from simpy_rwa.results.finished import Cell, Sweep, featured
+from simpy_rwa.scenario.case import Case
+from simpy_rwa.ui.dashboard.blocking import BandwidthTable, BlockingTable
 from simpy_rwa.ui.dashboard.causes import cause_lines
 from simpy_rwa.ui.dashboard.changes import change_lines
+from simpy_rwa.ui.dashboard.classes import class_lines
 from simpy_rwa.ui.dashboard.failures import spare_lines
 from simpy_rwa.ui.dashboard.panels import title_line
-from simpy_rwa.ui.dashboard.ranking import ranking_lines
+from simpy_rwa.ui.dashboard.ranking import Bandwidths, ranking_lines
 from simpy_rwa.ui.dashboard.remedies import Invocation
-from simpy_rwa.ui.words import UNBOUNDED, blocking_text, duration, point_name, scientific
+from simpy_rwa.ui.words import (
+    UNBOUNDED,
+    UNBOUNDED_ON_SLOTS,
+    blocking_text,
+    duration,
+    point_name,
+    scientific,
+)
 
 _MOST_LINES = 60  # of a varied scenario's tables
 _SCREEN = 22  # lines, which leaves two of 24 for the last line and the prompt
@@ -26,16 +39,26 @@ def closing_lines(
     sweep: Sweep, width: int, workers: int = 1, run: Invocation | None = None
 ) -> Iterator[Text | str]:
     name = sweep.scenario.name
-    lines = list(_results(sweep, width, workers))
-    lines += cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))
-    if len(lines) != _SCREEN:  # the title gives way if the rest just fills the screen
+    table, cases = BlockingTable(sweep, {}, width), binned(sweep)
+    above = list(_tables(sweep, table, cases, width))
+    below = list(_remarks(sweep, table, cases, width, workers))
+    below += cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))
+    room = _SCREEN - _height([*above, *below], width)
+    lines = [*above, *_by_class(sweep, width, room), *below]
+    height = _height(lines, width) if has_classes(sweep.scenario) else len(lines)
+    if height != _SCREEN:  # the title gives way if the rest just fills the screen
         yield title_line(sweep.scenario)
     yield from lines
 
 
-def _results(sweep: Sweep, width: int, workers: int) -> Iterator[Text | str]:
-    table = BlockingTable(sweep, {}, width)
-    lines, cases = list(table.final()), binned(sweep)
+def _height(lines: Iterable[Text | str], width: int) -> int:
+    return sum(math.ceil(cell_len(str(line)) / width) or 1 for line in lines)
+
+
+def _tables(
+    sweep: Sweep, table: BlockingTable, cases: dict[Case, Binned], width: int
+) -> Iterator[Text | str]:
+    lines = list(table.final())
     if sweep.scenario.varied and len(lines) > _MOST_LINES:
         yield from _extremes(sweep)
     else:
@@ -43,16 +66,53 @@ def _results(sweep: Sweep, width: int, workers: int) -> Iterator[Text | str]:
         yield from lines
         under = table.columns if sweep.complete else None
         yield from change_lines(own_changes(list(cases.values())), width, under)
+        if sizes_differ(sweep.scenario):
+            bandwidth = BandwidthTable(sweep, width)
+            yield bandwidth.title
+            yield from list(bandwidth.final())[bool(table.columns) :]  # the loads head both
         if any(cell.case.failures for cell in sweep.answers):
             drops = BlockingTable(sweep, {}, width, dropping=True)
             yield drops.title
             yield from drops.final()
+
+
+def _by_class(sweep: Sweep, width: int, room: int) -> list[Text]:
+    """As much as ``room`` takes, or all of it if the screen is overfull anyway."""
+    several = tuple(cell for cell, _ in sweep if len(cell.case.network.classes) > 1)
+    if not several:
+        return []
+    cell, _ = featured(replace(sweep, asked=several))
+    return class_lines(sweep, {}, cell, width, room if room >= 0 else _MOST_LINES)
+
+
+def _remarks(
+    sweep: Sweep, table: BlockingTable, cases: dict[Case, Binned], width: int, workers: int
+) -> Iterator[Text | str]:
     yield from spare_lines(sweep)
-    yield from ranking_lines(cases, width) if sweep.complete else ()
+    yield from ranking_lines(cases, width, _bandwidths(sweep)) if sweep.complete else ()
     yield from table.cautions()
-    yield from () if all(case.bounded for case in cases) else [UNBOUNDED]
+    yield from _unbounded(list(cases))
     if sweep.complete and (needed := effort(sweep, workers)):
         yield Text(_advice(needed, sweep), "yellow")
+
+
+def _bandwidths(sweep: Sweep) -> Bandwidths:
+    found: Bandwidths = {}
+    for cell, outcome in sweep if sizes_differ(sweep.scenario) else ():
+        if estimate := by_class(outcome).bandwidth:
+            found.setdefault(cell.case, {}).setdefault(cell.algorithm.label, {})[cell.load] = (
+                estimate
+            )
+    return found
+
+
+def _unbounded(cases: list[Case]) -> Iterator[str]:
+    """Why some case has no bound. For slots it is said only beside cases that have one."""
+    slotted = [case.network.classes.slotted for case in cases if not case.bounded]
+    if not all(slotted):
+        yield UNBOUNDED
+    if any(slotted) and len(slotted) < len(cases):
+        yield UNBOUNDED_ON_SLOTS
 
 
 def _advice(needed: Effort, sweep: Sweep) -> str:

@@ -9,22 +9,73 @@ from rich.text import Text
 from simpy_rwa.errors import printable
 from simpy_rwa.results.comparison import Binned
 from simpy_rwa.scenario.case import Case
+from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.statistics.ranking import Ranking, contenders, rank
 
 _MOST_RANKINGS, _MOST_COMPARISONS = 3, 8000
 _MOST_CONTENDERS, _MOST_NAMED = 40, 6
 _NOT_THE_MODEL = {"seed", "engine", "requests", "precision", "warmup", "variance_reduction"}
 
+Curves = dict[str, dict[float, Estimate]]  # by name, then load
+Bandwidths = dict[Case, Curves]
 
-def ranking_lines(cases: dict[Case, Binned], width: int) -> Iterator[Text]:
-    for text in (*_of_algorithms(cases), *_of_cases(cases)):
+
+def ranking_lines(
+    cases: dict[Case, Binned], width: int, bandwidths: Bandwidths | None = None
+) -> Iterator[Text]:
+    """``bandwidths`` is the blocking of bandwidth, if requests differ in size."""
+    found, bandwidths = _rankings(cases), bandwidths or {}
+    texts = _of_algorithms(found)
+    upsets = [
+        case.named(text)
+        for case, ranking in found.items()
+        for text in _upsets(ranking, bandwidths.get(case, {}))
+    ]
+    if across := _ranking_of_cases(cases):
+        texts += _of_cases(cases, *across)
+        curves = {
+            _curve(case, cases[case], label): points
+            for case, own in bandwidths.items()
+            for label, points in own.items()
+        }
+        upsets = upsets or _upsets(across[0], curves)
+    if texts and bandwidths:
+        texts[0] = f"Ranked by request blocking. {texts[0]}"
+    if upsets:
+        more = f" ({len(upsets) - 1} more like it)" * (len(upsets) > 1)
+        texts.append(f"The order of bandwidth blocking differs. {upsets[0]}{more}.")
+    for text in texts:
         yield from (Text(line, "bold") for line in textwrap.wrap(printable(text), width))
 
 
-def _of_algorithms(cases: dict[Case, Binned]) -> list[str]:
+def _upsets(ranking: Ranking, bandwidths: Curves) -> list[str]:
+    """Where a curve clearly blocks less bandwidth than one that the ranking does not put behind it.
+
+    Those that the ranking puts the other way round come first, and of them its best.
+    """
+    order = [name for tier in ranking.tiers for name in tier if name in bandwidths]
+    texts = []
+    for a, b in sorted(permutations(order, 2), key=lambda pair: pair not in ranking.leads):
+        loads = [
+            load
+            for load, more in sorted(bandwidths[a].items())
+            if (less := bandwidths[b].get(load))
+            and all(x.steady and not x.short for x in (less, more))
+            and less.high < more.low
+            and load not in ranking.leads.get((b, a), ())
+        ]
+        if loads and not ranking.is_ahead(b, a):
+            texts.append(f"{b} blocks less of it than {a} {_at(loads)} Erlangs")
+    return texts
+
+
+def _rankings(cases: dict[Case, Binned]) -> dict[Case, Ranking]:
     if sum(len(case.algorithms) * case.points for case in cases) > _MOST_COMPARISONS:
-        return []
-    found = {case: x for case, bins in cases.items() if (x := rank(bins.points, bins.memory))}
+        return {}
+    return {case: x for case, bins in cases.items() if (x := rank(bins.points, bins.memory))}
+
+
+def _of_algorithms(found: dict[Case, Ranking]) -> list[str]:
     if len(found) <= _MOST_RANKINGS:
         return [case.named(in_words(ranking)) for case, ranking in found.items()]
     groups: dict[str, list[str]] = {}
@@ -41,22 +92,32 @@ def _of_algorithms(cases: dict[Case, Binned]) -> list[str]:
     return texts + [f"In {rest} more of the cases it is another; see results.csv."] * bool(rest)
 
 
-def _of_cases(cases: dict[Case, Binned]) -> list[str]:
-    """Cases are compared only if they have the same loads, and differ in the model."""
+def _curve(case: Case, bins: Binned, label: str) -> str:
+    return case.label + f" with {label}" * (len(bins.points) > 1)
+
+
+def _ranking_of_cases(cases: dict[Case, Binned]) -> tuple[Ranking, int] | None:
+    """The ranking of the best curves of all cases, and how many contended.
+
+    Cases are compared only if they have the same loads, and differ in the model.
+    """
     loads = {frozenset(points) for bins in cases.values() for points in bins.points.values()}
     if len(cases) < 2 or len(loads) > 1 or set(next(iter(cases)).values) <= _NOT_THE_MODEL:
-        return []
+        return None
     curves = {
-        case.label + f" with {label}" * (len(bins.points) > 1): points
+        _curve(case, bins, label): points
         for case, bins in cases.items()
         for label, points in bins.points.items()
     }
     near = contenders(curves, max(6, int(_MOST_CONTENDERS / len(*loads) ** 0.5)))
     ranking = rank(near, max(bins.memory for bins in cases.values()), len(curves))
-    if not ranking:
-        return []
-    best, whole = ranking.unbeaten(ranking.names), len(near) == len(curves)
-    if len(ranking.names) < len(near):
+    return (ranking, len(near)) if ranking else None
+
+
+def _of_cases(cases: dict[Case, Binned], ranking: Ranking, near: int) -> list[str]:
+    best = ranking.unbeaten(ranking.names)
+    whole = near == sum(len(bins.points) for bins in cases.values())
+    if len(ranking.names) < near:
         start = f"Of the {len(ranking.names)} curves that ran long enough to compare"
     else:
         start = f"Of the {len(cases)} cases"

@@ -51,17 +51,23 @@ def _converts(algorithm: Algorithm) -> bool:
 
 
 def _converters(cell: Cell) -> Changes | None:
-    if not _converts(cell.algorithm):
+    network = cell.case.network
+    if not _converts(cell.algorithm) or len(network.converters) == len(network.nodes):
         return None
     every = all(map(_converts, cell.case.algorithms))
     return {"conversion": "full"} | ({} if every else {"algorithms": [_entry(cell)]})
+
+
+def _band(cell: Cell) -> str:
+    """The scenario's own name for W."""
+    return "slots" if "slots" in {*cell.case.values, *cell.case.document.data} else "wavelengths"
 
 
 def _split_channels(cell: Cell) -> Changes | None:
     settings, links = cell.case.settings, cell.case.network.topology.links
     if settings.wavelengths % 2 or any(link.fibers for link in links):
         return None
-    return {"wavelengths": settings.wavelengths // 2, "fibers": 2 * settings.fibers}
+    return {_band(cell): settings.wavelengths // 2, "fibers": 2 * settings.fibers}
 
 
 def _more_fibers(cell: Cell) -> Changes | None:
@@ -70,30 +76,37 @@ def _more_fibers(cell: Cell) -> Changes | None:
 
 
 def _more_wavelengths(cell: Cell) -> Changes:
-    return {"wavelengths": math.ceil(1.25 * cell.case.settings.wavelengths)}
+    return {_band(cell): math.ceil(1.25 * cell.case.settings.wavelengths)}
 
 
-def _no_refusals(cell: Cell) -> Changes:
+def _no_refusals(cell: Cell) -> Changes | None:
     """Beside the algorithm, one that has the same candidates and takes any that fits."""
     routes, rules = cell.algorithm.routes, cell.algorithm.rules
+    classes = cell.case.network.classes
+    if classes.limited and not routes:
+        return None  # no policy searches all paths within a reach
     other: Changes = {"policy": "alternate" if routes else "spread"}
     if routes and routes.count:
         other |= {"routes": routes.method, "routes_per_pair": routes.count}
     elif routes:
         other["routes"] = {"file": routes.method}
+    if routes and classes.slotted and not rules.own_assignment:  # it decides how slots fragment
+        other["assignment"] = rules.assignment
     if rules.recovery != "none":
         other["recovery"] = rules.recovery
     return {"algorithms": [_entry(cell), other if len(other) > 1 else other["policy"]]}
 
 
 def _higher_loads(cell: Cell) -> Changes | None:
-    return {"traffic.loads": "auto"} if cell.case.bounded else None
+    return None if cell.case.failures or cell.case.replay else {"traffic.loads": "auto"}
 
 
 CONVERTERS = Remedy("test converters", "converters", _converters)
+REGENERATORS = Remedy("test converters, which regenerate", "converters", _converters)
 SPLIT_CHANNELS = Remedy("test the same channels on more fibers", "split", _split_channels)
 MORE_FIBERS = Remedy("test more fibers", "more-fibers", _more_fibers)
 MORE_WAVELENGTHS = Remedy("test more wavelengths", "more-wavelengths", _more_wavelengths)
+MORE_SLOTS = Remedy("test more slots", "more-slots", _more_wavelengths)
 NO_REFUSALS = Remedy("test one that never refuses", "no-refusals", _no_refusals)
 HIGHER_LOADS = Remedy("find loads that block", "auto", _higher_loads)
 

@@ -10,14 +10,20 @@ from simpy_rwa.scenario.case import short_name
 from simpy_rwa.scenario.values import flow
 
 Place = dict[str, Any]  # of one result: its algorithm, its load, and each varied key's value
+CLASS_AXES = ("bit rate", "class number")  # the keys of a chart with dozens of classes
 _MOST_CURVES = 8
 _TITLES = {
     ("load",): "Offered load (Erlangs)",
     ("hops",): "Fewest hops between source and destination",
     ("wavelengths",): "Wavelengths on a fiber, W",
+    ("slots",): "Slots on a fiber, W",
+    ("bit rate",): "Bit rate (Gb/s)",
+    ("class number",): "Class, by its place in the scenario",
     ("fibers",): "Fibers on a link, F",
     ("wavelengths", "fibers"): "Wavelengths × fibers, W × F",
     ("fibers", "wavelengths"): "Fibers × wavelengths, F × W",
+    ("slots", "fibers"): "Slots × fibers, W × F",
+    ("fibers", "slots"): "Fibers × slots, F × W",
 }
 
 
@@ -98,18 +104,21 @@ def arrange(places: list[Place], x: str | None = None) -> Arrangement:
 
 
 def _default_x(places: list[Place], dimensions: list[Dimension]) -> str:
-    if "hops" in places[0]:
-        return "hops"
+    for key in ("hops", *CLASS_AXES):
+        if key in places[0]:
+            return key
     loads = _count(places, ["load"]) if "load" in places[0] else 0
     usable = [
         each
         for each in dimensions
-        if each.keys[0] not in ("algorithm", "load", "folder")
+        if each.keys[0] not in ("algorithm", "load", "folder", "class")
         and (loads <= 1 or each.keys != ("seed",))
         and len(each.values) >= min(3, loads)
         and _lines_up(places, each)
     ]
     usable.sort(key=lambda each: (each.keys == ("seed",), not each.is_numeric))
+    if not usable and loads == 1 and "class" in places[0]:
+        return "class"
     return usable[0].keys[0] if usable else "load" if loads else "algorithm"
 
 

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 
 from simpy_rwa.errors import listed
 from simpy_rwa.ui.figures import marks
-from simpy_rwa.ui.figures.arrangement import Arrangement, Dimension, Place, arrange
+from simpy_rwa.ui.figures.arrangement import CLASS_AXES, Arrangement, Dimension, Place, arrange
 from simpy_rwa.ui.figures.canvas import caption, figure, legend
 
 _MOST_PANELS = 20
@@ -38,6 +38,7 @@ class Chart:
     y_title: str
     bounds: Sequence[Bound] = ()
     logarithmic: bool = True
+    flexible: bool = False  # its grid has slots, and not wavelengths
 
     def fitted(self) -> "Chart":
         """What single runs saw may be just 0, which a logarithmic axis cannot show."""
@@ -56,7 +57,7 @@ def save(
     """``beside`` is another measure of the same points, drawn next to each panel."""
     plan = arrange([value.place for value in chart.values], x)
     panels: dict[tuple[str, int], list[Value]] = {}
-    charts = [each.fitted() for each in (chart, beside) if each]
+    charts = [replace(each.fitted(), flexible=chart.flexible) for each in (chart, beside) if each]
     for side, each in enumerate(charts):
         for value in each.values:
             name = ", ".join(dimension.label(value.place) for dimension in plan.panels)
@@ -93,12 +94,15 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
     for value in values:
         curves[tuple(each.values.index(each.of(value.place)) for each in plan.curves)].append(value)
     entries, limited = {}, False
+    scale = 0.45 if plan.x.keys[0] in CLASS_AXES else 1.0  # for dozens of points on a curve
     for numbers, own in sorted(curves.items()):
         points = [marks.Mark(plan.x.position(x.place), x.y, x.low, x.high) for x in own]
         limited |= any(point.is_limit for point in points)
         sizes = [len(each.values) for each in plan.curves]
         variant = sum(n * math.prod(sizes[i + 1 :]) for i, n in enumerate(numbers) if i)
-        drawn = marks.draw_curve(axes, points, sum(numbers[:1]), variant if numbers[1:] else None)
+        drawn = marks.draw_curve(
+            axes, points, sum(numbers[:1]), variant if numbers[1:] else None, scale
+        )
         if not plan.x.is_numeric:  # nothing lies between two names
             drawn.lines[0].set_linestyle("none")
         if label := ", ".join(each.label(own[0].place) for each in plan.curves):
@@ -115,6 +119,10 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
     if chart.logarithmic:
         marks.label_powers(axes)
     _x_axis(axes, plan.x, 36 if plan.panels else 52)
+    if chart.flexible:
+        axes.set_xlabel(
+            plan.x.title.replace("Wavelengths", "Slots").replace("wavelengths", "slots")
+        )
     axes.set_ylabel(chart.y_title)
     axes.grid(True, which="major", linewidth=0.5, color="0.8")
     return entries
@@ -128,6 +136,8 @@ def _bound(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> 
     keys = [key for key in chart.bounds[0].place if key not in free]
     shown = {tuple(value.place[key] for key in keys) for value in values}
     own = [bound for bound in chart.bounds if tuple(bound.place[key] for key in keys) in shown]
+    if chart.flexible and shown - {tuple(bound.place[key] for key in keys) for bound in own}:
+        return {}  # the bound of a case with wavelengths says nothing of one with slots
     if "algorithm" in plan.x.keys:
         points = {(plan.x.position(value.place), bound.y) for value in values for bound in own}
     else:

@@ -1,7 +1,8 @@
 """The pictures of a results folder, drawn from its files alone. They are saved in ``to``."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +21,15 @@ from simpy_rwa.scenario.case import case_label, short_name
 from simpy_rwa.scenario.document import among_parameters, looked_up
 from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.values import flow
+from simpy_rwa.ui.figures.arrangement import CLASS_AXES
 from simpy_rwa.ui.figures.canvas import both_kinds
 from simpy_rwa.ui.figures.chart import Bound, Chart, Value, save
 from simpy_rwa.ui.figures.network_map import plot_network
+from simpy_rwa.ui.figures.spectrum import plot_spectrum
 from simpy_rwa.ui.figures.timeline import plot_timeline
 
 _BLOCKING = "Blocking probability"
+_MOST_CLASSES = 12  # that get a curve or a panel each
 
 
 def plot_fibers(folder: Path, to: Path) -> list[Path]:
@@ -48,6 +52,7 @@ def plot_run(folder: Path, to: Path, x: str | None = None) -> list[Path]:
         *_ratios(folder, to, x),
         *_explanations(folder, to),
         *_timeline(folder, to),
+        *_of_classes(folder, to, x),
     ]
 
 
@@ -67,13 +72,35 @@ def blocking_chart(rows: list[Row], bounds: list[Row]) -> Chart:
 
 
 def dropping_chart(rows: list[Row]) -> Chart | None:
+    values = _values(rows, "dropping", "dropping")
+    return Chart(values, "Share of lightpaths dropped") if any(x.high for x in values) else None
+
+
+def class_chart(rows: list[Row], gbps: dict[str, float]) -> Chart:
+    """Blocking by class. Dozens of classes go along the x axis: by bit rate, or else by number."""
+    names = list(dict.fromkeys(row["class"] for row in rows))
+    key, places = "class", dict[str, Any](zip(names, names, strict=True))
+    if len(names) > _MOST_CLASSES:
+        key, places = "bit rate", {name: gbps.get(name) for name in names}
+        if len(set(places.values()) - {None}) < len(names):
+            key, places = "class number", {name: i for i, name in enumerate(names, 1)}
+    values = [
+        value._replace(place=value.place | {key: places[row["class"]]})
+        for row in rows
+        for value in _values([row], "blocking", "ci")
+    ]
+    return Chart(values, _BLOCKING)
+
+
+def _values(rows: list[Row], column: str, interval: str) -> list[Value]:
+    """A column with its interval. It is empty, and left out, where there was nothing to count."""
     values = []
     for row in rows:
-        with suppress(ValueError):  # it is empty where no lightpath was set up
-            share = float(row.get("dropping") or "")
-            low, high = (float(row.get(f"dropping_{end}") or share) for end in ("low", "high"))
+        with suppress(ValueError):
+            share = float(row.get(column) or "")
+            low, high = (float(row.get(f"{interval}_{end}") or share) for end in ("low", "high"))
             values.append(Value(_place(row), share, low, high))
-    return Chart(values, "Share of lightpaths dropped") if any(x.high for x in values) else None
+    return values
 
 
 def ratio_chart(changes: list[Change]) -> Chart:
@@ -102,7 +129,7 @@ def plot_blocking(folders: list[Path], x: str | None, paths: list[Path]) -> list
     rows = _joined(folders, records, x, list(map(read_rows, folders)))
     bounds = [read_table(folder / "bound.csv", (), ("load", "blocking")) for folder in folders]
     chart = blocking_chart(rows, _joined(folders, records, x, bounds))
-    save(chart, paths, *_words(folders, records, rows), x, dropping_chart(rows))
+    save(_on_grid(chart, records), paths, *_words(folders, records, rows), x, dropping_chart(rows))
     return paths
 
 
@@ -128,16 +155,17 @@ def plot_capacity(folders: list[Path], x: str | None, paths: list[Path]) -> list
         ],
         logarithmic=False,
     )
-    save(chart, paths, *_words(folders, records, rows), x)
+    save(_on_grid(chart, records), paths, *_words(folders, records, rows), x)
     return paths
 
 
 def _ratios(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
     chart = ratio_chart(own_changes(read_bins(folder)) if (folder / "bins.json").is_file() else [])
     if chart.values:
-        title, details = _words([folder], [read_record(folder / "run.json")], [])
+        records = [read_record(folder / "run.json")]
+        title, details = _words([folder], records, [])
         yield from (paths := both_kinds(to, "ratios"))
-        save(chart, paths, title, f"{details}, paired on the same requests", x)
+        save(_on_grid(chart, records), paths, title, f"{details}, paired on the same requests", x)
 
 
 def _explanations(folder: Path, to: Path) -> Iterator[Path]:
@@ -146,15 +174,11 @@ def _explanations(folder: Path, to: Path) -> Iterator[Path]:
         return
     rows = read_table(folder / "hops.csv", ("algorithm",), (*ESTIMATE, "hops"))
     title, details = _words([folder], [read_record(folder / "run.json")], rows)
-    try:
-        where = ", ".join(filter(None, (case_label(point["case"]), f"{point['load']:g} Erlangs")))
+    with _reading(folder / "map.json"):
+        where = _where(point)
         heading = f"{title}\n{point['algorithm']}, {where}"
         yield from (paths := both_kinds(to, "utilisation"))
         plot_network(point["map"], point["utilisation"], heading, "Utilisation", paths, most=1)
-    except (LookupError, TypeError, ValueError):
-        raise located(
-            folder / "map.json", None, "damaged. Delete it and run the scenario again."
-        ) from None
     featured = case_label(point["case"]), flow(point["load"])
     values = [
         Value({"algorithm": x["algorithm"], "hops": int(x["hops"])}, *(x[k] for k in ESTIMATE[1:]))
@@ -173,6 +197,55 @@ def _timeline(folder: Path, to: Path) -> Iterator[Path]:
         yield from (paths := both_kinds(to, "timeline"))
         record = read_record(folder / "run.json")
         plot_timeline(rows, paths, *_words([folder], [record], [], "one run, with no intervals"))
+
+
+def _of_classes(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
+    """Only if the record says that the run had classes: else such files are the user's own."""
+    record = read_record(folder / "run.json")
+    if "classes" not in record:
+        return
+    rows = read_rows(folder)
+    by_class = read_table(folder / "classes.csv", ("algorithm", "class"), ("load",))
+    with _reading(folder / "run.json"):
+        gbps = {name: float(rate) for name, rate in record["classes"]["gbps"].items()}
+    bandwidth = _values(rows, "bandwidth_blocking", "bandwidth_blocking")
+    title, details = _words([folder], [record], rows)
+    for name, chart in (
+        ("bandwidth", Chart(bandwidth, "Share of bandwidth blocked")),
+        ("classes", class_chart(by_class, gbps)),
+    ):
+        if chart.values:
+            axis_is_taken = chart.values[0].place.keys() & CLASS_AXES
+            yield from (paths := both_kinds(to, name))
+            save(_on_grid(chart, [record]), paths, title, details, None if axis_is_taken else x)
+    if point := read_record(folder / "spectrum.json"):
+        unit = "Slot" if _is_flexible(record) else "Wavelength"
+        busy = "busy includes guards and backups"
+        with _reading(folder / "spectrum.json"):
+            details = f"{point['algorithm']}, {_where(point)}, after the last request; {busy}"
+            yield from (paths := both_kinds(to, "spectrum"))
+            plot_spectrum(point, paths, title, details, unit)
+
+
+def _is_flexible(record: dict[str, Any]) -> bool:
+    return bool(looked_up(record, "classes.flexible"))
+
+
+def _on_grid(chart: Chart, records: list[dict[str, Any]]) -> Chart:
+    return replace(chart, flexible=any(map(_is_flexible, records)))
+
+
+def _where(point: dict[str, Any]) -> str:
+    return ", ".join(filter(None, (case_label(point["case"]), f"{point['load']:g} Erlangs")))
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Report a record whose content is not as a run wrote it."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+        raise located(path, None, "damaged. Delete it and run the scenario again.") from None
 
 
 def _place(row: Row) -> dict[str, Any]:

@@ -29,11 +29,13 @@ def line_style(kind: int, variant: int | None = None) -> dict[str, Any]:
     return {"color": _COLOURS[kind % len(_COLOURS)], "linestyle": dash, "linewidth": 1.1}
 
 
-def draw_curve(axes: Axes, marks: Sequence[Mark], kind: int, variant: int | None = None) -> Any:
+def draw_curve(
+    axes: Axes, marks: Sequence[Mark], kind: int, variant: int | None = None, scale: float = 1.0
+) -> Any:
     """Curves of one ``kind`` share a colour and a marker, and their ``variant`` sets the dash."""
     line = line_style(kind, variant)
     colour, variant = line["color"], kind if variant is None else variant
-    draw_limits(axes, [mark for mark in marks if mark.is_limit], colour, kind + variant)
+    draw_limits(axes, [mark for mark in marks if mark.is_limit], colour, kind + variant, scale)
     measured = sorted(mark for mark in marks if not mark.is_limit)
     return axes.errorbar(
         [mark.x for mark in measured],
@@ -44,23 +46,31 @@ def draw_curve(axes: Axes, marks: Sequence[Mark], kind: int, variant: int | None
         ],
         marker=_MARKERS[kind % len(_MARKERS)],
         markerfacecolor="white" if variant % 2 else colour,
-        markersize=4.5,
-        elinewidth=0.7,
-        capsize=2,
+        markersize=4.5 * scale,
+        elinewidth=0.7 * scale,
+        capsize=2 if scale == 1 else 0,
         **line,
     )
 
 
-def draw_limits(axes: Axes, marks: Sequence[Mark], colour: str = "0.3", i: int = 0) -> Any:
+def draw_limits(
+    axes: Axes, marks: Sequence[Mark], colour: str = "0.3", i: int = 0, scale: float = 1.0
+) -> Any:
     """A bar at the limit and an arrow down from it, with no marker that an estimate has."""
     # Arrows of unlike lengths, since runs that blocked nothing have the same limit.
     tip = -1 - 0.3 * (i % 5)
     strokes = [(-0.35, 0), (0.35, 0), (0, 0), (0, tip), (-0.22, tip + 0.35), (0, tip)]
     arrow = Outline([*strokes, (0.22, tip + 0.35)], [1, 2, 1, 2, 1, 2, 2])  # 1 moves, 2 draws
     places = [mark.x for mark in marks], [mark.high for mark in marks]
-    look: Any = {"marker": arrow, "ms": -22 * tip, "mfc": "none", "mew": 0.9, "clip_on": False}
+    look: Any = {"marker": arrow, "ms": -22 * tip * scale, "mfc": "none", "mew": 0.9 * scale}
     return axes.plot(
-        *places, linestyle="none", color=colour, gid="upper-limit", in_layout=False, **look
+        *places,
+        linestyle="none",
+        color=colour,
+        gid="upper-limit",
+        in_layout=False,
+        clip_on=False,
+        **look,
     )[0]
 
 

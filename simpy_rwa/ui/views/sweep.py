@@ -12,6 +12,7 @@ from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.study.sweep.question import SweepQuestion
 from simpy_rwa.ui.dashboard import layout, panels
 from simpy_rwa.ui.dashboard.blocking import BlockingTable
+from simpy_rwa.ui.dashboard.classes import class_lines
 from simpy_rwa.ui.dashboard.closing import closing_lines, faster_if_compiled
 from simpy_rwa.ui.dashboard.failures import failure_lines
 from simpy_rwa.ui.dashboard.remedies import Invocation
@@ -19,6 +20,7 @@ from simpy_rwa.ui.views.view import View, first
 from simpy_rwa.ui.words import blocking_text, pace, point_name
 
 _LONG_RUN = 120  # seconds
+_LEAST_BY_CLASS = 4  # lines
 
 
 class SweepView(View[SweepProgress]):
@@ -28,17 +30,24 @@ class SweepView(View[SweepProgress]):
     def live(self, progress: SweepProgress, status: Status, width: int, height: int) -> list[Text]:
         table = BlockingTable(progress.finished, progress.running, width)
         lines = [panels.rule(table.title, width)]
-        case = table.rows[table.focus()[0]][0].case
+        row, column = table.focus()
+        at = table.rows[row][min(column, len(table.rows[row]) - 1)]
+        case = at.case
+        kept = _LEAST_BY_CLASS * (len(case.network.classes) > 1)
         own = [row for row in table.rows if row[0].case is case]
         # With one load there are no curves to make room for.
         room = layout.table_height(height) if len(own[0]) > 1 or not case.values else height - 1
+        room = min(room, height - 1 - kept)
         if case.failures:  # which come before the curves
-            room = max(room - 3, min(height - 4, 2 * len(table.rows) + 2)) // 2
+            room = max(room - 3, min(height - 4 - kept, 2 * len(table.rows) + 2)) // 2
             drops = BlockingTable(progress.finished, progress.running, width, dropping=True)
             lines += [*table.live(room), panels.rule(drops.title, width), *drops.live(room)]
             lines += failure_lines(status)
         else:
             lines += table.live(room)
+        left = height - len(lines) - 1
+        if classes := class_lines(progress.finished, progress.running, at, width, left):
+            lines += [panels.rule("Blocking by class", width), *classes]
         estimates = [{cell.load: progress.estimate(cell) for cell in row} for row in own]
         so_far = replace(progress.finished, asked=tuple(cell for row in own for cell in row))
         changes, loads = own_changes(list(binned(so_far).values())), list(estimates[0])
