@@ -125,8 +125,12 @@ def weighted_estimate(
     memory: float,
 ) -> Estimate | None:
     """The share of all weight that is blocked, where each group has its own weight."""
-    # In units of the heaviest request, one loss counts as at most one, as the interval assumes.
-    scaled = weights[:, None] / weights[offered.any(axis=0)].max()
+    # The interval assumes that a loss counts as one. So the unit is the mean weight of a loss,
+    # weighed by its size. With few losses it is the heaviest request, for those not yet seen.
+    lost, unit = blocked.sum(axis=0), weights[offered.any(axis=0)].max()
+    if lost[weights == unit].sum() >= LEAST_BUSY_BATCHES:
+        unit = lost @ weights**2 / (lost @ weights)
+    scaled = weights[:, None] / unit
     return estimates_by_group(
         blocked @ scaled, offered @ scaled, np.array([load]), bins, load, memory
     )[0]

@@ -37,8 +37,12 @@ def apply_change(lightpaths: Lightpaths, changes: Changes, index: int) -> None:
     for link in range(len(channels.failed)):
         if channels.failed[link] and channels.idle_total[link]:
             set_in_service(channels, link, False)
-    for place in range(count):
+    # Restoration comes in a second round, or it could take the spare channels of a shared backup.
+    for turn in range(2 * count):
+        place = turn % count
         entry = lightpaths.hit[place]
+        if (lightpaths.recoveries[lightpaths.classes[entry]] == RESTORE) != (turn >= count):
+            continue
         lightpaths.working[entry] = _recovered(lightpaths, entry, lightpaths.hit_hops[place], now)
         dropped = lightpaths.working[entry] == NONE
         if not lightpaths.own[entry]:
