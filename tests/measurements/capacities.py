@@ -1,9 +1,11 @@
-"""`make capacities`: the table of docs/capacity.md. ARGS=--docs updates the docs."""
+"""`make capacities`: the tables of docs/capacity.md. ARGS=--docs updates the docs."""
 
+import sys
 from math import hypot
 from pathlib import Path
 
 import simpy_rwa
+from tests.measurements import slot_capacities
 from tests.measurements.pages import publish, table
 
 OUT = Path("results", "capacity")
@@ -108,7 +110,7 @@ def shown(row):
     return row
 
 
-if __name__ == "__main__":
+def main():
     rows = [shown(benchmark(name)) for name in BENCHMARKS]
     rows += [shown(row) for each in enumerate(SWEPT) for row in swept(*each)]
     rows += [shown(capacity(name)) for name in CAPACITIES]
@@ -120,3 +122,9 @@ if __name__ == "__main__":
         "lead over the best other",
     ]
     publish("capacity.md", "capacities", table(header, rows))
+
+
+if __name__ == "__main__":
+    parts = {"wavelengths": main, "slots": slot_capacities.main}
+    for part in [part for name, part in parts.items() if name in sys.argv] or parts.values():
+        part()

@@ -12,6 +12,7 @@ import simpy_rwa
 from simpy_rwa.api import chosen_point
 from simpy_rwa.simulation.run import simulate, warm_up
 from tests.helpers import point
+from tests.measurements.validation.slot_cases import flex_net_sim_cases
 
 ROUNDS = 5
 FAILURES = {"mttf": 400, "mttr": 2}
@@ -65,9 +66,16 @@ def on_germany(policy, requests):
 
 def on_slots(name, algorithm, load, requests):
     """The first case of a shipped benchmark."""
-    scenario = simpy_rwa.load_scenario(name, {"algorithms": [algorithm], "requests": requests})
+    scenario = simpy_rwa.load_scenario(
+        name, {"algorithms": [algorithm], "requests": requests, "baseline": None}
+    )
     a_point = replace(chosen_point(scenario, 0, load, 0)[1], precision=None, cuts=None)
     return timed(a_point)
+
+
+def flex_net_sim():
+    with next(flex_net_sim_cases()).with_routes() as settings:
+        return timed(point(**settings, requests=2e6))
 
 
 def main():
@@ -90,6 +98,14 @@ def main():
             for recovery in ("restore", "dedicated", "shared")
         },
         "DeepRMSA NSFNET: `ksp-ff`": (on_slots("flex/deeprmsa", "ksp-ff", 172, 2e6), fwl),
+        "Flex Net Sim's NSFNet, first-fit": (flex_net_sim(), fwl),
+        **{
+            f"DeepRMSA NSFNET: `{policy}`": (
+                on_slots("flex/deeprmsa", policy, 172, requests),
+                "DeepRMSA NSFNET: `ksp-ff`",
+            )
+            for policy, requests in (("least-loss", 1e5), ("max-sum", 2e3))
+        },
         "germany50: `fwl`": (on_germany("fwl", 2e6), None),
         **{
             f"germany50: `{policy}`": (on_germany(policy, requests), "germany50: `fwl`")

@@ -1,6 +1,7 @@
 """The flexible grid beside values that the product did not produce. See networks/NOTICE.md."""
 
 import json
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -53,14 +54,20 @@ class OnListedRoutes(Case):
 
     routes: str = ""
 
-    def outcome(self):
+    @contextmanager
+    def with_routes(self):
+        """The settings, with a route file that lasts as long as the block."""
         _, *lines = (Path(__file__).with_name("networks") / self.routes).read_text().splitlines()
         pairs = ([[int(x, 16) for x in path] for path in line.split()] for line in lines)
         routes = [{"source": x[0][0], "destination": x[0][-1], "paths": x} for x in pairs]
         with TemporaryDirectory() as folder:
             (file := Path(folder, "routes.json")).write_text(json.dumps({"routes": routes}))
             policy = self.settings["policy"] | {"routes": {"file": str(file)}}
-            return Case.outcome(replace(self, settings=self.settings | {"policy": policy}))
+            yield self.settings | {"policy": policy}
+
+    def outcome(self):
+        with self.with_routes() as settings:
+            return Case.outcome(replace(self, settings=settings))
 
 
 def by_width(shares):
