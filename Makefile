@@ -2,7 +2,7 @@ PYTHON ?= python3
 NAME ?= nsfnet_w16_f4
 BIN := .venv/bin
 
-TARGETS := scenario test install lint bench validate paper capacities schema
+TARGETS := scenario test test-long install lint bench validate paper capacities schema
 .PHONY: $(TARGETS)
 
 # make takes any VARIABLE=value, so `name=mine` or `W=32` would run something else without a word.
@@ -19,7 +19,10 @@ scenario: .venv/.core
 	@$(BIN)/simpy-rwa run "$(NAME)" $(ARGS)
 
 test: .venv/.all
-	$(BIN)/pytest -q -n 2 $(ARGS)
+	$(BIN)/pytest -q -n 2 -m "not long" $(ARGS)
+
+test-long: .venv/.all
+	$(BIN)/pytest -q -n 2 -m long $(ARGS)
 
 install: .venv/.all
 

@@ -38,10 +38,12 @@ def follow(page, folder):
 @pytest.mark.parametrize(
     "page", ["tutorial.md", "your-network.md", "python.md", "replay.md", "learning.md"]
 )
+@pytest.mark.long
 def test_guide(tmp_path, page):
     follow(page, tmp_path)
 
 
+@pytest.mark.long
 def test_the_guide_to_policies_and_its_two_versions_agree(tmp_path):
     follow("your-policy.md", tmp_path)
     plain, fast = (

@@ -17,6 +17,7 @@ def test_the_tolerance_tells_the_closest_two_policies_apart():
 
 
 @pytest.mark.parametrize("trial", QUICK, ids=lambda trial: trial.name)
+@pytest.mark.long
 def test_intervals_are_honest(trial):
     assert trial.passes(*(shares := trial.run())), shares
 

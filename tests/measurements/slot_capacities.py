@@ -72,7 +72,17 @@ UNSEEN = {
         {"gbps": [50, 150]},
         reach=1600,
         modulations="deeprmsa",
-        conversion=["Paris", "Lyon", "Milan", "Berlin", "Warsaw", "Belgrade", "Copenhagen", "London", "Rome"],
+        conversion=[
+            "Paris",
+            "Lyon",
+            "Milan",
+            "Berlin",
+            "Warsaw",
+            "Belgrade",
+            "Copenhagen",
+            "London",
+            "Rome",
+        ],
     ),
     "torus 4×4, 48 slots, widths 2, 3 and 7": {
         "topology": "torus4x4",

@@ -75,6 +75,7 @@ def test_where_it_cannot_help_it_says_so(change):
     assert "plain" in outcome.cautions
 
 
+@pytest.mark.long
 def test_paired_intervals_cover_the_exact_difference_at_unequal_lengths():
     one, other = (
         point(**triangle(policy, 2, 2, 6), requests=requests, variance_reduction=True)

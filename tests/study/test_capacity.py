@@ -26,6 +26,7 @@ def test_the_command_inverts_erlang_b_and_needs_no_loads(tmp_path):
     assert "to 0.5" in cli(tmp_path, "capacity", name, "--blocking", "1", status=2).stderr
 
 
+@pytest.mark.long
 def test_the_search_is_unbiased_and_its_intervals_are_the_right_size():
     """`make validate` counts their coverage, which takes many more seeds."""
     found = [SEARCHES.search(seed) for seed in range(1, 41)]
@@ -55,6 +56,7 @@ def test_auto_loads_span_the_promised_range(tmp_path):
     assert "cut bound" in (tmp_path / "o" / "blocking.svg").read_text()
 
 
+@pytest.mark.long
 def test_the_search_runs_under_the_dashboard(tmp_path):
     with Terminal(tmp_path, "capacity", write_scenario(tmp_path, precision=0.0001)) as terminal:
         terminal.wait_to_show("searching", "req/s", "blocks", "fullest links", "┤")

@@ -97,6 +97,7 @@ def test_what_cannot_be_done_is_said_at_once(tmp_path, args, words):
     assert words in cli(tmp_path, "dimension", write_scenario(tmp_path), *args, status=2).stderr
 
 
+@pytest.mark.long
 def test_ctrl_c_keeps_the_best_so_far_and_the_next_run_goes_on(tmp_path):
     name = write_scenario(tmp_path, topology="ring5", algorithms=["fwl"])
     run = ("dimension", name, "--load", 40, "--blocking", 0.01, "--out", "o", "--jobs", 1)

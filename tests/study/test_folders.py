@@ -18,6 +18,7 @@ def choose(request, routes, channels):
 """
 
 
+@pytest.mark.long
 def test_a_moved_folder_gives_the_same_counts_without_the_originals(tmp_path):
     home = tmp_path / "home"
     for name, text in {

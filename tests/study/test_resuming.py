@@ -114,6 +114,7 @@ def test_an_edited_route_file_is_noticed(tmp_path):
     assert found[1] < found[0] / 2
 
 
+@pytest.mark.long
 def test_after_kill_9_the_workers_go_and_the_run_resumes(tmp_path, undisturbed):
     run = ("run", write_scenario(tmp_path, **LONG), "--out", "o", "--jobs", 1)
     with start(tmp_path, *run) as process:
@@ -125,6 +126,7 @@ def test_after_kill_9_the_workers_go_and_the_run_resumes(tmp_path, undisturbed):
     assert rows(tmp_path / "o" / "results.csv") == undisturbed
 
 
+@pytest.mark.long
 def test_a_dead_worker_is_replaced(tmp_path, undisturbed):
     with start(
         tmp_path, "run", write_scenario(tmp_path, **LONG), "--out", "o", "--jobs", 1
@@ -160,6 +162,7 @@ def test_a_write_that_fails_is_explained_and_loses_nothing(tmp_path):
     assert "Reusing 4 of 4" in cli(tmp_path, *run).stderr
 
 
+@pytest.mark.long
 def test_kernels_are_cached_where_the_usual_folder_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
     variables = environment(SIMPY_RWA_CACHE=str(tmp_path / "file" / "cache"), TMPDIR=str(tmp_path))

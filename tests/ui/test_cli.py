@@ -41,6 +41,7 @@ def test_a_run_leaves_a_table_and_its_files(tmp_path):
     assert "fwl f2" in (out / "blocking.svg").read_text()
 
 
+@pytest.mark.long
 def test_results_depend_on_neither_jobs_nor_engine(tmp_path):
     name = write_scenario(tmp_path, precision=0.2, requests=40_000)
     cli(tmp_path, "run", name, "--jobs", 1, "--out", "a")

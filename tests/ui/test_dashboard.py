@@ -36,6 +36,7 @@ def stopped_cleanly(terminal):
 
 
 @pytest.mark.parametrize(("size", "engine"), [((80, 24), "simpy"), ((160, 48), "compiled")])
+@pytest.mark.long
 def test_a_running_sweep_shows_everything_without_colour(tmp_path, size, engine):
     name = write_scenario(tmp_path, engine=engine, **SLOW)
     with Terminal(tmp_path, "run", name, "--jobs", 2, size=size, NO_COLOR="1") as terminal:
@@ -53,6 +54,7 @@ def test_a_running_sweep_shows_everything_without_colour(tmp_path, size, engine)
         assert "interrupted" in stopped_cleanly(terminal)
 
 
+@pytest.mark.long
 def test_ctrl_c_keeps_finished_points(tmp_path):
     name = write_scenario(tmp_path, **ENDLESS)
     with Terminal(tmp_path, "run", name, "--out", "o") as terminal:

@@ -47,6 +47,7 @@ def cluster(tmp_path):
         yield address, [*workers, scheduler], client
 
 
+@pytest.mark.long
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, cluster):
     address, workers, client = cluster
     sweep = {"algorithms": ["fwl", "llr"], "traffic": {"loads": [70, 80, 90]}}
@@ -73,6 +74,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, c
         assert far.read_text() == near.read_text()
 
 
+@pytest.mark.long
 def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):
     address, processes, client = cluster
     name = write_scenario(tmp_path, algorithms=["fwl"], requests=2e9)

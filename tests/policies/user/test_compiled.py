@@ -90,6 +90,7 @@ def choose(request, routes, channels, keep, rng, last=0):
 
 
 @pytest.mark.filterwarnings("ignore:divide by zero")
+@pytest.mark.long
 def test_a_rule_is_compiled_once_and_decides_as_plain_python_does(tmp_path, monkeypatch):
     compilations, compile_one = [], compiling._compiled
     monkeypatch.setattr(

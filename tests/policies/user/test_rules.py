@@ -55,6 +55,7 @@ def folder(tmp_path):
     return tmp_path
 
 
+@pytest.mark.long
 def test_a_threshold_varied_from_yaml_is_erlang_b_on_both_engines(folder):
     vary = {"algorithms.0.parameters.keep": [0, 1, 3], "engine": ["simpy", "compiled"]}
     settings = LINK | {"traffic": {"loads": [4]}, "requests": 10_000, "vary": vary}
@@ -118,6 +119,7 @@ def draw(request, routes, channels, shares, rng, name="", unused=None):
     return 0 if wanted and channels.measure(routes[0]).K else None
 
 
+@pytest.mark.long
 def test_a_rule_has_a_seeded_generator_plain_or_compiled(tmp_path):
     def run(rule, **more):
         algorithm = {"policy": rule, "parameters": {"shares": [0.1, 0.8], "name": "go"}}
@@ -173,6 +175,7 @@ def test_a_class_is_told_of_every_change_in_the_same_order_on_both_engines(recov
     assert bool(early) == bool(failures)
 
 
+@pytest.mark.long
 def test_classes_and_assignments_from_a_file_in_workers_and_from_the_folder(folder):
     algorithms = [
         {"policy": "mine.py:Counting", "parameters": {"most": 2}},

@@ -74,6 +74,7 @@ def test_a_users_ksp_ff_decides_as_ours_does(tmp_path, engine):
         assert decisions(flexible(own(rule), engine=engine), tmp_path) == ours
 
 
+@pytest.mark.long
 def test_the_same_rules_serve_a_plain_scenario_and_are_compiled_once(tmp_path, monkeypatch):
     ours = decisions(point(FIRST_FIT, 400, **PLAIN), tmp_path)
     for rule in (ksp_ff, fast):

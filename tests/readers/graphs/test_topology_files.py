@@ -200,6 +200,7 @@ def test_what_networkx_writes_is_read_back(tmp_path, size, seed, kind, directed)
 
 @settings(shared_folder, max_examples=1000)
 @given(name=st.sampled_from(sorted(FILES | SNDLIB)), data=st.data())
+@pytest.mark.long
 def test_a_damaged_file_never_gives_a_traceback(tmp_path, name, data):
     text = (FILES | SNDLIB)[name]
     start = data.draw(st.integers(0, len(text)))
@@ -215,6 +216,7 @@ def test_a_damaged_file_never_gives_a_traceback(tmp_path, name, data):
         assert nx.is_connected(nx.Graph(network.ends.tolist()))
 
 
+@pytest.mark.long
 def test_every_sndlib_and_zoo_network_of_topohub_loads(monkeypatch):
     listed = topohub_networks()  # once, since listing takes longer than loading
     monkeypatch.setattr("simpy_rwa.readers.graphs.topohub.topohub_networks", lambda: listed)

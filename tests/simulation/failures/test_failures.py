@@ -257,7 +257,9 @@ def test_a_link_that_is_down_is_not_in_use_and_spare_channels_are():
 def test_results_do_not_depend_on_blocks_or_on_the_register(tmp_path):
     a_point = point({"policy": "fwl", "recovery": "shared"}, 40, failures=OFTEN, requests=30_000)
     in_small_blocks = traced(tmp_path, a_point)[0]
-    assert replace(simulate(a_point), seconds=0) == replace(in_small_blocks, seconds=0)
+    assert replace(simulate(a_point), seconds=0) == replace(
+        in_small_blocks, seconds=0, traced=False
+    )
     never = simulate(point(failures={"mttf": 1e12, "mttr": 1}))
     assert never.bins.blocked == simulate(point()).bins.blocked
     # With no failure seen, neither can be called small.

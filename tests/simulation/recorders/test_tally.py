@@ -70,7 +70,7 @@ def test_causes_and_utilisation_are_what_the_trace_shows(tmp_path, policy, setti
     a_point = point(policy, 110, **UNEQUAL | {"requests": 4000} | settings)
     outcome, trace = on_both_engines(tmp_path, a_point)
     causes, shares = recount(a_point, trace)
-    assert outcome.causes == (*causes, 0)
+    assert outcome.causes == (*causes, 0, 0, 0)
     assert tuple(map(bool, causes)) == present
     assert sum(causes) == sum(outcome.bins.blocked)
     assert outcome.links.unpack() == pytest.approx(shares, abs=1e-8)

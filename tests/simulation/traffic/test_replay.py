@@ -101,6 +101,7 @@ def test_load_warm_up_and_failures_follow_the_files_unit(tmp_path):
     assert not outcome.cautions
 
 
+@pytest.mark.long
 def test_memory_does_not_grow_with_the_file(tmp_path):
     peaks = []
     for count in (1000, 70_000, 210_000):  # the first only loads the code
@@ -211,6 +212,7 @@ def test_policies_are_told_the_measured_matrix_unless_one_is_stated(tmp_path):
     }
 
 
+@pytest.mark.long
 def test_a_replay_is_varied_resumed_kept_and_never_overwritten(folder):
     settings = {
         "traffic": {"replay": "r.csv"},
