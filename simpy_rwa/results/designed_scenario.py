@@ -12,7 +12,7 @@ from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.file_names import renamed_files
 from simpy_rwa.scenario.idle_keys import idle_keys
-from simpy_rwa.scenario.schema import FROM_PYTHON
+from simpy_rwa.scenario.sections import FROM_PYTHON
 from simpy_rwa.scenario.values import literal
 from simpy_rwa.simulation.point import Outcome
 

@@ -16,7 +16,8 @@ from simpy_rwa.scenario.classes import unmeasured_link
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.grids import check_grid
 from simpy_rwa.scenario.parameters import parameter_label
-from simpy_rwa.scenario.schema import AlgorithmSpec, Settings, policy_name
+from simpy_rwa.scenario.schema import AlgorithmSpec, Settings
+from simpy_rwa.scenario.sections import policy_name
 from simpy_rwa.scenario.survivability import check_protection
 from simpy_rwa.scenario.user_rules import check_parameters, in_one_directory, own_rule
 

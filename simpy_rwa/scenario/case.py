@@ -17,7 +17,8 @@ from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
 from simpy_rwa.scenario.document import Document, Place, among_parameters, key_of
-from simpy_rwa.scenario.schema import FROM_PYTHON, Settings, policy_name
+from simpy_rwa.scenario.schema import Settings
+from simpy_rwa.scenario.sections import FROM_PYTHON, policy_name
 from simpy_rwa.scenario.values import flow, number, parsed
 from simpy_rwa.simulation.failures.plan import Failures
 from simpy_rwa.simulation.point import Point, memory_of

@@ -11,8 +11,9 @@ from simpy_rwa.errors import counted, listed, quoted
 from simpy_rwa.network.classes import OUT_OF_REACH, Classes, Mode, TrafficClass
 from simpy_rwa.network.network import Network
 from simpy_rwa.readers.bit_rates import read_bit_rates
+from simpy_rwa.scenario.class_schema import SLOT_GHZ, ClassFile, ClassSpec
 from simpy_rwa.scenario.document import Document, Place
-from simpy_rwa.scenario.schema import SLOT_GHZ, ClassFile, ClassSpec, Settings
+from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.values import flow
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from simpy_rwa.scenario.document import Document, Place, among_parameters, steps_of
-from simpy_rwa.scenario.schema import OWN_POLICY
+from simpy_rwa.scenario.sections import OWN_POLICY
 
 
 def renamed_files(value: Any, rename: Callable[[Place, str], str], place: Place = ()) -> Any:

@@ -9,8 +9,9 @@ from simpy_rwa.planning.methods import DISJOINT_METHODS
 from simpy_rwa.policies.catalog import PROTECTIONS
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case
+from simpy_rwa.scenario.class_schema import SLOT_GHZ
 from simpy_rwa.scenario.document import Document, Place, looked_up, steps_of
-from simpy_rwa.scenario.schema import SLOT_GHZ, AlgorithmSpec, Settings
+from simpy_rwa.scenario.schema import AlgorithmSpec, Settings
 
 _ONE_WAVELENGTH = "there is only one wavelength"
 # A key that is written with its default value is not worth a notice.

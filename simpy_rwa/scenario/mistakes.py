@@ -8,7 +8,8 @@ from pydantic import BaseModel, ValidationError
 
 from simpy_rwa.errors import InputError, nearest, quoted, unknown
 from simpy_rwa.scenario.document import Document, Place
-from simpy_rwa.scenario.schema import UNION_TAGS, LoadRange, Settings, keys_of
+from simpy_rwa.scenario.schema import LoadRange, Settings
+from simpy_rwa.scenario.sections import UNION_TAGS, keys_of
 from simpy_rwa.scenario.values import shown
 
 

@@ -2,17 +2,12 @@
 
 import re
 from collections.abc import Sized
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import networkx as nx
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
-    Discriminator,
     Field,
-    PlainSerializer,
-    Tag,
     model_validator,
 )
 from pydantic.json_schema import SkipJsonSchema
@@ -20,149 +15,49 @@ from pydantic_core import PydanticCustomError
 
 from simpy_rwa import limits
 from simpy_rwa.errors import nearest, quoted
-from simpy_rwa.planning.methods import METHODS
-from simpy_rwa.policies.catalog import ASSIGNMENTS, POLICIES, RECOVERIES
 from simpy_rwa.readers.tables.layouts import TOPOLOGY_LAYOUTS, TRAFFIC_LAYOUTS
-from simpy_rwa.scenario.document import OTHER_NAME, key_of
+from simpy_rwa.scenario.class_schema import (
+    DEEPRMSA,
+    ClassesSpec,
+    ClassSpec,
+    Gbps,
+    Modulations,
+    ModulationSpec,
+    RateRange,
+    Reach,
+    Slots,
+    listed_rates,
+    parse_classes,
+    parse_modulations,
+    unless_none,
+)
+from simpy_rwa.scenario.document import key_of
 from simpy_rwa.scenario.parameters import checked_parameters
+from simpy_rwa.scenario.sections import (
+    AS_LIST,
+    AS_MAPPING,
+    BY_SHAPE,
+    Assignment,
+    Fibers,
+    FileName,
+    Load,
+    Method,
+    Policy,
+    RouteCount,
+    Section,
+    Text,
+    Weight,
+    named_choice,
+)
 from simpy_rwa.scenario.values import (
-    FILE_NAME,
     SWITCH,
     TEXT,
-    Parsed,
     choice,
     name_of,
     number,
     shown,
     stepped,
 )
-
-Text = Annotated[str, TEXT]
-FileName = Annotated[str, FILE_NAME]
-Fibers = Annotated[int, number(1, limits.FIBERS, whole=True)]
-RouteCount = Annotated[int, number(1, limits.ROUTES_PER_PAIR, whole=True)]
-Load = Annotated[float, number(limits.LEAST_LOAD, limits.MOST_LOAD)]
-Weight = Annotated[float, number(0, limits.WEIGHT)]
-COSTS = ("linear", "inverse")
-# The names that each key of an algorithm takes, and what they are called.
-_NAMES = {
-    "policy": ("policy", POLICIES),
-    "routes": ("route set", METHODS),
-    "assignment": ("assignment", ASSIGNMENTS),
-    "cost": ("cost", COSTS),
-    "recovery": ("recovery", RECOVERIES),
-}
-
-
-def _named(key: str) -> Parsed:
-    """The choice for one key of an algorithm. It tells a name for another where that belongs."""
-    own = choice(*_NAMES[key])
-
-    def parse(value: Any) -> Any:
-        try:
-            return own.parse(value)
-        except ValueError:
-            words = [name_of(word) for word in str(value).replace(",", " ").split()]
-            homes = {k: word for word in words for k, (_, xs) in _NAMES.items() if word in xs}
-            if not words or len(homes) < len(words):
-                raise
-        costed = next(name for name, kind in POLICIES.items() if kind.takes_cost)
-        usual = costed if "cost" in homes else "alternate" if "assignment" in homes else "fwl"
-        entry = ", ".join(f"{k}: {word}" for k, word in ({"policy": usual} | homes).items())
-        k, word = next((k, word) for k, word in homes.items() if k != key)
-        raise ValueError(f"{quoted(word)} belongs under `{k}`, not `{key}`. Write {{{entry}}}.")
-
-    return Parsed(parse, {"enum": list(_NAMES[key][1])})
-
-
-Method = Annotated[str, _named("routes")]
-OWN_POLICY = r"(.+\.py):(\w+)"
-
-
-FROM_PYTHON = "the Python function "  # what a results folder records of one
-
-
-def _named_or_own(key: str, example: str) -> Parsed:
-    def parse(value: Any) -> Any:
-        if isinstance(value, str) and value.startswith(FROM_PYTHON):
-            raise ValueError(
-                f"the folder does not hold {value}. Save it in a file, and name that with --set."
-            )
-        if callable(value) or (isinstance(value, str) and re.fullmatch(OWN_POLICY, value)):
-            return value
-        if isinstance(value, str) and re.search(r"\.py|:", value):
-            raise ValueError(f"{quoted(value)} names no function. Write it like {example}")
-        return _named(key).parse(value)
-
-    own = {"type": "string", "pattern": f"^{OWN_POLICY}$"}
-    return Parsed(parse, {"anyOf": [{"enum": list(_NAMES[key][1])}, own]})
-
-
-def policy_name(policy: Any) -> str:
-    return policy if isinstance(policy, str) else getattr(policy, "__name__", "own")
-
-
-_BY_NAME = PlainSerializer(policy_name)
-Policy = Annotated[Any, _named_or_own("policy", "my_rule.py:choose"), _BY_NAME]
-Assignment = Annotated[Any, _named_or_own("assignment", "my_rule.py:assign"), _BY_NAME]
-
-
-_NULL = {"type": "null"}
-_ANNOTATIONS = ("default", "description", "title")
-
-
-def keys_of(section: type[BaseModel]) -> list[str]:
-    return [field.alias or name for name, field in section.model_fields.items()]
-
-
-class Section(BaseModel):
-    """A mapping of known keys. One with a ``short`` key may be written as that value alone."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
-    short: ClassVar[str | None] = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, data: Any) -> Any:
-        keys = keys_of(cls)
-        if not isinstance(data, dict):
-            if cls.short is None or data is None:
-                raise ValueError(f"expected keys, found {shown(data)}. Use: {', '.join(keys)}.")
-            return {cls.short: data}
-        data = {key_of(key): value for key, value in data.items()}
-        if (stranger := next((key for key in data if key not in keys), None)) is not None:
-            raise PydanticCustomError("key", "unknown key", {"key": stranger, "keys": keys})
-        optional = {name for name, field in cls.model_fields.items() if not field.is_required()}
-        return cls._completed({k: x for k, x in data.items() if x is not None or k not in optional})
-
-    @classmethod
-    def _completed(cls, data: dict[str, Any]) -> dict[str, Any]:
-        """The keys as they were written, with any that follow from them."""
-        return data
-
-    @classmethod
-    def __get_pydantic_json_schema__(cls, core: Any, handler: Any) -> Any:
-        reference = handler(core)
-        schema = handler.resolve_ref_schema(reference)
-        for key, field in schema.get("properties", {}).items():
-            if key not in schema.get("required", ()) and _NULL not in field.get("anyOf", ()):
-                about = {name: field.pop(name) for name in _ANNOTATIONS if name in field}
-                schema["properties"][key] = {"anyOf": [field, _NULL], **about}
-        if "vary" in schema.get("properties", ()) and "required" in schema:  # it may supply them
-            needs: dict[str, Any] = {"required": schema.pop("required")}
-            needs["required"].remove("wavelengths")
-            needs["oneOf"] = [{"required": [name]} for name in OTHER_NAME]
-            schema["if"], schema["else"] = {"required": ["vary"]}, needs
-        if cls.short and "properties" in schema:
-            mapping = dict(schema)
-            schema.clear()
-            schema["anyOf"] = [mapping["properties"][cls.short], mapping]
-        return reference
-
-    def _just_one(self, *keys: str) -> Self:
-        if sum(getattr(self, key) is not None for key in keys) != 1:
-            raise ValueError(f"give exactly one of: {', '.join(keys)}.")
-        return self
 
 
 def _two_nodes(value: Any) -> Any:
@@ -280,131 +175,6 @@ class HoldingSpec(Section):
         return self
 
 
-Slots = Annotated[int, number(1, limits.WAVELENGTHS, whole=True)]
-Reach = Annotated[float, number(0.001, limits.KM)]
-Gbps = Annotated[float, number(0.001, limits.GBPS)]
-SLOT_GHZ = 12.5
-# pydantic puts these into the place of an error, where the user wrote nothing.
-UNION_TAGS = ("<mapping>", "<list>", "<name>")
-_MAPPING, _LIST, _NAME = map(Tag, UNION_TAGS)
-_BY_SHAPE = Discriminator(
-    lambda x: UNION_TAGS[2 if isinstance(x, str) else isinstance(x, list | tuple)]
-)
-
-
-def _unless_none(value: Any) -> Any:
-    return None if isinstance(value, str) and name_of(value) == "none" else value
-
-
-def _filled(value: Any) -> Any:
-    if isinstance(value, list | tuple) and not value:
-        raise ValueError("the list is empty. Give at least one, or remove this key.")
-    return value
-
-
-class ModulationSpec(Section):
-    name: Text | None = None
-    bits: Annotated[float, number(0.01, 100)]
-    """Gb/s for each GHz."""
-    reach: Reach | None = None
-    """In km. Default: any distance."""
-
-
-_DEEPRMSA = [
-    {"name": "16QAM", "bits": 4, "reach": 625},
-    {"name": "8QAM", "bits": 3, "reach": 1250},
-    {"name": "QPSK", "bits": 2, "reach": 2500},
-    {"name": "BPSK", "bits": 1},
-]
-
-
-def _modulations(value: Any) -> Any:
-    if isinstance(value, dict):
-        return [value]
-    if isinstance(value, list | tuple):
-        return _filled(value)
-    if _unless_none(value) is None:
-        return None
-    return choice("table of modulations", ["deeprmsa"]).parse(value)
-
-
-Modulations = Annotated[
-    Annotated[list[ModulationSpec], _LIST] | Annotated[Literal["deeprmsa"], _NAME], _BY_SHAPE
-]
-
-
-class ModeSpec(Section):
-    slots: Slots
-    """Without the guard."""
-    reach: Reach | None = None
-    """In km. Default: any distance."""
-
-
-class ClassSpec(Section):
-    name: Text | None = None
-    """Default: its `gbps`, or else its `slots`."""
-    share: Weight = 1
-    """Its share of the requests is this over the sum of all shares."""
-    gbps: Gbps | None = None
-    """Its bit rate. Without `slots` or `modes`, its slots follow from `modulations`."""
-    slots: Slots | None = None
-    """Its slots at any distance, without the guard (default 1)."""
-    modes: Annotated[list[ModeSpec] | None, BeforeValidator(_filled)] = None
-    """Its slots for each reach. A route takes the narrowest that reaches."""
-    recovery: Annotated[str, _named("recovery")] | None = None
-    """In place of the algorithm's."""
-
-    @model_validator(mode="after")
-    def _one_size(self) -> Self:
-        if self.slots and self.modes:
-            raise ValueError("`slots` and `modes` both give its size. Keep one.")
-        if not (self.name or self.gbps or self.slots):
-            raise ValueError("a class without `gbps` or `slots` needs a `name`. Add it.")
-        return self
-
-    @property
-    def modulated(self) -> bool:
-        """True if its slots follow from `modulations`."""
-        return bool(self.gbps and not (self.slots or self.modes))
-
-
-class ClassFile(Section):
-    file: FileName
-    """A bit-rate file of Flex Net Sim: a class for each rate, in equal shares."""
-    band: Text | None = None
-    """The band to take, from a file that has several."""
-
-
-def _classes(value: Any) -> Any:
-    keys = list(map(key_of, value)) if isinstance(value, dict) else []
-    if any(key.isdigit() for key in keys):
-        raise ValueError("only classes that are written as a list can be set by their number.")
-    if not isinstance(value, list | tuple) and "file" not in keys:
-        raise ValueError(
-            f"found {shown(value)}. Write a list, [{{name: wide, slots: 4}}], "
-            "or {file: flex-rate.json}."
-        )
-    return _filled(value)
-
-
-ClassesSpec = Annotated[
-    Annotated[ClassFile, _MAPPING] | Annotated[list[ClassSpec], _LIST], _BY_SHAPE
-]
-
-
-class RateRange(Section):
-    start: Gbps = Field(alias="from")
-    to: Gbps
-    step: Gbps
-
-
-def _listed_rates(value: Any) -> Any:
-    if isinstance(value, dict):
-        span = RateRange.model_validate(value)
-        return stepped(span.start, span.to, span.step, "bit rates")
-    return [value] if isinstance(value, str | int | float) else _filled(value)
-
-
 class TrafficSpec(Section):
     loads: Annotated[
         list[Load],
@@ -427,14 +197,14 @@ class TrafficSpec(Section):
     """What a matrix without names follows: the nodes' names (default), or the topology's file."""
     demands: Annotated[str, choice("source of demands", ["topology"])] | None = None
     """Use the demands in the topology's file as weights."""
-    weights: list[PairWeight] = []
+    weights: list[PairWeight] = Field(default=[])
     """A pair's share of the load is its weight over the sum of all weights."""
     gbps: Annotated[
         list[Gbps] | None,
-        BeforeValidator(_listed_rates, json_schema_input_type=list[Gbps] | Gbps | RateRange | None),
+        BeforeValidator(listed_rates, json_schema_input_type=list[Gbps] | Gbps | RateRange | None),
     ] = None
     """Bit rates: a class for each, in equal shares."""
-    classes: Annotated[ClassesSpec | None, BeforeValidator(_classes)] = None
+    classes: Annotated[ClassesSpec | None, BeforeValidator(parse_classes)] = None
     """Classes of requests, each with its share, its size and its recovery."""
     holding: HoldingSpec = HoldingSpec()
     """The distribution of holding times."""
@@ -484,9 +254,9 @@ class AlgorithmSpec(Section):
     routes_per_pair: RouteCount | None = None
     assignment: Assignment | None = None
     """How the wavelength is chosen on the route (default least-loaded)."""
-    cost: Annotated[str, _named("cost")] | None = None
+    cost: Annotated[str, named_choice("cost")] | None = None
     """For spread: the cost of a link (default linear)."""
-    recovery: Annotated[str, _named("recovery")] | None = None
+    recovery: Annotated[str, named_choice("recovery")] | None = None
     """What is done for a lightpath whose link fails (default none)."""
     parameters: Annotated[dict[str, Any], BeforeValidator(checked_parameters)] | None = None
     """Keyword arguments for a policy or an assignment of your own."""
@@ -521,7 +291,7 @@ def _failures(value: Any) -> Any:
 
 
 FailuresSpec = Annotated[
-    Annotated[RandomFailures, _MAPPING] | Annotated[list[OutageSpec], _LIST], _BY_SHAPE
+    Annotated[RandomFailures, AS_MAPPING] | Annotated[list[OutageSpec], AS_LIST], BY_SHAPE
 ]
 
 
@@ -546,7 +316,7 @@ class Settings(Section):
     """Slots added to each lightpath (default 0)."""
     reach: Annotated[
         Reach | None,
-        BeforeValidator(_unless_none, json_schema_input_type=Reach | Literal["none"] | None),
+        BeforeValidator(unless_none, json_schema_input_type=Reach | Literal["none"] | None),
     ] = None
     """The most km that any lightpath can go between converters."""
     slot_ghz: Annotated[float, number(0.001, 10_000)] | None = None
@@ -554,7 +324,7 @@ class Settings(Section):
     modulations: Annotated[
         Modulations | None,
         BeforeValidator(
-            _modulations,
+            parse_modulations,
             json_schema_input_type=list[ModulationSpec]
             | ModulationSpec
             | Literal["deeprmsa", "none"]
@@ -564,7 +334,7 @@ class Settings(Section):
     """What turns a bit rate into slots."""
     fibers: Fibers = 1
     """F: the fibers on each link that names no number of its own."""
-    link_fibers: list[LinkFibers] = []
+    link_fibers: list[LinkFibers] = Field(default=[])
     """Links that have another number of fibers."""
     lightpaths: Annotated[str, choice("kind of lightpath", ["unidirectional", "bidirectional"])] = (
         "unidirectional"
@@ -614,5 +384,5 @@ class Settings(Section):
     @property
     def modulation_table(self) -> list[ModulationSpec]:
         if isinstance(self.modulations, str):
-            return [ModulationSpec.model_validate(each) for each in _DEEPRMSA]
+            return [ModulationSpec.model_validate(each) for each in DEEPRMSA]
         return self.modulations or []

@@ -12,7 +12,7 @@ from simpy_rwa.policies.catalog import OwnPolicy, Rules
 from simpy_rwa.policies.rule_parameters import mismatch
 from simpy_rwa.scenario.bundles import bundle_of, noted_directory
 from simpy_rwa.scenario.document import Document, Place
-from simpy_rwa.scenario.schema import OWN_POLICY, policy_name
+from simpy_rwa.scenario.sections import OWN_POLICY, policy_name
 
 
 def own_rule(policy: Any, document: Document, place: Place, notices: list[str]) -> OwnPolicy | None:

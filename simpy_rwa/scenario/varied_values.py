@@ -3,9 +3,9 @@
 from typing import Any
 
 from simpy_rwa.scenario.case import Case, Value
+from simpy_rwa.scenario.class_schema import SLOT_GHZ
 from simpy_rwa.scenario.document import among_parameters, looked_up
 from simpy_rwa.scenario.parameters import parameter_text
-from simpy_rwa.scenario.schema import SLOT_GHZ
 from simpy_rwa.scenario.values import flow
 
 _LONGEST_VALUE = 80  # characters
