@@ -14,6 +14,14 @@ from simpy_rwa.network.classes import Classes
 from simpy_rwa.network.topology import Topology, node_order
 
 
+@dataclass(frozen=True)
+class Group:
+    """A shared-risk group: links that fail together, such as those in one duct."""
+
+    name: str
+    spans: tuple[int, ...]  # rows of ``Network.spans``
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Nodes, links and pairs as numbers from 0.
@@ -35,6 +43,8 @@ class Network:
     weights: NDArray[np.float64]  # for each pair
     converters: frozenset[int]  # nodes that can change a lightpath's wavelength
     classes: Classes = field(default_factory=Classes)  # of its requests
+    groups: tuple[Group, ...] = ()
+    node_disjoint: bool = False  # a backup must also avoid the inner nodes of its working route
 
     @classmethod
     def build(
@@ -88,7 +98,8 @@ class Network:
         """A digest of all that routes depend on."""
         shape = (self.nodes, self.bidirectional, self.ends, self.fibers)
         slots = [repr(self.classes), sorted(self.converters)] if self.classes.slotted else []
-        return digest(*shape, self.km, self.weights, *slots)
+        apart = [repr(self.groups), self.node_disjoint] * bool(self.groups or self.node_disjoint)
+        return digest(*shape, self.km, self.weights, *slots, *apart)
 
     @cached_property
     def node_number(self) -> dict[str, int]:

@@ -19,6 +19,11 @@ def short_pairs(network: Network, count: int) -> int:
     return int((disjoint_paths(network)[sources, destinations] < count).sum())
 
 
+def protectable(network: Network) -> NDArray[np.bool_]:
+    """For each pair: False if it is certain that no path of its could have a backup."""
+    return np.asarray(disjoint_paths(network)[*network.pairs.T] > 1)
+
+
 @functools.lru_cache(maxsize=1)
 def disjoint_paths(network: Network) -> NDArray[np.int64]:
     first, head, _ = network.adjacency

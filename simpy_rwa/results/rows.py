@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.network.network import Network
+from simpy_rwa.network.risks import Risks
 from simpy_rwa.results.classes import by_class, has_classes
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.reading import Row
@@ -135,7 +136,7 @@ def timeline_rows(sweep: Sweep) -> Iterator[Row]:
         for start, end, *counts in outcome.timeline.unpack().tolist() if outcome.timeline else ():
             requests, blocked, dropped = map(int, counts)
             outages = failures.script if failures else ()
-            down = dict.fromkeys(x.span for x in outages if x.at < end and x.until > start)
+            down = dict.fromkeys(x.risk for x in outages if x.at < end and x.until > start)
             yield _rows_of(
                 cell,
                 start=start,
@@ -144,7 +145,7 @@ def timeline_rows(sweep: Sweep) -> Iterator[Row]:
                 blocked=blocked,
                 blocking=blocked / requests if requests else None,
                 dropped=dropped,
-                failed=", ".join(map(network.span_label, down)),
+                failed=", ".join(map(Risks(network).label, down)),
             )
 
 

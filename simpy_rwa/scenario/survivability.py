@@ -58,13 +58,13 @@ def _script(specs: list[OutageSpec], network: Network, document: Document) -> tu
         outages.append(Outage(span, spec.at, spec.until or math.inf))
     latest: dict[int, Outage] = {}
     for i, outage in sorted(enumerate(outages), key=lambda item: item[1].at):
-        if outage.span in latest and outage.at < latest[outage.span].until:
+        if outage.risk in latest and outage.at < latest[outage.risk].until:
             raise document.error(
                 ("failures", i),
-                f"this link is still down at {outage.at:g}, since {latest[outage.span].at:g}. "
+                f"this link is still down at {outage.at:g}, since {latest[outage.risk].at:g}. "
                 "An entry cuts both directions: keep one, or end the first sooner.",
             )
-        latest[outage.span] = outage
+        latest[outage.risk] = outage
     return tuple(outages)
 
 

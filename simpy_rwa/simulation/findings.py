@@ -3,14 +3,17 @@
 They are apart from the recorders so that results can be read without loading the compiler.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from simpy_rwa.packed import Packed
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.statistics.intervals import Estimate, as_seen
 
 Columns = dict[str, Any]
+MINUTES_A_YEAR = 8760 * 60
 
 
 class Finding:
@@ -77,3 +80,33 @@ class ByClass(Finding):
             "fragmented": causes["fragmented"],
             "out_of_reach": causes["out_of_reach"],
         }
+
+
+def unavailability_columns(estimate: Estimate | None) -> Columns:
+    """Unavailability with its interval, and the same in nines and in minutes a year."""
+    share = estimate and estimate.blocking
+    return {
+        "unavailability": share,
+        **interval_columns("unavailability", estimate),
+        "nines": abs(math.log10(share)) if share else None,
+        "minutes_per_year": share and share * MINUTES_A_YEAR,
+    }
+
+
+@dataclass(frozen=True)
+class Availability(Finding):
+    """The time that lightpaths were down over the time that they were held. The default is a blank.
+
+    An estimate is None where no lightpath was held, and ``few`` where it is only an upper limit.
+    """
+
+    network: Estimate | None = None
+    classes: tuple[Estimate | None, ...] = ()
+    pairs: Packed | None = None  # by pair: time held, time down, and the interval's two ends
+    down: int = 0  # lightpaths, at the end
+
+    def columns(self, rules: Rules, causes: Mapping[str, int]) -> Columns:
+        return unavailability_columns(self.network)
+
+    def cautions(self) -> list[str]:
+        return ["few_outages"] * bool(self.network and self.network.few)

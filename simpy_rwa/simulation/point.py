@@ -7,7 +7,7 @@ from simpy_rwa.packed import Packed
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.simulation.failures.plan import Failures
-from simpy_rwa.simulation.findings import ByClass, Finding, Survival
+from simpy_rwa.simulation.findings import Availability, ByClass, Finding, Survival
 from simpy_rwa.simulation.traffic.holding_times import Holding
 from simpy_rwa.simulation.traffic.request_file import Replay
 from simpy_rwa.statistics.intervals import Bins, Estimate
@@ -34,6 +34,7 @@ class Point:
     cuts: Packed | None = None  # the sides of those to shadow, for variance reduction
     failures: Failures | None = None
     replay: Replay | None = None
+    waits: bool = False  # a lightpath that is hit keeps its channels, and waits for the repair
 
     @property
     def survivable(self) -> bool:
@@ -46,7 +47,7 @@ class Point:
 
         A replay needs it because its departures must come in order, or sums of times would differ.
         """
-        return self.survivable or self.replay is not None
+        return self.survivable or self.waits or self.replay is not None
 
     @property
     def memory(self) -> float:
@@ -55,7 +56,8 @@ class Point:
     @property
     def outage(self) -> float:
         """How many holding times a random failure lasts, on average."""
-        return self.failures.mttr / _unit(self.replay) if self.failures else 0.0
+        spans = len(self.network.spans)
+        return self.failures.duration(spans) / _unit(self.replay) if self.failures else 0.0
 
     @property
     def counted_span(self) -> tuple[float, float]:
@@ -119,6 +121,7 @@ class Outcome:
     timeline: Packed | None = None  # rows of start, end, requests, blocked and dropped
     by_class: ByClass | None = None
     spectrum: Packed | None = None  # busy fibers by link and slot, at the end; -1 if it is down
+    availability: Availability | None = None
 
     @property
     def findings(self) -> dict[type[Finding], Finding]:
@@ -151,5 +154,6 @@ class Progress:
     worst_pairs: list[tuple[int, float]]  # pair, blocking
     survival: Survival | None = None  # so far
     failed: tuple[int, ...] = ()  # the spans that are down
-    last_failure: tuple[float, int, int, int] | None = None  # time, span, hit, dropped
+    last_failure: tuple[float, int, int, int] | None = None  # time, risk, hit, dropped
     by_class: ByClass | None = None  # so far
+    availability: Availability | None = None  # so far, and without its pairs

@@ -80,7 +80,7 @@ def _scripted(failures: Failures, step: float) -> Columns:
     changes = []
     for outage in failures.script:
         start, end = (np.rint(time / step) * step for time in (outage.at, outage.until))
-        changes += [(start, True, outage.span), (max(end, start + step), False, outage.span)]
+        changes += [(start, True, outage.risk), (max(end, start + step), False, outage.risk)]
     times, fails, spans = map(np.array, zip(*sorted(changes), strict=True))
     return times, spans, fails
 
