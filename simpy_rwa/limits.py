@@ -16,6 +16,7 @@ ROUTES_PER_PAIR = 64
 SHARED_BACKUP_CELLS = 500_000_000  # two bytes each, and most are never touched
 LEAST_MEAN_TIME = 0.0001  # of mttf and mttr
 TIME = 10**12
+WARMUP = 1_000_000  # holding times
 CHANGES_PER_REQUEST = 10_000  # failures and repairs
 POINTS = 10_000
 FILE_BYTES = 64 * 2**20

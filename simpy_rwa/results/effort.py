@@ -25,8 +25,8 @@ class Effort:
 def effort(sweep: Sweep, workers: int) -> Effort | None:
     """None if the intervals are narrow enough, or if no number of requests is known to help."""
     cases = sweep.scenario.cases
-    # A replay has only its own requests, and scripted failures have no interval.
-    if any(case.replay or (case.failures and case.failures.scripted) for case in cases):
+    # A replay has only its own requests, and a transient run has no interval.
+    if any(case.replay or case.transient for case in cases):
         return None
     goal = min(case.settings.precision or _GOAL for case in cases)
     needs = {cell: _needed(cell, outcome, goal) for cell, outcome in sweep}
@@ -39,7 +39,7 @@ def effort(sweep: Sweep, workers: int) -> Effort | None:
     requests = min(math.ceil(most / unit) * unit, limits.REQUESTS)
     times = []
     for cell, outcome in sweep:  # a point that never gets precise runs up to the cap
-        warmup, counted = cell.case.settings.warmup * cell.load, min(needs[cell], requests)
+        warmup, counted = cell.case.settings.warmup_time * cell.load, min(needs[cell], requests)
         times.append(outcome.seconds * (warmup + counted) / (warmup + outcome.bins.requests))
     rough = any(x.estimate.few or x.estimate.short for _, x in helped)
     seconds = None if any(x.traced for _, x in sweep) else max(sum(times) / workers, *times)

@@ -17,6 +17,7 @@ from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
 from simpy_rwa.scenario.document import Document, Place, among_parameters, key_of
+from simpy_rwa.scenario.failures import failure_summary
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.sections import FROM_PYTHON, policy_name
 from simpy_rwa.scenario.values import flow, number, parsed
@@ -102,9 +103,11 @@ class Case:
             parts.append(counted(len(network.converters), "converter"))
         if self.replay:
             parts.append("replayed")
-        if failures := self.failures:
-            random = f"mttf={failures.mttf:g}, mttr={failures.mttr:g}"
-            parts.append(counted(len(failures.script), "cut") if failures.scripted else random)
+        parts += failure_summary(self.settings, network, self.failures)
+        if network.node_disjoint and "disjoint" not in self.idle:
+            parts.append("node-disjoint")
+        if self.waits:
+            parts.append("outage=wait")
         return ", ".join(parts)
 
     @cached_property
@@ -113,7 +116,18 @@ class Case:
 
     @property
     def holding(self) -> Holding:
-        return Holding(**self.settings.traffic.holding.model_dump(exclude_none=True))
+        spec = self.settings.traffic.holding
+        return Holding(**spec.model_dump(exclude={"mean"}, exclude_none=True))
+
+    @property
+    def transient(self) -> bool:
+        """True if scripted failures leave it without a steady state, and so without intervals."""
+        return bool(self.failures and self.failures.transient)
+
+    @property
+    def waits(self) -> bool:
+        """True if it has failures, and the lightpaths that they hit wait for the repair."""
+        return self.settings.outage == "wait" and self.failures is not None
 
     @property
     def memory(self) -> float:
@@ -159,7 +173,7 @@ class Case:
             rules=algorithm.rules,
             load=load,
             requests=settings.requests,
-            warmup=settings.warmup,
+            warmup=settings.warmup_time,
             seed=settings.seed,
             precision=settings.precision,
             holding=self.holding,
@@ -167,6 +181,7 @@ class Case:
             cuts=None if cuts is None else Packed.of(cuts),
             failures=self.failures,
             replay=self.replay,
+            waits=self.waits,
         )
 
     def resolved(self) -> dict[str, Any]:

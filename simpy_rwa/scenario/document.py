@@ -75,7 +75,7 @@ def _as_path(name: str) -> Path:
 
 def is_null(key: object, text: object) -> bool:
     """``null`` leaves a key unset. Where a node's name goes, it is that name."""
-    names_a_node = isinstance(key, int) or key in ("source", "destination")
+    names_a_node = isinstance(key, int) or key in ("source", "destination", "node")
     return isinstance(text, str) and text in ("null", "Null", "NULL") and not names_a_node
 
 

@@ -10,6 +10,7 @@ from simpy_rwa.policies.catalog import PROTECTIONS
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.class_schema import SLOT_GHZ
+from simpy_rwa.scenario.clock import in_real_units
 from simpy_rwa.scenario.document import Document, Place, looked_up, steps_of
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings
 
@@ -29,7 +30,7 @@ def idle_keys(case: Case) -> dict[str, str]:
     """The dotted keys that make no difference to a case, written or not, each with the reason."""
     return {
         key: reason
-        for found in (_of_network, _of_traffic, _of_classes, _of_algorithms)
+        for found in (_of_network, _of_traffic, _of_classes, _of_failures, _of_algorithms)
         for key, idle, reason in found(case)
         if idle
     }
@@ -71,13 +72,14 @@ def _of_traffic(case: Case) -> Iterator[tuple[str, object, str]]:
         unused = not (case.network.weights == traffic.usual_weight).any()
         yield "traffic.default_weight", alone, "no pair has another weight, so all shares are equal"
         yield "traffic.default_weight", unused, "every pair has its own weight"
+        yield "traffic.holding.mean", not any(in_real_units(case.settings)), "no time has a unit"
         return
     yield "traffic.holding", True, "a replay has its own holding times"
     spools = case.document.spools.values()
     marked = any(x.key == replay.key and x.uncounted is not None for x in spools)
     yield "warmup", marked, "the replayed file says which requests are counted"
     by_chance = any(x.rules.user_rules or x.rules.assignment == "random" for x in case.algorithms)
-    by_chance |= bool(case.failures and not case.failures.scripted)
+    by_chance |= bool(case.failures and case.failures.random)
     yield "seed", not by_chance, "nothing is random in this replay"
 
 
@@ -90,6 +92,15 @@ def _of_classes(case: Case) -> Iterator[tuple[str, object, str]]:
     for i, spec in enumerate(traffic.written_classes):
         idle = spec.recovery and not (matters or spec.recovery in PROTECTIONS)
         yield f"traffic.classes.{i}.recovery", idle, "no link ever fails"
+
+
+def _of_failures(case: Case) -> Iterator[tuple[str, object, str]]:
+    yield "outage", not case.failures, "no link ever fails"
+    apart = any(
+        x.rules.protects or (x.routes and x.routes.method in DISJOINT_METHODS)
+        for x in case.algorithms
+    )
+    yield "disjoint", not apart, "no algorithm has backups, or plans disjoint routes"
 
 
 def _of_algorithms(case: Case) -> Iterator[tuple[str, object, str]]:

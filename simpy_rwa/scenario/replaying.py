@@ -69,7 +69,7 @@ def _counted(spool: Spool, uncounted: int, settings: Settings) -> int:
 def _replay(spool: Spool, settings: Settings, document: Document) -> Replay:
     counts, sums, squares = spool.holdings
     unit, first = float(sums.sum()) / spool.count, spool.time_of(0)
-    wanted = first + settings.warmup * unit
+    wanted = first + settings.warmup_time * unit
     uncounted = spool.first_from(
         wanted if spool.uncounted is None else spool.time_of(spool.uncounted)
     )
@@ -77,7 +77,7 @@ def _replay(spool: Spool, settings: Settings, document: Document) -> Replay:
     if uncounted == spool.count:
         raise document.error(
             ("warmup",),
-            f"{settings.warmup:g} holding times would take all of the replay, which lasts "
+            f"{settings.warmup_time:g} holding times would take all of the replay, which lasts "
             f"{(end - first) / unit:.3g}. Use a shorter warm-up; 0 counts every request.",
         )
     start = spool.time_of(uncounted)

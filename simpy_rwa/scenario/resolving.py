@@ -11,9 +11,12 @@ from simpy_rwa.files import read_text
 from simpy_rwa.network.network import Network
 from simpy_rwa.scenario.algorithms import build_algorithms
 from simpy_rwa.scenario.case import Case, Scenario
+from simpy_rwa.scenario.clock import check_units
 from simpy_rwa.scenario.demands import build_network
 from simpy_rwa.scenario.document import Document, looked_up
+from simpy_rwa.scenario.failures import build_failures
 from simpy_rwa.scenario.file_names import separate_versions
+from simpy_rwa.scenario.groups import with_groups
 from simpy_rwa.scenario.idle_keys import unused_overrides, without_idle_keys
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.punctuation import slip
@@ -21,7 +24,6 @@ from simpy_rwa.scenario.reach import unplanned_notices
 from simpy_rwa.scenario.replaying import with_replay
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.shipped import find_scenario, former_panel
-from simpy_rwa.scenario.survivability import build_failures
 from simpy_rwa.scenario.values import flow
 from simpy_rwa.scenario.varied_values import varied_values
 from simpy_rwa.scenario.vary import choices, chosen, hold_fixed
@@ -29,7 +31,7 @@ from simpy_rwa.scenario.vary import choices, chosen, hold_fixed
 _NOT_THE_NETWORK: Any = {
     **dict.fromkeys(("description", "routes_per_pair", "planning_seconds", "algorithms"), True),
     **dict.fromkeys(("baseline", "requests", "precision", "warmup", "seed", "engine"), True),
-    **dict.fromkeys(("variance_reduction", "failures"), True),
+    **dict.fromkeys(("variance_reduction", "failures", "outage"), True),
     "traffic": {"loads", "holding", "replay"},
 }
 _LONG_WARMUP = 50  # holding times
@@ -119,14 +121,18 @@ def _case(document: Document, networks: dict[str, Network], notices: list[str]) 
         settings = validate(document)
     except InputError as error:
         raise (document.source and slip(*document.source)) or error from None
+    check_units(settings, document)
     _check_sweep(settings, document, notices)
     # Cases share a network, and what is cached for it, unless they differ in some key of it.
     key = repr(settings.model_dump(exclude=_NOT_THE_NETWORK)) + str(id(settings.topology.graph))
-    network = networks[key] = networks.get(key) or build_network(settings, document, notices)
+    if key not in networks:
+        networks[key] = with_groups(build_network(settings, document, notices), settings, document)
+    network = networks[key]
     replay = None
     if settings.traffic.replay:
         settings, network, replay = with_replay(settings, network, document, notices)
-    if settings.variance_reduction and (replay or settings.failures):
+    failures = build_failures(settings, network, replay, document, notices)
+    if settings.variance_reduction and (replay or failures):
         what = "a replay" if replay else "failures"
         problem = f"this does not apply with {what}, so the estimates are the plain ones."
         notices.append(str(document.error(("variance_reduction",), problem)))
@@ -136,7 +142,6 @@ def _case(document: Document, networks: dict[str, Network], notices: list[str]) 
         problem = unknown("algorithm", settings.baseline, labels)
         problem += " No comparison is made in a case that lacks it."
         notices.append(str(document.error(("baseline",), problem)))
-    failures = build_failures(settings, network, replay, document, notices)
     return Case(settings, network, algorithms, document, failures, replay)
 
 
@@ -152,18 +157,19 @@ def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> 
         if load in seen:
             raise document.error((*place, i), f"load {load:g} is listed twice. Keep one.")
         seen.add(load)
-    if settings.warmup * max(loads, default=0) > limits.WARMUP_REQUESTS:
+    if settings.warmup_time * max(loads, default=0) > limits.WARMUP_REQUESTS:
         raise document.error(
             ("warmup",),
-            f"{settings.warmup:g} holding times at load {max(loads):g} is more than "
+            f"{settings.warmup_time:g} holding times at load {max(loads):g} is more than "
             f"{limits.WARMUP_REQUESTS:,} requests. Use a shorter warm-up; 10 is usually enough.",
         )
-    spent = settings.warmup * max(loads, default=_USUAL_LOAD)
-    if settings.warmup > _LONG_WARMUP and spent > 3 * settings.requests:
+    spent = settings.warmup_time * max(loads, default=_USUAL_LOAD)
+    bare = not isinstance(settings.warmup, str)
+    if bare and settings.warmup_time > _LONG_WARMUP and spent > 3 * settings.requests:
         problem = "this is in holding times, not requests, and 10 is usually enough. "
         if loads:
             problem += f"It takes {spent:,.0f} requests at load {max(loads):g},"
         else:
-            problem += f"It takes {settings.warmup:g} requests for each Erlang,"
+            problem += f"It takes {settings.warmup_time:g} requests for each Erlang,"
         problem += " before any is counted."
         notices.append(str(document.error(("warmup",), problem)))

@@ -31,13 +31,11 @@ from simpy_rwa.scenario.class_schema import (
     parse_modulations,
     unless_none,
 )
-from simpy_rwa.scenario.document import key_of
+from simpy_rwa.scenario.failure_schema import FailuresSpec, GroupSpec, parse_failures, parse_risks
 from simpy_rwa.scenario.parameters import checked_parameters
 from simpy_rwa.scenario.sections import (
-    AS_LIST,
-    AS_MAPPING,
-    BY_SHAPE,
     Assignment,
+    Ends,
     Fibers,
     FileName,
     Load,
@@ -49,25 +47,15 @@ from simpy_rwa.scenario.sections import (
     Weight,
     named_choice,
 )
+from simpy_rwa.scenario.times import RealTime, Time, in_holding_times, time
 from simpy_rwa.scenario.values import (
     SWITCH,
     TEXT,
     choice,
-    name_of,
     number,
     shown,
     stepped,
 )
-
-
-def _two_nodes(value: Any) -> Any:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        found = f"a list of {len(value)}" if isinstance(value, list) else shown(value)
-        raise ValueError(f"expected two nodes, found {found}. Write [1, 2] or {{between: [1, 2]}}.")
-    return value
-
-
-Ends = Annotated[tuple[Text, Text], BeforeValidator(_two_nodes)]
 
 
 class LinkSpec(Section):
@@ -159,7 +147,9 @@ class HoldingSpec(Section):
     distribution: Annotated[
         str, choice("distribution", ["exponential", "deterministic", "lognormal", "pareto"])
     ] = "exponential"
-    """Each has mean 1."""
+    """Each has a mean of one holding time."""
+    mean: RealTime | None = Field(default=None, examples=["30 days"])
+    """How long a holding time is. With it, other times may have a unit: s, min, h, days, years."""
     cv: Annotated[float, number(0.01, 100)] | None = None
     """For lognormal: standard deviation over mean (default 1)."""
     shape: Annotated[float, number(1.01, 1000)] | None = None
@@ -173,6 +163,12 @@ class HoldingSpec(Section):
                     f"{key} has no meaning for {self.distribution}. Remove it, or use {owner}."
                 )
         return self
+
+
+def _holding(value: Any) -> Any:
+    if re.match(r"[\d.]", str(value)):
+        raise ValueError(f"{shown(value)} is no distribution. Write {{mean: 30 days}}.")
+    return value
 
 
 class TrafficSpec(Section):
@@ -206,7 +202,7 @@ class TrafficSpec(Section):
     """Bit rates: a class for each, in equal shares."""
     classes: Annotated[ClassesSpec | None, BeforeValidator(parse_classes)] = None
     """Classes of requests, each with its share, its size and its recovery."""
-    holding: HoldingSpec = HoldingSpec()
+    holding: Annotated[HoldingSpec, BeforeValidator(_holding)] = HoldingSpec()
     """The distribution of holding times."""
     replay: FileName | None = None
     """Requests from a CSV of time, source, destination and holding, or from a trace."""
@@ -264,37 +260,6 @@ class AlgorithmSpec(Section):
     """Its name in tables and plots."""
 
 
-class RandomFailures(Section):
-    mttf: Annotated[float, number(limits.LEAST_MEAN_TIME, limits.TIME)]
-    """The mean time for which each link is up, in holding times."""
-    mttr: Annotated[float, number(limits.LEAST_MEAN_TIME, limits.TIME)]
-    """The mean time for which it is then down."""
-
-
-class OutageSpec(Section):
-    between: Ends
-    at: Annotated[float, number(0, limits.TIME)]
-    """In holding times from the start of the run, warm-up included."""
-    until: Annotated[float, number(0, limits.TIME)] | None = None
-    """Default: for ever."""
-
-
-def _failures(value: Any) -> Any:
-    if value is None or value == [] or (isinstance(value, str) and name_of(value) == "none"):
-        return None
-    if not isinstance(value, dict | list | tuple):
-        raise ValueError(
-            f"found {shown(value)}. Write {{mttf: 1000, mttr: 2}}, "
-            "or [{between: [8, 9], at: 50, until: 70}]."
-        )
-    return [value] if isinstance(value, dict) and "between" in map(key_of, value) else value
-
-
-FailuresSpec = Annotated[
-    Annotated[RandomFailures, AS_MAPPING] | Annotated[list[OutageSpec], AS_LIST], BY_SHAPE
-]
-
-
 def _converters(value: Any) -> Any:
     if isinstance(value, str) and (near := nearest(value, ["none", "full"])):
         return choice("conversion", [near]).parse(value)
@@ -345,8 +310,19 @@ class Settings(Section):
     )
     """The nodes that can change a lightpath's wavelength."""
     traffic: TrafficSpec = Field(default_factory=TrafficSpec)
-    failures: Annotated[FailuresSpec | None, BeforeValidator(_failures)] = None
-    """Of links: random, or a list of scripted ones."""
+    failures: Annotated[FailuresSpec | None, BeforeValidator(parse_failures)] = None
+    """Random ones of links and nodes, or a list of scripted ones."""
+    risks: Annotated[
+        list[GroupSpec] | None,
+        BeforeValidator(
+            parse_risks, json_schema_input_type=list[GroupSpec] | GroupSpec | Literal["none"] | None
+        ),
+    ] = None
+    """Shared-risk groups: links that fail together. A backup avoids those of its working route."""
+    disjoint: Annotated[str, choice("setting", ["links", "nodes"])] = "links"
+    """With nodes, a backup also avoids the inner nodes of its working route."""
+    outage: Annotated[str, choice("setting", ["drop", "wait"])] = "drop"
+    """Whether a lightpath that a failure leaves with no way is dropped, or waits for the repair."""
     routes_per_pair: RouteCount | None = None
     """Default 2, or 4 on a torus."""
     planning_seconds: Annotated[float, number(0.1, 1_000_000)] = 60
@@ -358,8 +334,8 @@ class Settings(Section):
     """Counted at each point, after the warm-up. With `precision`, the most that are."""
     precision: Annotated[float, number(0.0001, 0.99)] | None = None
     """Stop a point once its 95% interval is within this share of the estimate."""
-    warmup: Annotated[float, number(0, 1_000_000)] = 10
-    """In holding times."""
+    warmup: Annotated[Time, time(0, limits.WARMUP)] = 10
+    """In holding times, or with a unit."""
     seed: Annotated[int, number(0, 2**64, whole=True)] = 1
     engine: Annotated[str, choice("engine", ["simpy", "compiled"])] = "simpy"
     """Both give the same results; compiled is far faster."""
@@ -375,6 +351,15 @@ class Settings(Section):
         if data.get("wavelengths") is not None:
             raise PydanticCustomError("both_names", "two names for one key")
         return data | {"wavelengths": data["slots"]}
+
+    def in_holding_times(self, value: Time) -> float:
+        """One of its times as a number. That of a replay is on the file's clock."""
+        return in_holding_times(value, self.traffic.holding.mean)
+
+    @property
+    def warmup_time(self) -> float:
+        """The warm-up, in holding times."""
+        return self.in_holding_times(self.warmup)
 
     @property
     def band_key(self) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Discriminator,
     PlainSerializer,
@@ -43,6 +44,16 @@ _NAMES = {
     "cost": ("cost", COSTS),
     "recovery": ("recovery", RECOVERIES),
 }
+
+
+def _two_nodes(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        found = f"a list of {len(value)}" if isinstance(value, list) else shown(value)
+        raise ValueError(f"expected two nodes, found {found}. Write [1, 2] or {{between: [1, 2]}}.")
+    return value
+
+
+Ends = Annotated[tuple[Text, Text], BeforeValidator(_two_nodes)]
 
 
 def named_choice(key: str) -> Parsed:

@@ -14,20 +14,20 @@ from simpy_rwa import limits
 from simpy_rwa.errors import InputError, quoted, unknown
 from simpy_rwa.network.topology import clean_name
 
-_NUMBER = r"[-+]?([0-9][0-9_]*\.?[0-9_]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
+NUMBER = r"[-+]?([0-9][0-9_]*\.?[0-9_]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"
 
 
 class Parsed:
     """Annotates a field with the function that reads it, and its JSON Schema."""
 
     def __init__(self, parse: Callable[[Any], Any], schema: dict[str, Any]) -> None:
-        self.parse, self._schema = parse, schema
+        self.parse, self.schema = parse, schema
 
     def __get_pydantic_core_schema__(self, kind: Any, handler: GetCoreSchemaHandler) -> Any:
         return BeforeValidator(self.parse).__get_pydantic_core_schema__(kind, handler)
 
     def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> Any:
-        return WithJsonSchema(self._schema).__get_pydantic_json_schema__(core, handler)
+        return WithJsonSchema(self.schema).__get_pydantic_json_schema__(core, handler)
 
 
 def parsed(name: str, kind: Parsed, value: object) -> Any:
@@ -64,7 +64,7 @@ def number(least: float, most: float, *, whole: bool = False) -> Parsed:
 
     def parse(value: object) -> float:
         text = str(value).strip()
-        if not isinstance(value, str | numbers.Number) or not re.fullmatch(_NUMBER, text):
+        if not isinstance(value, str | numbers.Number) or not re.fullmatch(NUMBER, text):
             commas = ", with no comma or space in it" if re.match(r"[\d.]+[, ]\d", text) else ""
             raise ValueError(f"expected a number, found {shown(value)}. {wanted}{commas}.")
         if whole and re.fullmatch(r"[0-9]{1,3}\.000", text):
@@ -79,12 +79,12 @@ def number(least: float, most: float, *, whole: bool = False) -> Parsed:
 
     kind = {"type": "integer" if whole else "number", "minimum": least, "maximum": most}
     # Some YAML parsers take 1e6 and 1_000 for text.
-    return Parsed(parse, {"anyOf": [kind, {"type": "string", "pattern": f"^{_NUMBER}$"}]})
+    return Parsed(parse, {"anyOf": [kind, {"type": "string", "pattern": f"^{NUMBER}$"}]})
 
 
 def literal(text: str) -> Any:
     """The number, truth value or nothing that some text spells; else the text."""
-    if re.fullmatch(_NUMBER, text) and len(text) < 400:
+    if re.fullmatch(NUMBER, text) and len(text) < 400:
         digits = text.replace("_", "")
         return float(digits) if re.search("[.eE]", digits) else int(digits)
     return {"true": True, "false": False, "null": None}.get(text.lower(), text)

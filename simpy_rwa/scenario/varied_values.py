@@ -11,7 +11,7 @@ from simpy_rwa.scenario.values import flow
 _LONGEST_VALUE = 80  # characters
 _UNSET: dict[str, Value] = {
     **dict.fromkeys(
-        ("failures", "reach", "modulations", "traffic.gbps", "traffic.classes"), "none"
+        ("failures", "risks", "reach", "modulations", "traffic.gbps", "traffic.classes"), "none"
     ),
     "guard": 0,
     "slot_ghz": SLOT_GHZ,
@@ -26,6 +26,8 @@ def varied_values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Val
         value = _UNSET.get(key) if (found := looked_up(resolved, key)) is None else found
         if key == "traffic.gbps" and isinstance(value, list):
             value = _rates(value)
+        if key == "failures" and isinstance(value, dict) and [*value] == ["nodes"]:
+            value = f"{{nodes: {flow(value)}}}"  # or it would read as the times of links
         if not isinstance(value, int | float) or isinstance(value, bool):
             value = parameter_text(value) if among_parameters([key]) else flow(value)
             if len(value) > _LONGEST_VALUE:

@@ -166,7 +166,7 @@ class Search:
         # Enough for the precision at half the target, with bursts as large as they come.
         needed = 8 * (1 + math.sqrt(load)) / (self._blocking * precision**2)
         sound = 1.3 * SOUND_RUN * load * min(point.memory, 100)
-        if point.failures:  # a hundred of them give blocking to some tens of percent
+        if point.failures and point.failures.random:  # a hundred give blocking to tens of percent
             sound *= max(1.0, (0.5 / precision) ** 2)
         requests = int(min(max(needed, sound), limits.REQUESTS))
         point = replace(point, load=load, requests=requests, precision=precision)

@@ -21,7 +21,7 @@ class BlockingTable:
     ) -> None:
         self._outcomes, self._running, self._dropping = sweep.answers, running, dropping
         cells = [cell for cell in sweep.asked if cell.case.failures or not dropping]
-        steady = not all(cell.case.failures and cell.case.failures.scripted for cell in cells)
+        steady = not all(cell.case.transient for cell in cells)
         self.title = "Dropping: lightpaths lost to failures" if dropping else "Blocking"
         self.title += ", with 95% intervals" * steady
         rows = groupby(cells, lambda cell: (cell.case, cell.algorithm.label))
