@@ -334,7 +334,7 @@ class Settings(Section):
     """Counted at each point, after the warm-up. With `precision`, the most that are."""
     precision: Annotated[float, number(0.0001, 0.99)] | None = None
     """Stop a point once its 95% interval is within this share of the estimate."""
-    warmup: Annotated[Time, time(0, limits.WARMUP)] = 10
+    warmup: Annotated[Time, time(0, limits.WARMUP)] = 10.0
     """In holding times, or with a unit."""
     seed: Annotated[int, number(0, 2**64, whole=True)] = 1
     engine: Annotated[str, choice("engine", ["simpy", "compiled"])] = "simpy"

@@ -2,15 +2,18 @@
 
 import json
 import math
+from pathlib import Path
 
 import jsonschema
 import pytest
 
 from simpy_rwa.errors import InputError
 from simpy_rwa.network.risks import Risks
+from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.simulation.failures.plan import Cycle, Failures, Outage
-from tests.helpers import scenario
+from tests.helpers import SMALL, scenario
 
 MONTH = {"loads": [5], "holding": {"mean": "30 days"}}  # 720 h
 LINES = {
@@ -26,8 +29,8 @@ TIMES = {"mttf": 1000, "mttr": 2}
 
 
 def loaded(**settings):
-    usual = {"topology": LINES, "traffic": MONTH, "algorithms": ["priced"]}
-    return scenario(**usual | settings)
+    usual = {"topology": LINES, "traffic": MONTH, "algorithms": ["spread"]}
+    return resolve("test", Document(SMALL | usual | settings, Path()), [])
 
 
 def case(**settings):
@@ -116,7 +119,7 @@ def test_units_are_varied_and_recorded_as_they_were_given():
     record = json.loads(json.dumps(first.resolved()))
     jsonschema.validate(record, Settings.model_json_schema())
     assert record["risks"][0]["mttf"] == "5 years"
-    assert scenario(**record).cases[0].failures == first.failures
+    assert scenario(**record).failures == first.failures
 
 
 @pytest.mark.parametrize(

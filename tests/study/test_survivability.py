@@ -39,7 +39,7 @@ DEDICATED = [{"policy": "alternate", "recovery": "dedicated"}]
             {"failures": [*CUT, {"between": [9, 8], "at": 30}]},
             "failures.1: this link is still down",
         ),
-        ({"failures": CUT, "precision": 0.1}, "precision: a run with scripted failures has no"),
+        ({"failures": CUT, "precision": 0.1}, "precision: a run with scripted failures that"),
         ({"failures": CUT, "traffic": {"loads": "auto"}}, "no load or fibers can be searched"),
         ({"failures": {"mttf": 1e-3, "mttr": 1e-3}, "traffic": {"loads": [1]}}, "a larger mttf"),
         ({"algorithms": [SHARED], "conversion": "full"}, "defined only without converters"),
