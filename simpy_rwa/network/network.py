@@ -98,8 +98,13 @@ class Network:
         """A digest of all that routes depend on."""
         shape = (self.nodes, self.bidirectional, self.ends, self.fibers)
         slots = [repr(self.classes), sorted(self.converters)] if self.classes.slotted else []
-        apart = [repr(self.groups), self.node_disjoint] * bool(self.groups or self.node_disjoint)
+        apart = [repr(self.groups), self.node_disjoint] * self.shares_risks
         return digest(*shape, self.km, self.weights, *slots, *apart)
+
+    @property
+    def shares_risks(self) -> bool:
+        """Whether a backup must avoid more than the links of its working route."""
+        return bool(self.groups or self.node_disjoint)
 
     @cached_property
     def node_number(self) -> dict[str, int]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,15 +53,19 @@ class Risks:
 
     def along(self, path: Sequence[int]) -> set[int]:
         """The guarded risks of a route, given as its nodes. A backup shares none of them."""
-        network = self.network
-        spans = set(network.span_of[network.links_of(path)].tolist())
-        groups = zip(self.groups, network.groups, strict=True)
-        inner = path[1:-1] if network.node_disjoint else ()
-        return (
-            spans
-            | {risk for risk, group in groups if not spans.isdisjoint(group.spans)}
-            | {self.nodes[node] for node in inner}
-        )
+        risks = set[int]().union(*map(self._of_step.__getitem__, pairwise(path)))
+        if self.network.node_disjoint:
+            risks.update(map(self.nodes.__getitem__, path[1:-1]))
+        return risks
+
+    @cached_property
+    def _of_step(self) -> dict[tuple[int, int], set[int]]:
+        """The link and the groups of each step from one node to the next."""
+        network, of_span = self.network, [{span} for span in self.links]
+        for risk, group in zip(self.groups, network.groups, strict=True):
+            for span in group.spans:
+                of_span[span].add(risk)
+        return {step: of_span[network.span_of[link]] for step, link in network.link_between.items()}
 
     def cut_off(self, risk: int) -> NDArray[np.bool_]:
         """For each pair: whether no path at all joins its two nodes while a risk is down."""

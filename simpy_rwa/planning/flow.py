@@ -32,8 +32,11 @@ class Graph(NamedTuple):
 
     @classmethod
     def of(cls, network: Network) -> "Graph":
-        first, head, _ = network.adjacency
-        nodes = len(network.nodes)
+        return cls.of_arcs(*network.adjacency[:2])
+
+    @classmethod
+    def of_arcs(cls, first: Any, head: Any) -> "Graph":
+        nodes = len(first) - 1
         tail = np.repeat(np.arange(nodes), np.diff(first))
         scratch = (np.zeros(nodes, dtype=kind) for kind in (float, float, np.int64, np.int64, bool))
         return cls(first, tail, head, np.lexsort((tail, head)), *scratch)

@@ -7,7 +7,7 @@ from simpy_rwa.errors import InputError, unknown
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.disjoint import short_pairs
 from simpy_rwa.planning.plan import Plan, PlanProgress, measured
-from simpy_rwa.planning.sp import sp_routes
+from simpy_rwa.planning.sp import kept_apart, sp_routes
 from simpy_rwa.planning.verify import verify_plan
 
 __all__ = ["DISJOINT_METHODS", "METHODS", "SOLVED_METHODS", "plan_routes", "short_pairs"]
@@ -33,7 +33,7 @@ def plan_routes(
     if method not in METHODS:
         raise InputError(unknown("route method", method, METHODS))
     if method == "sp":
-        plan = measured(network, sp_routes(network, count))
+        plan = measured(network, kept_apart(network, sp_routes(network, count)))
     elif method in SOLVED_METHODS:
         from simpy_rwa.planning.solver.formulations import optimise
 
@@ -46,5 +46,5 @@ def plan_routes(
         from simpy_rwa.planning.ksp import ksp_routes
 
         plan = measured(network, ksp_routes(network, count, by_km=method == "ksp-km"))
-    verify_plan(network, plan, count, disjoint=method in DISJOINT_METHODS)
+    verify_plan(network, plan, count, disjoint=method in DISJOINT_METHODS, apart=method == "sp")
     return plan

@@ -3,14 +3,17 @@
 ``_greedy`` is plain Python, and numba compiles it for networks that are worth the wait.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.disjoint import full_sets
+from simpy_rwa.planning.apart import Apart
+from simpy_rwa.planning.disjoint import full_sets, unbroken
 from simpy_rwa.planning.flow import Graph, fewest_hops
-from simpy_rwa.planning.route_table import Flat, RouteTable, starts_of
+from simpy_rwa.planning.plan import by_hops
+from simpy_rwa.planning.route_table import Flat, Route, RouteTable, starts_of
 
 _FEW_NODES = 30
 
@@ -27,6 +30,40 @@ def sp_routes(network: Network, count: int) -> Flat:
     lists = graph.as_lists()
     better = (fewest_hops(lists, a, b, count) for a, b in network.pairs[trapped].tolist())
     return _replaced(routes, trapped, RouteTable.of(better).flat()) if len(trapped) else routes
+
+
+def kept_apart(network: Network, routes: Flat) -> Flat:
+    """Link-disjoint routes, changed for the pairs where more of them could share no risk."""
+    if not network.shares_risks:
+        return routes
+    apart, table, better = Apart(network), RouteTable.of(routes), {}
+    for pair in np.flatnonzero(unbroken(network)).tolist():
+        if not apart.are_apart(table[pair]) and (found := _more_apart(apart, table[pair])):
+            better[pair] = found
+    others = RouteTable.of(better.values()).flat()
+    return _replaced(routes, list(better), others) if better else routes
+
+
+def _more_apart(apart: Apart, routes: Sequence[Route]) -> tuple[Route, ...]:
+    """A set in which more routes share no risk, filled up with link-disjoint ones; or nothing."""
+    source, end, count = routes[0][0], routes[0][-1], len(routes)
+    best = apart.greedy(source, end, count)
+    if len(best) < count > 2:
+        flow = apart.by_flow(source, end, count)
+        best = list(flow) if len(flow) > len(best) and apart.are_apart(flow) else best
+    if len(best) < 2 and (two := apart.two(source, end)):
+        best = apart.greedy(source, end, count, two)
+    if any(len(_apart_from(apart, first, routes)) >= len(best) for first in routes):
+        return ()
+    return by_hops(apart.greedy(source, end, count, best, links=True))
+
+
+def _apart_from(apart: Apart, first: Route, routes: Sequence[Route]) -> list[Route]:
+    """``first``, and each route in turn that shares no risk with those taken so far."""
+    taken = [first]
+    for route in routes:
+        taken += [route] * apart.are_apart([*taken, route])
+    return taken
 
 
 def _greedy(graph: Graph, pairs: Any, count: int) -> tuple[Any, Any, Any]:

@@ -11,19 +11,32 @@ from numpy.typing import NDArray
 
 from simpy_rwa.errors import RwaError, counted, quoted
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.disjoint import full_sets
+from simpy_rwa.planning.apart import Apart
+from simpy_rwa.planning.disjoint import full_sets, lone_routes, unbroken
 from simpy_rwa.planning.plan import TOLERANCE, Plan, by_hops, link_loads
 from simpy_rwa.planning.route_table import Flat, Route, starts_of
 
 _ROUNDING = 1e-8
 
 
-def verify_plan(network: Network, plan: Plan, count: int, disjoint: bool = True) -> None:
-    """Raise RwaError unless ``plan`` gives each pair its routes and states their loads truly."""
+def verify_plan(
+    network: Network, plan: Plan, count: int, disjoint: bool = True, apart: bool = False
+) -> None:
+    """Raise RwaError unless ``plan`` gives each pair its routes and states their loads truly.
+
+    With ``apart``, a pair must have two routes that share no risk, if such routes can be found.
+    """
     if len(plan.routes) != len(network.pairs):
         raise _invalid(f"it has {counted(len(plan.routes), 'pair')}, not {len(network.pairs)}")
     routes = plan.routes.flat()
-    if len(faulty := np.flatnonzero(_faults(network, routes, count, disjoint))):
+    faults = _faults(network, routes, count, disjoint)
+    if disjoint and not faults.any():
+        faults = ~full_sets(network, routes.counts, count)
+        if apart and network.shares_risks and count > 1:
+            backed = lone_routes(network, plan.routes) < 1
+            _check_backups(network, backed)
+            faults &= ~backed  # routes that share no risk may block a further one
+    if len(faulty := np.flatnonzero(faults)):
         pair, own = network.pairs[faulty[0]].tolist(), plan.routes[faulty[0]]
         raise _invalid(f"for {network.label(pair)}, {_in_words(network, pair, own, count)}")
     loads = link_loads(network, routes)
@@ -68,12 +81,19 @@ def _faults(network: Network, routes: Flat, count: int, disjoint: bool) -> NDArr
         # Disjoint routes differ in their second node.
         order = sizes * np.int32(size) + nodes[starts[:-1] + 1]
         faulty[owner[1:][(np.diff(owner) == 0) & (np.diff(order) < 0)]] = True
-        return np.asarray(faulty | ~full_sets(network, counts, count))
+        return np.asarray(faulty)
     text = nodes.tobytes()
     paths = [text[a:b] for a, b in pairwise((nodes.itemsize * starts).tolist())]
     uses = Counter(paths)
     faulty[owner[[uses[path] > 1 for path in paths]]] = True
     return faulty
+
+
+def _check_backups(network: Network, backed: NDArray[np.bool_]) -> None:
+    apart = Apart(network)
+    for pair in network.pairs[unbroken(network) & ~backed].tolist():
+        if not network.groups or apart.two(*pair):
+            raise _invalid(f"for {network.label(pair)}, the routes share a risk, and need not")
 
 
 def _repeats(groups: NDArray[Any], values: NDArray[Any], most: int) -> NDArray[Any]:
