@@ -24,8 +24,8 @@ routes_per_pair: 5
 algorithms:
   - ksp-ff                   # the shortest route by km that has room, and its lowest block
   - ff-ksp                   # the lowest block of any of those routes
-  - {policy: fwl, routes: ksp-slots}     # F(w,l), on the routes that take the fewest slots
-  - {policy: mcr, routes: ksp-slots}     # the one of those with the most blocks free
+  - {policy: mcr, routes: ksp-slots}     # most blocks free, among the routes of fewest slots
+  - least-loss               # the route and block that cost later requests least
 baseline: ksp-ff
 
 requests: 150000

@@ -1,5 +1,7 @@
 """Which routes and pairs are within a reach. A converter regenerates the signal."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,11 @@ from simpy_rwa.planning.route_table import Flat, starts_of
 def is_within(classes: Classes, km: NDArray[np.float64], reach: float) -> NDArray[np.bool_]:
     """Which lengths are within one of the classes' reaches, rounded as the simulation rounds."""
     return np.asarray(classes.reaches[classes.range_of(km)] <= reach)
+
+
+def with_regenerators(network: Network) -> Network:
+    """The same network with a converter at every node."""
+    return replace(network, converters=frozenset(range(len(network.nodes))))
 
 
 def longest_segments(network: Network, routes: Flat) -> NDArray[np.float64]:

@@ -26,7 +26,7 @@ def check_grid(rules: Rules, classes: Classes, document: Document, place: Place)
         if grid not in kind.grids:
             needs = "each class has one width" if WIDTHS in kind.grids else "requests take one slot"
             found = "a reach" if grid == REACH else "wider requests, guard included"
-            others = listed(name for name, other in catalog.items() if grid in other.grids)
+            others = listed(name for name, x in catalog.items() if grid in (x.on_slots or x).grids)
             raise document.error(
                 (*place, key),
                 f"{getattr(rules, key)} works only where {needs} at any distance, and this "

@@ -70,6 +70,11 @@ def _unknown_key(document: Document, place: Place, key: str, keys: list[str]) ->
     meant = key if key in ALL_KEYS else None if near else nearest(key, ALL_KEYS, cutoff=0.8)
     if meant is None:
         return unknown("key", key, keys)
+    if meant == "reach" and "modes" in keys:
+        return (
+            "a class gives its reach under `modes`, in place of `slots`: write "
+            "`modes: [{slots: 1, reach: 2500}]`. A `reach` at the top level is for every class."
+        )
     homes = [path for path, known in _KEYS.items() if meant in known]
     homes = [path for path in homes if len(path) <= max(2, min(map(len, homes)))]
     remedy = "Move it there, indented like the other keys."

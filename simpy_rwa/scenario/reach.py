@@ -10,13 +10,21 @@ from numpy.typing import NDArray
 
 from simpy_rwa.errors import counted, listed
 from simpy_rwa.network.network import Network
+from simpy_rwa.planning.backups import Pairs, has_one_path, two_paths_within, without_backup
 from simpy_rwa.planning.disjoint import lone_routes
-from simpy_rwa.planning.reach import Paths, is_within, longest_segments
+from simpy_rwa.planning.reach import Paths, is_within, longest_segments, with_regenerators
+from simpy_rwa.planning.route_ranges import route_ranges
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import PROTECTIONS, Rules
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.classes import called
+
+OTHER_BACKUPS = "`routes: ksp-km` with a larger `routes_per_pair`"
+
+
+def takes_converters(rules: Rules) -> bool:
+    return rules.kind.converts and rules.assignment_kind.converts and not rules.protects
 
 
 def in_cases(cases: Sequence[Case], notices_of: Callable[[Case], Iterable[str]]) -> Iterator[str]:
@@ -68,8 +76,14 @@ def _pairs_without_paths(network: Network) -> Iterator[str]:
     for reach, words in reaches.items():
         if (lost := paths.hopeless(reach) & (network.weights > 0)).any():
             remedy = "a longer reach, or regenerators: list their nodes under `conversion`"
-            if len(network.converters) == len(network.nodes):
-                remedy = "a longer reach"
+            still = (lost & Paths(with_regenerators(network)).hopeless(reach)).sum()
+            if still == lost.sum():
+                remedy = "a longer reach, since each path has a single link that is too long"
+            elif still:
+                remedy = (
+                    f"a longer reach. Regenerators, listed under `conversion`, could serve only "
+                    f"{lost.sum() - still:,} of these pairs, since some single links are too long"
+                )
             yield (
                 f"{_of_pairs(network, lost)} have no path within {words}. Those requests are "
                 f"blocked, and no other routes would serve them. They need {remedy}."
@@ -101,19 +115,47 @@ def pairs_without_routes(routes: RouteSet, table: RouteTable) -> Iterator[str]:
 
 
 def pairs_without_backups(routes: RouteSet, table: RouteTable, rules: Rules) -> Iterator[str]:
-    """The notices on pairs that have a route in reach, and whose only backups are too long."""
+    """The notices on pairs that have a route in reach, and no backup because of that reach."""
     network = routes.network
-    protected = [x in PROTECTIONS for x in rules.recovery_of_each(len(network.classes))]
-    if not (reaches := _reaches(network, protected)):
-        return
-    km = longest_segments(network, table.flat())
-    backed = (lone_routes(table) < 1) & (network.weights > 0)
-    for reach, words in reaches.items():
-        within = iter(is_within(network.classes, km, reach))
-        kept = [[route for route in own if next(within)] for own in table]
-        if (lost := backed & (lone_routes(kept) == 1) & [bool(own) for own in kept]).any():
-            yield (
-                f"under {routes.title}, {_of_pairs(network, lost)} have a route but no backup "
-                f"within {words}, so protection blocks those requests. Try more `ksp-km` routes, "
-                "a longer reach, or `recovery: restore`."
-            )
+    for reach, words in _reaches(network, protected_classes(network, rules)).items():
+        lost, served, hopeless = _short_of_backups(routes, table, reach)
+        if not lost.any():
+            continue
+        remedy = "No other routes would serve them. They need"
+        if (lost & ~hopeless).any():
+            least = "at least " * bool((lost & ~served & ~hopeless).any())
+            some = f"would serve {least}{served.sum():,}" if served.any() else "might serve some"
+            remedy = f"Other routes {some} of these pairs: try {OTHER_BACKUPS}. Or else use"
+        yield (
+            f"under {routes.title}, {_of_pairs(network, lost)} have a route but no backup within "
+            f"{words}, so protection blocks those requests. {remedy} a longer reach, or "
+            "`recovery: restore`."
+        )
+
+
+def explained_by_reach(routes: RouteSet, table: RouteTable, rules: Rules) -> Pairs:
+    """The pairs of which these notices say why no protected request is carried."""
+    network = routes.network
+    members = compress(network.classes.members, protected_classes(network, rules))
+    reach = max((mode.reach for x in members if x.share for mode in x.modes), default=math.inf)
+    if reach == math.inf:
+        return np.zeros(len(table), bool)
+    unrouted = network.classes.reaches[route_ranges(network, table)] > reach
+    return np.asarray(unrouted | _short_of_backups(routes, table, reach)[0])
+
+
+def protected_classes(network: Network, rules: Rules) -> list[bool]:
+    return [x in PROTECTIONS for x in rules.recovery_of_each(len(network.classes))]
+
+
+def _short_of_backups(
+    routes: RouteSet, table: RouteTable, reach: float
+) -> tuple[Pairs, Pairs, Pairs]:
+    """The pairs that a reach leaves no backup; those that others serve; those that none do."""
+    network = routes.network
+    within = is_within(network.classes, longest_segments(network, table.flat()), reach)
+    lost = without_backup(table, within) & (network.weights > 0) & ~has_one_path(network)
+    served, hopeless = two_paths_within(network, reach, lost)
+    if routes.method != "ksp-slots":  # which leaves out the routes that are too long
+        lost &= (lone_routes(table) < 1) | hopeless
+    return lost, served & lost, hopeless

@@ -11,8 +11,10 @@ from simpy_rwa.network.classes import Classes, TrafficClass
 from simpy_rwa.network.network import Network
 from simpy_rwa.readers.requests.kinds import CLASS, GBPS
 from simpy_rwa.readers.requests.spool import Kind, Spool
+from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.demands import build_network
 from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.schema import Settings, TrafficSpec
 from simpy_rwa.scenario.values import number, parsed
 
@@ -71,6 +73,12 @@ def _ignored(column: str) -> str:
         f"ignored {quoted(column)}, since the scenario has no classes, so all requests are alike. "
         "To use it, give `traffic.classes`, or `modulations` for bit rates"
     )
+
+
+def shares_are_measured(case: Case) -> bool:
+    """Whether each class's share is its part of all holding time in a replay's file."""
+    classed = case.replay and case.replay.classes
+    return bool(classed) and not _gives_shares(validate(case.document).traffic)
 
 
 def _gives_shares(traffic: TrafficSpec) -> bool:

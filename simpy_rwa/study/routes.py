@@ -20,7 +20,12 @@ from simpy_rwa.results.reading import read_record
 from simpy_rwa.results.store import Store
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.case import Case, Plans
-from simpy_rwa.scenario.reach import in_cases, pairs_without_backups, pairs_without_routes
+from simpy_rwa.scenario.reach import (
+    explained_by_reach,
+    in_cases,
+    pairs_without_backups,
+    pairs_without_routes,
+)
 from simpy_rwa.scenario.survivability import blocked_by
 from simpy_rwa.study import jobs
 from simpy_rwa.study.session import Session
@@ -81,7 +86,8 @@ def _of_lone_routes(routes: RouteSet, made: Plan, rules: Rules) -> Iterator[str]
     """A lone route shares a link with every other route of its pair, so it can have no backup."""
     lone = lone_routes(made.routes)[routes.network.weights > 0]
     pairs = counted(len(lone), "pair")
-    if count := (lone == 1).sum():
+    told = explained_by_reach(routes, made.routes, rules)[routes.network.weights > 0]
+    if count := ((lone == 1) & ~told).sum():
         yield (
             f"under {routes.method}, {count:,} of {pairs} have no two link-disjoint routes, so "
             f"protection blocks {blocked_by(rules)}. "

@@ -9,6 +9,7 @@ import numpy as np
 from simpy_rwa.errors import counted, listed
 from simpy_rwa.network.classes import OUT_OF_REACH
 from simpy_rwa.scenario.case import Case, Scenario
+from simpy_rwa.scenario.replayed_classes import shares_are_measured
 from simpy_rwa.scenario.values import flow
 from simpy_rwa.ui.words import load_text
 
@@ -36,7 +37,8 @@ def _of_classes(case: Case) -> dict[str, Any]:
         widths = [{"slots": n, "reach": km if km < math.inf else None} for n, km in reaches.items()]
         own = {"name": each.name, "share": float(share), "gbps": each.gbps}
         members.append(own | {"recovery": each.recovery, "widths": widths})
-    return {"guard": classes.guard, "reach": case.settings.reach, "classes": members}
+    known = {"guard": classes.guard, "reach": case.settings.reach, "classes": members}
+    return known | {"shares_of": "holding time" if shares_are_measured(case) else "requests"}
 
 
 def _has_classes(scenario: Scenario) -> bool:
@@ -82,7 +84,9 @@ def _class_lines(case: Case) -> Iterator[str]:
         )
         recovery = f"; recovery {each['recovery']}" if each["recovery"] else ""
         slots = "slots with the guard" if known["guard"] else "slots"
-        lines.append(f"{each['name']}: {100 * each['share']:.3g}%{recovery}; {slots}: {widths}")
+        share = f"{100 * each['share']:.3g}%"
+        share += " of the file's holding time" * (known["shares_of"] != "requests")
+        lines.append(f"{each['name']}: {share}{recovery}; {slots}: {widths}")
     if len(lines) > _MOST_CLASSES:
         lines[3:-1] = [f"... {len(lines) - 4:,} more"]
     yield from lines

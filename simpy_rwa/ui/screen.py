@@ -34,7 +34,8 @@ def frame(status: Status, width: int, height: int, message: str = "") -> Text:
     body = body[:room] + [Text()] * (room - len(body))
     lines = [*head, *body, Text(printable(footer).replace("\n", " "), "dim")]
     for line in lines:
-        line.truncate(width, overflow="crop")
+        line.rstrip()
+        line.truncate(width, overflow="ellipsis")
     return Text("\n", no_wrap=True).join(lines)
 
 

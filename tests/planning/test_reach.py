@@ -13,6 +13,7 @@ import pytest
 from simpy_rwa.network.classes import Classes, Mode, TrafficClass
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.topology import Link, Topology
+from simpy_rwa.planning.backups import two_paths_within
 from simpy_rwa.planning.methods import plan_routes
 from simpy_rwa.planning.reach import Paths, longest_segments
 from tests.helpers import scenario
@@ -103,3 +104,24 @@ def test_the_key_of_ksp_slots_follows_all_that_its_routes_do():
     wide = {"traffic": {"loads": 1, "classes": [{"slots": 2}]}}
     changes = [{}, {"reach": 2000}, {"guard": 1}, {"conversion": [6]}, wide]
     assert len({scenario(**base | x).algorithms[0].routes.key for x in changes}) == len(changes)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_two_paths_within_a_reach_agree_with_brute_force(seed):
+    graph, rng = (
+        nx.connected_watts_strogatz_graph(8, 4, 0.5, seed=seed),
+        np.random.default_rng(seed),
+    )
+    nx.set_edge_attributes(graph, {edge: int(rng.integers(1, 9)) for edge in graph.edges}, "km")
+    links = [{"between": [a, b], "km": km} for a, b, km in graph.edges(data="km")]
+    network = scenario(topology={"links": links}, reach=7, algorithms=["mcr"]).network
+    served, hopeless = two_paths_within(network, 7, network.weights > 0)
+    expected = []
+    for ends in network.pairs:
+        paths = nx.all_simple_paths(graph, *(int(network.nodes[i]) for i in ends))
+        near = [
+            set(map(frozenset, pairwise(x))) for x in paths if nx.path_weight(graph, x, "km") <= 7
+        ]
+        expected.append(any(a.isdisjoint(b) for a in near for b in near))
+    assert 0 < sum(expected) < len(expected)
+    assert served.tolist() == (~hopeless).tolist() == expected

@@ -279,6 +279,37 @@ def test_pairs_without_a_backup_in_reach_are_counted_for_protected_classes():
     assert not at_the_start(whole(**TRIANGLE, **classes(GOLD, {"name": "plain"} | short)))
 
 
+@pytest.mark.parametrize("routes", ["sp", "ksp-km", "ksp-slots"])
+def test_a_reach_that_leaves_no_backup_is_blamed_and_other_routes_are_not_offered(routes):
+    algorithm = {"policy": "mcr", "routes": routes, "recovery": "dedicated"}
+    made = whole(**TRIANGLE, reach=250, algorithms=[algorithm])
+    with Session(made, Options(jobs=1), heard := Heard()) as session:
+        plan(session, made.route_sets())
+    (notice,) = heard
+    assert "3 of 3 pairs, such as 1–2, have a route but no backup within 250 km" in notice
+    assert "No other routes would serve them" in notice
+
+
+@pytest.mark.parametrize(
+    ("links", "words"),
+    [
+        ([(1, 2, 100), (2, 3, 100)], "or regenerators"),
+        ([(1, 2, 100), (2, 3, 200)], "each path has a single link that is too long"),
+        ([(1, 2, 100), (2, 3, 100), (3, 4, 200)], "could serve only 1 of these pairs"),
+    ],
+)
+def test_regenerators_are_advised_only_where_each_link_is_in_reach(links, words):
+    made = whole(**measured(*links), lightpaths="bidirectional", reach=150)
+    assert words in next(x for x in made.notices if "within" in x)
+
+
+def test_a_reach_in_a_class_and_spread_with_a_reach_get_their_remedies():
+    with pytest.raises(InputError, match=r"classes.*reach.*`modes: \[\{slots"):
+        whole(**classes({"slots": 2, "reach": 900}))
+    with pytest.raises(InputError, match=r"Use one of: .*least-loss"):
+        whole(**TRIANGLE, reach=900, algorithms=["spread"])
+
+
 def test_check_shows_the_classes(tmp_path):
     name = write_scenario(tmp_path, **BASE, **TABLE, **traffic(gbps=[25, 100]), guard=1)
     shown = cli(tmp_path, "check", name).stdout

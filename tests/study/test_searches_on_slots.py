@@ -44,8 +44,12 @@ def test_several_widths_have_the_solved_chains_capacity_and_no_bound(tmp_path):
     ("command", "reach", "words"),
     [
         (("capacity",), 5, "Use the routes `ksp-slots`, or choose a higher blocking"),
-        (("run",), 3, "Add converters or a longer reach, or give the loads"),
-        (("dimension", "--load", 5), 3, "Add converters or a longer reach, or choose"),
+        (("run",), 3, "Add converters and other routes, or a longer reach, or give the loads"),
+        (
+            ("dimension", "--load", 5),
+            3,
+            "Add converters and other routes, or a longer reach, or choose",
+        ),
     ],
 )
 def test_a_target_that_reach_rules_out_is_explained(tmp_path, command, reach, words):
@@ -91,3 +95,33 @@ def test_two_widths_match_exhaustive_search_and_the_design_keeps_its_classes(tmp
     assert found["blocking"] < found["bandwidth_blocking_low"] < found["bandwidth_blocking"]
     (designed,) = simpy_rwa.load_scenario(tmp_path / "o/dimensioned.yaml").cases
     assert designed.network.classes == a_point.network.classes
+
+
+PROTECTED = {"algorithms": [{"policy": "alternate", "recovery": "dedicated"}]}
+
+
+@pytest.mark.parametrize("command", [("capacity",), ("dimension", "--load", 5)])
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"reach": 3, "conversion": "full", "routes_per_pair": 1}, "Try the routes `ksp-slots`"),
+        ({"reach": 1}, "too long even between regenerators. Give a longer reach, or choose"),
+        ({"reach": 3, "routes_per_pair": 2}, "Add converters or a longer reach"),
+        ({"reach": 3, **PROTECTED}, "1–3). Give a longer reach, or choose"),
+        ({"reach": 9, **PROTECTED}, "66.7% of the requests have no backup in reach"),
+        ({"reach": 5, **PROTECTED}, "Give a longer reach, or use `recovery: restore`"),
+        ({"topology": {"links": [[1, 2]]}, **PROTECTED}, "Add links"),
+    ],
+)
+def test_a_refusal_advises_only_what_could_work(tmp_path, command, settings, words):
+    name = write_scenario(tmp_path, **LINK | {"topology": {"links": TRIANGLE}} | settings)
+    assert words in " ".join(cli(tmp_path, command[0], name, *command[1:], status=2).stderr.split())
+
+
+def test_more_fibers_are_not_offered_where_no_backup_is_in_reach(tmp_path):
+    shape = LINK | PROTECTED | {"topology": {"links": TRIANGLE}, "reach": 9, "wavelengths": 40}
+    traffic = {"loads": [5], "classes": [{"name": "gold"}, {"name": "tin", "recovery": "none"}]}
+    name = write_scenario(tmp_path, **shape, traffic=traffic, engine="compiled")
+    said = " ".join(cli(tmp_path, "run", name).stdout.split())
+    assert "Most have no backup in reach" in said
+    assert "--set" not in said

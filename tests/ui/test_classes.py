@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from rich.cells import cell_len
 
 from simpy_rwa.simulation.findings import ByClass
@@ -13,7 +15,9 @@ from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.classes import grouped
-from simpy_rwa.ui.figures.folder import class_chart
+from simpy_rwa.ui.dashboard.remedies import Invocation
+from simpy_rwa.ui.figures import chart
+from simpy_rwa.ui.figures.folder import _words, class_chart
 from simpy_rwa.ui.screen import frame
 from tests.helpers import scenario
 from tests.ui.test_advice import command_in, made_up, said, swept
@@ -37,6 +41,9 @@ def classed(traffic, bandwidths=(0.1, 0.2, 0.3, 0.4), cause="fragmented", **sett
         blocked = tuple(range(1, count + 1))
         shares = tuple(around(x / 1000) for x in blocked)
         found = ByClass(around(bandwidths[place]), shares, (1000,) * count, blocked)
+        if cell.case.failures:  # and drops 2% of the rest
+            dropped = tuple((1000 - x) / 50 for x in blocked)
+            found = replace(found, dropped=dropped, dropping=(around(0.02),) * count)
         outcome = made_up(cell, 1000 + 300 * place, cause)
         sweep = sweep.adding(cell, replace(outcome, by_class=found))
     return sweep
@@ -46,7 +53,7 @@ def test_the_closing_lines_fit_and_a_group_has_its_own_counts_and_no_interval():
     lines = said(classed(RATES)).split("\n")
     assert sum(-(-cell_len(line) // 80) for line in lines) <= 22
     assert any(line.startswith("Bandwidth blocking") for line in lines)
-    at = next(i for i, line in enumerate(lines) if line.startswith("By class"))
+    at = next(i for i, line in enumerate(lines) if line.startswith("Blocking by class"))
     ranges = [(int(a), int(b)) for a, b in re.findall(r"(\d+)–(\d+) Gb/s", lines[at])]
     assert [rate for a, b in ranges for rate in range(a, b + 1)] == list(range(25, 101))
     expected = [((a + b) / 2 - 24) / 1000 for a, b in ranges]
@@ -94,6 +101,7 @@ def test_a_winner_that_turns_away_wide_requests_is_not_hidden():
         ({}, {"reach": 600}, "no_channel", "met a full link", "fibers=3"),
         ({}, {"reach": 600}, "out_of_reach", "no route in reach", "conversion=full"),
         ({}, {"reach": 600, "conversion": "full"}, "out_of_reach", "no route in reach", None),
+        ({}, {"reach": 400}, "out_of_reach", "Single links on those routes are too long", None),
     ],
 )
 def test_causes_and_remedies_suit_the_grid(traffic, settings, cause, words, change):
@@ -110,3 +118,58 @@ def test_dozens_of_classes_are_drawn_by_bit_rate_or_else_by_number():
     places = [x.place["bit rate"] for x in class_chart(rows, rates).values]
     assert places == list(np.arange(20, 201, 10))  # the first class had no request
     assert class_chart(rows, {"c3": 40.0}).values[0].place["class number"] == 2
+
+
+@pytest.mark.parametrize("traffic", [TWO, RATES])
+def test_blocking_and_dropping_by_class_each_say_what_they_are(traffic):
+    lines = said(classed(traffic, failures={"mttf": 10, "mttr": 1})).split("\n")
+    at = next(i for i, line in enumerate(lines) if line.startswith("Dropping by class, 8 Erlangs"))
+    assert lines[at - 5].startswith("Blocking by class, 8 Erlangs")
+    assert set(re.findall(r"\d\.\d+e-\d", " ".join(lines[at + 1 : at + 5]))) == {"2.00e-2"}
+
+
+def test_the_dashboard_says_what_it_cuts():
+    six = ["ksp-ff", "ff-ksp", "fwl", "mcr", "llr", "fplc"]
+    sweep = classed(TWO, [0.1] * 6, algorithms=six, failures={"mttf": 10, "mttr": 1})
+    status = Status(sweep.scenario)
+    status.progress = SweepProgress(replace(sweep, answers={}))
+    status.progress.expected = dict.fromkeys(sweep.asked, 10)
+    status.enter("simulating")
+    title, *lines = frame(status, 60, 24).plain.split("\n")
+    assert title.endswith("…")
+    assert not any(line.endswith("─…") for line in lines)
+    at = next(i for i, line in enumerate(lines) if line.startswith("By class"))
+    shown = sum(bool(re.match("[A-F] ", line)) for line in lines[at:])
+    assert lines[at - 1].startswith(f"Showing {shown} of 6 algorithms")
+
+
+def test_a_remedy_replaces_the_override_of_its_key():
+    run = Invocation(("s", "--set", "fibers=2", "--engine", "simpy", "--set", "seed=2"), Path("o"))
+    words = command_in(said(classed(TWO, cause="no_channel"), run))
+    assert words[1:-2] == ["s", "--engine", "simpy", "--set", "seed=2", "--set", "fibers=3"]
+
+
+@pytest.mark.parametrize("panels", [1, 4])
+def test_arrows_of_upper_limits_end_inside_the_axes(tmp_path, monkeypatch, panels):
+    drawn, save = [], Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda x, *a, **k: drawn.append(x) or save(x, *a, **k))
+    values = [
+        chart.Value({"algorithm": f"a{i}", "class": f"c{n}", "load": load}, *figures)
+        for i in range(5)
+        for n in range(panels)
+        for load, figures in ((1, (0, 0, 1e-4)), (2, (0.1, 0.09, 0.11)))
+    ]
+    chart.save(chart.Chart(values, "y"), [tmp_path / "a.png"], "title", "small\nprint")
+    arrows = [
+        (x, line) for x in drawn[0].axes for line in x.lines if 1e-4 in list(line.get_ydata())
+    ]
+    assert len(arrows) == 5 * panels
+    for axes, line in arrows:
+        points = (axes.transData.transform((1, 1e-4))[1] - axes.bbox.y0) * 72 / drawn[0].dpi
+        assert points > line.get_markersize() / 2
+
+
+def test_a_figure_tells_a_short_warm_up_from_a_short_run():
+    cold, short = (_words([Path("a")], [{}], [{"caution": x}])[1] for x in ("cold", "short"))
+    assert ("warm-up" in cold, "too short" in cold) == (True, False)
+    assert ("warm-up" in short, "too short" in short) == (False, True)

@@ -13,6 +13,8 @@ from simpy_rwa.results.folder import Folder
 from simpy_rwa.results.record import record_of, record_text
 from simpy_rwa.results.store import point_key
 from simpy_rwa.scenario.case import AUTO_LOADS, Case, Plans, Scenario
+from simpy_rwa.scenario.one_fiber import one_fiber_notices
+from simpy_rwa.scenario.reach import in_cases
 from simpy_rwa.scenario.values import number
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study.capacity import jobs
@@ -42,6 +44,8 @@ class CapacityQuestion(Question[Capacities]):
         cases = self.scenario.cases
         targets = [Target(case, x, self._blocking) for case in cases for x in case.algorithms]
         plans = plan(runner.session, self.scenario.route_sets())
+        for text in in_cases(cases, one_fiber_notices):
+            runner.session.watcher.notice(text)
         searches = _Searches(runner, plans, targets, precise=True)
         self.progress = searches.progress
         if reused := len(searches.progress.finished.answers):
@@ -101,7 +105,7 @@ class _Searches:
             point = target.case.point(target.algorithm, plans, 1.0)
             who = target.case.named(("" if precise else "loads: auto: ") + target.algorithm.label)
             way = "choose a higher blocking" if precise else "give the loads yourself"
-            check_reach(point.network, point.routes, target.blocking, who, way)
+            check_reach(point.network, point.routes, point.rules, target.blocking, who, way)
             point = replace(point, requests=1, engine="compiled")
             point = point if precise else replace(point, precision=None)
             key = digest(point_key(point), code_digest("study/capacity"), target.blocking, precise)

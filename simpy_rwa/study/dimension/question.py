@@ -13,6 +13,7 @@ from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.results.finished import Target
 from simpy_rwa.results.folder import Folder
 from simpy_rwa.results.store import point_key
+from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.simulation.point import Outcome, Point, Progress
@@ -107,16 +108,17 @@ class _Designer:
         targets = tuple(Target(case, algorithm, goal.blocking) for algorithm in case.algorithms)
         for algorithm in case.algorithms:
             planned = self._plans.get(algorithm.routes.key) if algorithm.routes else None
-            self._check_reach(algorithm.label, planned.routes if planned else RouteTable.of(()))
+            self._check_reach(algorithm, planned.routes if planned else RouteTable.of(()))
         self._bound, self._guess = self._analysed()
         bound = round(self._bound.cost - self._installed, 6)
         self.progress = DimensionProgress(
             Designs(session.scenario, {}, targets, goal=goal, bound=bound)
         )
 
-    def _check_reach(self, label: str, routes: RouteTable) -> None:
+    def _check_reach(self, algorithm: Algorithm, routes: RouteTable) -> None:
         network, blocking = self._case.network, self._goal.blocking
-        check_reach(network, routes, blocking, label, "choose a higher blocking")
+        way = "choose a higher blocking"
+        check_reach(network, routes, algorithm.rules, blocking, algorithm.label, way)
 
     def _analysed(self) -> tuple[FiberBound, Fibers]:
         problem, answers = self._problem, list[tuple[FiberBound | None, list[int]]]()
@@ -152,7 +154,8 @@ class _Designer:
             if not (equal := search.equal(self._bound.equal, max(self._guess))):
                 if (routes := target.algorithm.routes) and routes.seconds:
                     # These are planned for each trial, so they could not be checked at the start.
-                    self._check_reach(label, plan(self._session, [routes])[routes.key].routes)
+                    planned = plan(self._session, [routes])[routes.key]
+                    self._check_reach(target.algorithm, planned.routes)
                 raise InputError(
                     f"{label} blocks more than {problem.blocking:g} even with far more fibers than "
                     "the load needs. Choose a higher blocking, or another policy."

@@ -7,6 +7,8 @@ from simpy_rwa.errors import counted
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.folder import Folder
 from simpy_rwa.results.store import point_key
+from simpy_rwa.scenario.one_fiber import one_fiber_notices
+from simpy_rwa.scenario.reach import in_cases
 from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.study import jobs
 from simpy_rwa.study.capacity.question import loads_of
@@ -32,6 +34,8 @@ class SweepQuestion(Question[Sweep]):
         # This process only waits while the workers plan, and a large network's bound takes seconds.
         bounds = (case.bound for case in scenario.cases if case.bounded)
         threading.Thread(target=list, args=[bounds], daemon=True).start()
+        for text in in_cases(scenario.cases, one_fiber_notices):
+            session.watcher.notice(text)
         plans = plan(session, scenario.route_sets())
         runner.folder.guard(writing.route_texts(scenario, plans, runner.folder, taken_only=True))
         if not session.options.trace and (runner.folder.path / "traces/0.jsonl").is_file():

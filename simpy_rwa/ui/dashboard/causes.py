@@ -7,8 +7,14 @@ import numpy as np
 from rich.text import Text
 
 from simpy_rwa.errors import counted, listed, printable
+from simpy_rwa.network.widths import share_out_of_reach
+from simpy_rwa.planning.backups import never_backed, share_of
+from simpy_rwa.planning.reach import with_regenerators
+from simpy_rwa.planning.route_ranges import route_ranges
+from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.results.classes import is_flexible
 from simpy_rwa.results.finished import Cell, Sweep, featured
+from simpy_rwa.scenario.reach import protected_classes
 from simpy_rwa.simulation.point import CAUSES, Outcome
 from simpy_rwa.ui.dashboard import remedies
 from simpy_rwa.ui.dashboard.remedies import Invocation, Remedy, command_lines, first_test
@@ -77,6 +83,8 @@ def cause_lines(sweep: Sweep, width: int, run: Invocation) -> Iterator[Text]:
         text = _statement(cell, *main)
         report = _report(cell, main[1])
         offered = report.remedies if report.helps_the_unserved or not _cut_off(outcome) else ()
+        if reason := _beyond_remedy(sweep, cell, outcome, main[1]):
+            text, offered = f"{text} {reason}", ()
     elif blocked:
         text = f"{name} blocked {counted(blocked, 'request')}, too few to say why or where."
     else:
@@ -127,6 +135,24 @@ def _cut_off(outcome: Outcome) -> bool:
     """Whether most of the loss is of pairs that were never served, for lack of a path."""
     requests, lost, _, _ = outcome.pairs.unpack()
     return bool(2 * lost[(lost == requests) & (lost >= _LEAST_OF_A_PAIR)].sum() > lost.sum())
+
+
+def _beyond_remedy(sweep: Sweep, cell: Cell, outcome: Outcome, cause: str) -> str:
+    """Why a cause's usual remedies could do little or nothing. Empty if they might work."""
+    network, routes = cell.case.network, cell.algorithm.routes
+    plan = sweep.plans.get(routes.key) if routes else None
+    table = plan.routes if plan else RouteTable.of(())
+    if cause == "out_of_reach":
+        both = network, with_regenerators(network)
+        now, then = (share_out_of_reach(x, route_ranges(x, table)) for x in both)
+        return "Single links on those routes are too long." * (0 < now <= then)
+    if cause == "no_backup":
+        protects = protected_classes(network, cell.algorithm.rules)
+        never = share_of(network, never_backed(network, table, protects))
+        if 2 * never * outcome.bins.requests > outcome.causes[CAUSES.index(cause)]:
+            lack = "in reach" if network.classes.limited else "route"
+            return f"Most have no backup {lack}, however many fibers there are."
+    return ""
 
 
 def _other_causes(sweep: Sweep, told: Cell, told_cause: str) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The table of blocking by class at one load: a row for each algorithm, a column for each class."""
+"""Blocking or dropping by class at one load: a row for each algorithm, a column for each class."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -46,16 +46,27 @@ def grouped(classes: Classes, most: int) -> list[Group]:
 
 
 def class_lines(
-    sweep: Sweep, running: Mapping[Cell, Progress], at: Cell, width: int, height: int
+    sweep: Sweep,
+    running: Mapping[Cell, Progress],
+    at: Cell,
+    width: int,
+    height: int,
+    title: str = "By class",
+    dropping: bool = False,
 ) -> list[Text]:
     """For the case and load of ``at``: as many algorithms as fit, with its own among them."""
     case, classes = at.case, at.case.network.classes
-    lines = [Text(printable(f"With {case.label}:"))] if case.values else []
-    if len(classes) < 2 or (room := height - len(lines) - 1) < 1:
-        return []
     cells = [cell for cell in sweep.asked if (cell.case, cell.load) == (case, at.load)]
+    room = height - 1 - bool(case.values or len(cells) >= height)
+    if len(classes) < 2 or room < 1:
+        return []
+    rows = window(cells.index(at), room, len(cells))
+    notes = [f"With {case.label}:"] * bool(case.values)
+    if len(rows) < len(cells):  # first, since a long label may be cut
+        notes.insert(0, f"Showing {len(rows)} of {len(cells)} algorithms; classes.csv has all.")
+    lines = [Text(printable(" ".join(notes)))] if notes else []
     names = [f"{letter(row)} {cell.algorithm.label}" for row, cell in enumerate(cells)]
-    head = f"By class, {load_text(at.load)} Erlangs"
+    head = f"{title}, {load_text(at.load)} Erlangs"
     left = max(len(head), min(width // 4, max(map(cell_len, names))))
     groups = grouped(classes, max(1, (width - left) // _BARE))
     if len(groups) < len(classes):  # the name of a group needs room
@@ -63,28 +74,32 @@ def class_lines(
     column = max(_BARE, min(_WIDEST, (width - left) // len(groups)))
     heads = (_right(group.name, column) for group in groups)
     lines.append(Text.assemble(fitted(head, left), *heads, style="bold"))
-    for row in window(cells.index(at), room, len(cells)):
+    for row in rows:
         texts, style = ["·"] * len(groups), "dim"
         if (outcome := sweep.answers.get(cells[row])) and outcome.by_class:
-            texts = [_figure(outcome.by_class, x, column) + marks_of(outcome) for x in groups]
+            found, marks = outcome.by_class, marks_of(outcome)
+            texts = [_figure(found, group, column, dropping) + marks for group in groups]
             style = ""
         elif (latest := running.get(cells[row])) and latest.by_class:
-            texts = ["~" + _figure(latest.by_class, group, column) for group in groups]
+            texts = ["~" + _figure(latest.by_class, x, column, dropping) for x in groups]
             style = "italic bold"
         figures = ((f" {text:>{column - 1}}", style) for text in texts)
         lines.append(Text.assemble(fitted(names[row], left, colour(row)), *figures))
     return lines
 
 
-def _figure(found: ByClass, group: Group, column: int) -> str:
+def _figure(found: ByClass, group: Group, column: int, dropping: bool) -> str:
     """A group has no interval, since only those of single classes are measured."""
     first, *others = group.members
-    estimate = None if others else found.blocking[first]
+    estimate = None if others else (found.dropping if dropping else found.blocking)[first]
     if estimate and (column >= _WITH_INTERVAL or estimate.few):
         return blocking_text(estimate, False).replace(" ±", "±")
     requests = sum(found.requests[i] for i in group.members)
     blocked = sum(found.blocked[i] for i in group.members)
-    return scientific(blocked / requests) if requests else "no data"
+    lost, among = blocked, requests
+    if dropping:
+        lost, among = sum(found.dropped[i] for i in group.members), requests - blocked
+    return scientific(lost / among) if among else "no data"
 
 
 def _right(name: str, width: int) -> Text:

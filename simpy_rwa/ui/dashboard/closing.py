@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from rich.cells import cell_len
@@ -77,12 +78,18 @@ def _tables(
 
 
 def _by_class(sweep: Sweep, width: int, room: int) -> list[Text]:
-    """As much as ``room`` takes, or all of it if the screen is overfull anyway."""
+    """As much as ``room`` takes, or all of it if it cannot fit on the screen anyway."""
     several = tuple(cell for cell, _ in sweep if len(cell.case.network.classes) > 1)
     if not several:
         return []
-    cell, _ = featured(replace(sweep, asked=several))
-    return class_lines(sweep, {}, cell, width, room if room >= 0 else _MOST_LINES)
+    cell, outcome = featured(replace(sweep, asked=several))
+    table = partial(class_lines, sweep, {}, cell, width)
+    blocking = table(_MOST_LINES, "Blocking by class")
+    if cell.case.failures and by_class(outcome).dropping:
+        return blocking + table(_MOST_LINES, "Dropping by class", dropping=True)
+    if room < 0:
+        return blocking
+    return table(room, "Blocking by class") or [Text("Blocking by class is in classes.csv.")][:room]
 
 
 def _remarks(

@@ -20,8 +20,11 @@ def bar(share: float, width: int, marks: str = "█░") -> Text:
 
 
 def rule(title: str, width: int) -> Text:
-    title = printable(title)
-    return Text.assemble(("── ", "dim"), (title, "bold"), (" " + "─" * width, "dim"))
+    line = Text.assemble(("── ", "dim"), (printable(title), "bold"))
+    line.truncate(width, overflow="ellipsis")
+    line.append(" " + "─" * width, "dim")
+    line.truncate(width, overflow="crop")
+    return line
 
 
 def beside(left: list[Text], width: int, right: list[Text]) -> list[Text]:

@@ -4,7 +4,7 @@ import math
 import os
 import shlex
 import subprocess
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from simpy_rwa.errors import InputError
 from simpy_rwa.results.finished import Cell
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Scenario
+from simpy_rwa.scenario.reach import takes_converters
 from simpy_rwa.scenario.resolving import override, resolve
 
 Changes = dict[str, Any]  # new values, by dotted key
@@ -26,6 +27,16 @@ class Invocation:
 
     words: tuple[str, ...]  # the scenario and its overrides, as they were typed
     out: Path
+
+    def without(self, keys: Collection[str]) -> list[str]:
+        """Its words, less the overrides that new values of ``keys`` would replace."""
+        name, *options = self.words  # each option has one value
+        replaced = tuple(f"{key}." for key in keys)
+        kept = [name]
+        for option, value in zip(options[::2], options[1::2], strict=True):
+            if option != "--set" or not f"{value.partition('=')[0].strip()}.".startswith(replaced):
+                kept += [option, value]
+        return kept
 
 
 @dataclass(frozen=True)
@@ -46,8 +57,7 @@ def _entry(cell: Cell) -> Any:
 
 
 def _converts(algorithm: Algorithm) -> bool:
-    rules = algorithm.rules
-    return rules.kind.converts and rules.assignment_kind.converts and not rules.protects
+    return takes_converters(algorithm.rules)
 
 
 def _converters(cell: Cell) -> Changes | None:
@@ -133,7 +143,7 @@ def first_test(
         except (InputError, yaml.YAMLError):
             continue
         options = (word for each in sets for word in ("--set", each))
-        return remedy, [*run.words, *options, "--out", str(run.out / remedy.folder)]
+        return remedy, [*run.without(changes), *options, "--out", str(run.out / remedy.folder)]
     return None
 
 

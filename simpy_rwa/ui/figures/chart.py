@@ -93,11 +93,11 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
     curves: dict[tuple[int, ...], list[Value]] = defaultdict(list)
     for value in values:
         curves[tuple(each.values.index(each.of(value.place)) for each in plan.curves)].append(value)
-    entries, limited = {}, False
+    entries, limits = {}, []
     scale = 0.45 if plan.x.keys[0] in CLASS_AXES else 1.0  # for dozens of points on a curve
     for numbers, own in sorted(curves.items()):
         points = [marks.Mark(plan.x.position(x.place), x.y, x.low, x.high) for x in own]
-        limited |= any(point.is_limit for point in points)
+        limits += [point.high for point in points if point.is_limit]
         sizes = [len(each.values) for each in plan.curves]
         variant = sum(n * math.prod(sizes[i + 1 :]) for i, n in enumerate(numbers) if i)
         drawn = marks.draw_curve(
@@ -107,7 +107,7 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
             drawn.lines[0].set_linestyle("none")
         if label := ", ".join(each.label(own[0].place) for each in plan.curves):
             entries[label] = drawn
-    if limited:
+    if limits:
         entries[marks.LIMIT] = marks.draw_limits(axes, [])
     if not values:
         axes.text(0.5, 0.5, "all are 0", ha="center", transform=axes.transAxes)
@@ -116,6 +116,8 @@ def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> di
     if chart.logarithmic:
         axes.set_yscale("log")
     entries |= _bound(axes, chart, plan, values)
+    if limits:
+        marks.make_room_for_limits(axes, min(limits), scale)
     if chart.logarithmic:
         marks.label_powers(axes)
     _x_axis(axes, plan.x, 36 if plan.panels else 52)

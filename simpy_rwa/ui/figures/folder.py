@@ -30,6 +30,7 @@ from simpy_rwa.ui.figures.timeline import plot_timeline
 
 _BLOCKING = "Blocking probability"
 _MOST_CLASSES = 12  # that get a curve or a panel each
+_CAUTIONS = {"short": "are too short to trust", "cold": "had too little warm-up"}
 
 
 def plot_fibers(folder: Path, to: Path) -> list[Path]:
@@ -307,6 +308,7 @@ def _words(
     if rows and all(row.get("ci_low") == row.get("ci_high") for row in rows):
         bars = "one run, with no steady state and no intervals"
     details = "; ".join(filter(None, (", ".join(common), bars)))
-    if any({"short", "cold"} & set((row.get("caution") or "").split()) for row in rows):
-        details += "\nSome runs are too short to trust: see the table's caution column"
+    marked = {name for row in rows for name in (row.get("caution") or "").split()}
+    if faults := [words for name, words in _CAUTIONS.items() if name in marked]:
+        details += f"\nSome runs {', and some '.join(faults)}: see the table's caution column"
     return "; ".join(dict.fromkeys(map(str, titles))), details

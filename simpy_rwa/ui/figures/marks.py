@@ -11,6 +11,7 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#
 _MARKERS = "osD^PX*h<>p"
 _DASHES = ("-", "--", "-.", ":")
 LIMIT = "upper limit only"
+_LONGEST_ARROW = 26  # points
 
 
 class Mark(NamedTuple):
@@ -72,6 +73,16 @@ def draw_limits(
         clip_on=False,
         **look,
     )[0]
+
+
+def make_room_for_limits(axes: Axes, lowest: float, scale: float) -> None:
+    """Lower the y axis until an arrow that hangs from ``lowest`` ends inside it."""
+    # The layout is made last, and a caption may then take a good part of this height.
+    points = 0.7 * 72 * axes.bbox.height / axes.figure.dpi
+    share, axis = min(0.5, _LONGEST_ARROW * scale / points), axes.yaxis.get_transform()
+    bottom, top, start = axis.transform([*axes.get_ylim(), lowest])
+    needed = (start - share * top) / (1 - share)
+    axes.set_ylim(*axis.inverted().transform([min(bottom, needed), top]))
 
 
 def draw_bound(axes: Axes, points: Sequence[tuple[float, float]]) -> Any:

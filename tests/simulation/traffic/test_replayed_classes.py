@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from simpy_rwa.errors import InputError
+from simpy_rwa.ui.facts import fact_lines
 from tests.helpers import point, scenario, traced
 from tests.policies.user.test_slots import CLASSES, FIRST_FIT, PLAIN
 
@@ -100,3 +101,12 @@ def test_a_scenario_without_classes_says_that_it_ignores_them(tmp_path):
 def test_mistakes_are_named(tmp_path, column, cells, traffic, message):
     with pytest.raises(InputError, match=message):
         replaying(tmp_path, column, cells, traffic, **{} if traffic else FORMATS)
+
+
+def test_check_says_when_shares_are_of_holding_time(tmp_path):
+    def shown(**share):
+        listed = {"classes": [{"name": "a", **share}, {"name": "b"}]}
+        return "\n".join(fact_lines(replaying(tmp_path, "class", "aabb", listed).whole))
+
+    assert "a: 30% of the file's holding time;" in shown()  # 1 + 2 of 10
+    assert "a: 75%;" in shown(share=3)
