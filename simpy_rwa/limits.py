@@ -2,6 +2,7 @@
 
 NODES = 1000
 LINKS = 10_000
+LINES = 32  # between the same two nodes: a route names a node and a line in 15 bits
 WAVELENGTHS = 4096
 FIBERS = 1024
 CLASSES = 1000

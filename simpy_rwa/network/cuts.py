@@ -111,7 +111,8 @@ class _Cuts:
     def __init__(self, network: Network) -> None:
         self._size = size = len(network.nodes)
         fibers, traffic = np.zeros((size, size)), np.zeros((size, size))
-        fibers[*network.ends.T] = fibers[*network.ends.T[::-1]] = network.fibers
+        np.add.at(fibers, tuple(network.ends.T), network.fibers)
+        fibers = np.maximum(fibers, fibers.T)  # a bidirectional link is listed one way
         traffic[*network.pairs.T] = network.weights / network.weights.sum()
         # What leaves the inside, by each of these, is a cut's three figures.
         both = (traffic + traffic.T, 0 * traffic) if network.bidirectional else (traffic, traffic.T)

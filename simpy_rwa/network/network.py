@@ -9,9 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simpy_rwa import limits
 from simpy_rwa.cache import digest
 from simpy_rwa.network.classes import Classes
 from simpy_rwa.network.topology import Topology, node_order
+
+# A route is its stops. A stop is a node, plus LINE for each earlier line that joins the same two
+# nodes as the link that led to it. So without parallel lines, a route is just its nodes.
+LINE = 1 << limits.NODES.bit_length()
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,8 @@ class Network:
     Nodes are numbered in the order of their names, and links and pairs in the order of their
     ends, so nothing depends on the order of a file. A link here is what holds channels: one
     direction of a topology's link if lightpaths are unidirectional, and both otherwise.
-    Bidirectional links and pairs have their lower node first.
+    Bidirectional links and pairs have their lower node first. Several links may join the same two
+    nodes. They are that pair's lines, and follow each other in the order of their source.
     """
 
     topology: Topology
@@ -62,11 +68,11 @@ class Network:
         nodes = tuple(sorted(topology.nodes, key=node_order))
         number = {name: i for i, name in enumerate(nodes)}
         links = {}
-        for link in topology.links:
+        for i, link in enumerate(topology.links):
             a, b = sorted((number[link.a], number[link.b]))
-            links[a, b] = link
+            links[a, b, i] = link
             if not bidirectional:
-                links[b, a] = link
+                links[b, a, i] = link
         ends = sorted(links)
 
         matrix = np.full((len(nodes), len(nodes)), float(default_weight))
@@ -81,7 +87,7 @@ class Network:
             nodes=nodes,
             bidirectional=bidirectional,
             wavelengths=wavelengths,
-            ends=np.array(ends, dtype=np.int64),
+            ends=np.array([e[:2] for e in ends], dtype=np.int64),
             fibers=np.array([links[e].fibers or fibers for e in ends], dtype=np.int64),
             km=np.array([links[e].km for e in ends], dtype=np.float64),
             pairs=np.ascontiguousarray(np.argwhere(is_pair)),
@@ -112,8 +118,31 @@ class Network:
 
     @cached_property
     def link_between(self) -> dict[tuple[int, int], int]:
-        """The link that a step from one node to the next uses."""
-        return self._numbered(self.ends)
+        """The link from one node to the next. Any further lines are the links after it."""
+        return {
+            step: link - int(self.lines[link]) for step, link in self._numbered(self.ends).items()
+        }
+
+    @cached_property
+    def lines(self) -> NDArray[np.int64]:
+        """For each link: how many earlier links have the same ends."""
+        keys = self.ends @ [len(self.nodes), 1]
+        return np.arange(len(keys)) - np.searchsorted(keys, keys)
+
+    @cached_property
+    def line_counts(self) -> NDArray[np.int64]:
+        """For each link: how many links have its ends, with itself."""
+        keys = self.ends @ [len(self.nodes), 1]
+        return np.searchsorted(keys, keys, side="right") - np.searchsorted(keys, keys)
+
+    @cached_property
+    def link_onto(self) -> dict[tuple[int, int], int]:
+        """The link from a node to the next stop."""
+        return {
+            (a, b + LINE * line): link + line
+            for (a, b), link in self.link_between.items()
+            for line in range(self.line_counts[link])
+        }
 
     @cached_property
     def link_matrix(self) -> NDArray[np.int32]:
@@ -129,17 +158,28 @@ class Network:
     @cached_property
     def adjacency(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
         """``(first, head, link)``: arcs ``first[u]:first[u + 1]`` leave u, by rising head."""
-        arcs = np.array(sorted((u, v, link) for (u, v), link in self.link_between.items()))
+        arcs = np.array(sorted((u, v % LINE, link) for (u, v), link in self.link_onto.items()))
         first = np.searchsorted(arcs[:, 0], np.arange(len(self.nodes) + 1))
         return first, arcs[:, 1].copy(), arcs[:, 2].copy()
+
+    def least_graph(self, costs: NDArray[np.float64]) -> tuple[Any, NDArray[np.int64]]:
+        """For scipy: the graph of the links' costs, with only the cheapest of parallel lines.
+
+        Also returns the arcs of ``adjacency`` that it has.
+        """
+        from scipy.sparse import csr_array
+
+        first, head, link = self.adjacency
+        leading = self.lines[link] == 0
+        arcs = np.lexsort((costs[link], np.cumsum(leading)))[leading]
+        return csr_array((costs[link[arcs]], head[arcs], np.searchsorted(arcs, first))), arcs
 
     @cached_property
     def hops_between(self) -> NDArray[np.float64]:
         """The fewest hops from each node to each other."""
-        from scipy.sparse import csgraph, csr_array
+        from scipy.sparse import csgraph
 
-        first, head, _ = self.adjacency
-        graph = csr_array((np.ones(len(head)), head, first))
+        graph, _ = self.least_graph(np.ones(len(self.ends)))
         return np.asarray(csgraph.shortest_path(graph, unweighted=True))
 
     @cached_property
@@ -155,7 +195,19 @@ class Network:
     @cached_property
     def span_of(self) -> NDArray[np.int64]:
         """For each link, its row of ``spans``."""
-        return np.unique(np.sort(self.ends, axis=1), axis=0, return_inverse=True)[1].ravel()
+        keys = np.column_stack([np.sort(self.ends, axis=1), self.lines])
+        return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+    @cached_property
+    def span_lines(self) -> list[int | None]:
+        """For each span: its line's number, from 1, or None if it alone joins its nodes."""
+        return [x or None for x in self.by_span((self.lines + 1) * (self.line_counts > 1)).tolist()]
+
+    def spans_between(self, a: int, b: int) -> range:
+        """The rows of ``spans`` that join two nodes, by line."""
+        if (link := self.link_between.get((a, b))) is None:
+            return range(0)
+        return range(self.span_of[link], self.span_of[link] + self.line_counts[link])
 
     def by_span(self, values: NDArray[Any]) -> NDArray[Any]:
         """The greater of the two directions' values."""
@@ -171,17 +223,17 @@ class Network:
         return int(self.fibers.sum()) * self.wavelengths
 
     def links_of(self, path: Sequence[int]) -> list[int]:
-        """The links along a sequence of nodes."""
-        return [self.link_between[step] for step in pairwise(path)]
+        """The links along a sequence of stops."""
+        return [self.link_onto[a % LINE, b] for a, b in pairwise(path)]
 
     def segments_of(self, path: Sequence[int]) -> list[Sequence[int]]:
-        """A sequence of nodes, cut at each converter that it passes through."""
-        inner = [i for i, node in enumerate(path[1:-1], 1) if node in self.converters]
+        """A sequence of stops, cut at each converter that it passes through."""
+        inner = [i for i, node in enumerate(path[1:-1], 1) if node % LINE in self.converters]
         return [path[start : end + 1] for start, end in pairwise([0, *inner, len(path) - 1])]
 
     def names_along(self, source: int, links: Sequence[int]) -> list[str]:
         """The nodes that some links lead through, from ``source``."""
-        route = [source]
+        route = [source % LINE]
         for a, b in self.ends[links].tolist():
             route.append(a + b - route[-1])  # the link's other end
         return [self.nodes[node] for node in route]
@@ -205,8 +257,14 @@ class Network:
         """A link or pair as people read it."""
         return ("–" if self.bidirectional else "→").join(self.nodes[node] for node in ends)
 
+    def link_label(self, link: int | np.integer[Any]) -> str:
+        return self.label(self.ends[link]) + self._line_label(int(self.span_of[link]))
+
     def span_label(self, span: int) -> str:
-        return "–".join(self.nodes[node] for node in self.spans[span])
+        return "–".join(self.nodes[node] for node in self.spans[span]) + self._line_label(span)
+
+    def _line_label(self, span: int) -> str:
+        return f" line {line}" if (line := self.span_lines[span]) else ""
 
     def _numbered(self, ends: NDArray[np.int64]) -> dict[tuple[int, int], int]:
         numbers = {(a, b): i for i, (a, b) in enumerate(ends.tolist())}

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 
 
 @dataclass(frozen=True)
@@ -52,20 +51,22 @@ class Risks:
         return np.flatnonzero(np.isin(self.network.span_of, self.spans_of(risk)))
 
     def along(self, path: Sequence[int]) -> set[int]:
-        """The guarded risks of a route, given as its nodes. A backup shares none of them."""
-        risks = set[int]().union(*map(self._of_step.__getitem__, pairwise(path)))
+        """The guarded risks of a route, given as its stops. A backup shares none of them."""
+        nodes = [stop % LINE for stop in path[:-1]]
+        steps = zip(nodes, path[1:], strict=True)
+        risks = set[int]().union(*map(self._of_step.__getitem__, steps))
         if self.network.node_disjoint:
-            risks.update(map(self.nodes.__getitem__, path[1:-1]))
+            risks.update(map(self.nodes.__getitem__, nodes[1:]))
         return risks
 
     @cached_property
     def _of_step(self) -> dict[tuple[int, int], set[int]]:
-        """The link and the groups of each step from one node to the next."""
+        """The link and the groups of each step from a node to the next stop."""
         network, of_span = self.network, [{span} for span in self.links]
         for risk, group in zip(self.groups, network.groups, strict=True):
             for span in group.spans:
                 of_span[span].add(risk)
-        return {step: of_span[network.span_of[link]] for step, link in network.link_between.items()}
+        return {step: of_span[network.span_of[link]] for step, link in network.link_onto.items()}
 
     def cut_off(self, risk: int) -> NDArray[np.bool_]:
         """For each pair: whether no path at all joins its two nodes while a risk is down."""

@@ -20,7 +20,7 @@ class Link:
 
 @dataclass(frozen=True)
 class Topology:
-    """A simple graph, with whatever else its source knew."""
+    """A graph without loops, with whatever else its source knew."""
 
     name: str
     nodes: tuple[str, ...]  # in the order of its source

@@ -30,12 +30,11 @@ def places(network: Network) -> int:
 
 def least_ranges(network: Network) -> Integers:
     """For each pair, a range of lengths such that no path has all its segments in nearer ones."""
-    from scipy.sparse import csgraph, csr_array
+    from scipy.sparse import csgraph
 
     if not network.classes.limited:
         return np.zeros(len(network.pairs), dtype=np.int64)
-    first, head, link = network.adjacency
-    km = csgraph.dijkstra(csr_array((network.km[link], head, first)))
+    km = csgraph.dijkstra(network.least_graph(network.km)[0])
     for node in network.converters:
         km = np.minimum(km, np.maximum(km[:, node, None], km[node]))
     return network.classes.range_of(km[*network.pairs.T])

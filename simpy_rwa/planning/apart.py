@@ -6,15 +6,16 @@ search for two routes has a limit, and says when it reached it.
 
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
+from itertools import pairwise
 from math import inf
 
 import numpy as np
 
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 from simpy_rwa.network.risks import Risks
 from simpy_rwa.planning.flow import Graph, augment, fewest_hops, split
 from simpy_rwa.planning.plan import by_hops
-from simpy_rwa.planning.route_table import Route
+from simpy_rwa.planning.route_table import Route, reverse
 
 MOST_TRIES = 500  # first routes that are tried for one pair
 
@@ -27,9 +28,14 @@ class Apart:
         self._graph = Graph.of(network).as_lists()
         self._neighbours = [0] * len(network.nodes)
         self._steps: list[list[tuple[int, int]]] = [[] for _ in self.risks.guarded]  # by risk
-        for a, b in network.link_between:
+        self._lines: dict[tuple[int, int], list[set[int]]] = {}  # the risks of parallel lines
+        for (a, stop), link in network.link_onto.items():
+            b, risks = stop % LINE, self.risks.along((a, stop))
             self._neighbours[a] |= 1 << b
-            for risk in self.risks.along((a, b)):
+            if network.line_counts[link] > 1:
+                self._lines.setdefault((a, b), []).append(risks)
+                continue
+            for risk in risks:
                 self._steps[risk].append((a, ~(1 << b)))
         self._first_node = self.risks.nodes.start
         if network.node_disjoint:
@@ -38,6 +44,11 @@ class Apart:
     def shortest(self, source: int, end: int, avoided: Iterable[int]) -> Route | None:
         """The path of fewest hops, then of lowest nodes, that has none of some risks."""
         neighbours, unseen = self._neighbours.copy(), ~(1 << end)
+        avoided, lines = set(avoided), {}
+        for (a, b), each in self._lines.items():
+            if (line := next((i for i, x in enumerate(each) if avoided.isdisjoint(x)), -1)) < 0:
+                neighbours[a] &= ~(1 << b)
+            lines[a, b] = LINE * line
         for risk in avoided:
             if risk >= self._first_node:
                 unseen &= ~(1 << risk - self._first_node)
@@ -58,7 +69,7 @@ class Apart:
         for nearer in (level, *reversed(levels)):
             onward = nearer & neighbours[path[-1]]
             path.append((onward & -onward).bit_length() - 1)
-        return tuple(path)
+        return (source, *(b + lines.get((a, b), 0) for a, b in pairwise(path)))
 
     def greedy(
         self, source: int, end: int, count: int, routes: Sequence[Route] = (), links: bool = False
@@ -93,7 +104,7 @@ class Apart:
         """Two routes that share no risk. Empty if there are none, and None if that is not known."""
         if source > end:  # so that both directions get the same answer
             found = self.two(end, source)
-            return found and [route[::-1] for route in found]
+            return found and list(map(reverse, found))
         if len(found := self.greedy(source, end, 2)) == 2:
             return found
         if len(found := self.by_flow(source, end, 2)) < 2:
@@ -137,9 +148,11 @@ def _halved(graph: Graph) -> tuple[Graph, list[float]]:
     finite cost: it serves only to undo a step.
     """
     size = len(graph.queue)
-    onward = [(a + size, b) for a, b in zip(graph.tail, graph.head, strict=True)]
-    onward += [(node, node + size) for node in range(size)]
-    arcs = sorted([(a, b, 1.0) for a, b in onward] + [(b, a, inf) for a, b in onward])
-    tail, head, costs = (np.array(column) for column in zip(*arcs, strict=True))
+    onward = [
+        (a + size, *rest) for a, *rest in zip(graph.tail, graph.head, graph.stop, strict=True)
+    ]
+    onward += [(node, node + size, node) for node in range(size)]
+    arcs = sorted([(*arc, 1.0) for arc in onward] + [(b, a, stop, inf) for a, b, stop in onward])
+    tail, head, stop, costs = (np.array(column) for column in zip(*arcs, strict=True))
     first = np.searchsorted(tail, np.arange(2 * size + 1))
-    return Graph.of_arcs(first, head).as_lists(), costs.tolist()
+    return Graph.of_arcs(first, head, stop).as_lists(), costs.tolist()

@@ -1,15 +1,15 @@
 """Which pairs can have a working route and a backup, both within a reach."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
+from simpy_rwa.network.risks import Risks
 from simpy_rwa.network.widths import usable_widths
-from simpy_rwa.planning.disjoint import disjoint_paths, lone_routes
+from simpy_rwa.planning.disjoint import lone_routes, protectable
 from simpy_rwa.planning.reach import is_within, longest_segments
 from simpy_rwa.planning.route_ranges import route_ranges
 from simpy_rwa.planning.route_table import RouteTable
@@ -19,15 +19,15 @@ _EFFORT = 50_000  # paths tried × links: the search takes exponential time at w
 
 
 def has_one_path(network: Network) -> Pairs:
-    """For each pair: True if it has no two link-disjoint paths, however long."""
-    return np.asarray(disjoint_paths(network)[*network.pairs.T] < 2)
+    """For each pair: True if it has no two disjoint paths, however long."""
+    return ~protectable(network)
 
 
-def without_backup(table: RouteTable, usable: NDArray[np.bool_]) -> Pairs:
-    """For each pair: True if it has ``usable`` routes, and no two of them are link-disjoint."""
+def without_backup(network: Network, table: RouteTable, usable: NDArray[np.bool_]) -> Pairs:
+    """For each pair: True if it has ``usable`` routes, and no two of them are disjoint."""
     each = iter(usable)
     kept = [[route for route in own if next(each)] for own in table]
-    return np.asarray((lone_routes(kept) == 1) & [bool(own) for own in kept])
+    return np.asarray((lone_routes(network, kept) == 1) & [bool(own) for own in kept])
 
 
 def never_backed(network: Network, table: RouteTable, protects: list[bool]) -> NDArray[np.bool_]:
@@ -45,7 +45,7 @@ def never_backed(network: Network, table: RouteTable, protects: list[bool]) -> N
         return lost
     ranges = classes.range_of(np.nan_to_num(longest_segments(network, table.flat())))
     for row in np.unique(usable[protected], axis=0):
-        lost[protected & (usable == row).all(axis=1)] = without_backup(table, row[ranges])
+        lost[protected & (usable == row).all(axis=1)] = without_backup(network, table, row[ranges])
     return lost
 
 
@@ -55,13 +55,24 @@ def share_of(network: Network, lost: NDArray[np.bool_]) -> float:
 
 
 def two_paths_within(network: Network, reach: float, among: Pairs) -> tuple[Pairs, Pairs]:
-    """Of some pairs: those that have two link-disjoint paths in reach, and those that have none.
+    """Of some pairs: those that have two disjoint paths in reach, and those that have none.
 
     A pair that the search had no time for is in neither. There must be no converters.
     """
-    graph = nx.Graph()
-    lengths = zip(network.spans.tolist(), network.by_span(network.km).tolist(), strict=True)
-    graph.add_weighted_edges_from((a, b, km) for (a, b), km in lengths)
+    graph, risks = nx.Graph(), Risks(network)
+    edges = []  # by span: one that a path must take to use it
+    spans = network.spans.tolist(), network.by_span(network.km).tolist(), network.span_lines
+    for span, ((a, b), km, line) in enumerate(zip(*spans, strict=True)):
+        # networkx lists no paths of a multigraph, so a later line gets a node of its own, below 0.
+        middle = -1 - span if (line or 1) > 1 else b
+        graph.add_weighted_edges_from([(a, middle, km)] + [(middle, b, 0.0)] * (middle < 0))
+        edges.append((a, middle))
+
+    def avoiding(path: list[int]) -> nx.Graph:
+        lines = (network.span_lines[-1 - node] if node < 0 else 1 for node in path[:-1])
+        stops = [b + LINE * ((x or 1) - 1) for b, x in zip(path[1:], lines, strict=True) if b >= 0]
+        down = [edges[span] for x in risks.along([path[0], *stops]) for span in risks.spans_of(x)]
+        return nx.restricted_view(graph, (), down)
 
     def in_reach(within: nx.Graph, ends: list[int]) -> Iterator[list[int]]:
         for path in (
@@ -80,7 +91,7 @@ def two_paths_within(network: Network, reach: float, among: Pairs) -> tuple[Pair
         for path in in_reach(graph, ends):
             if (tries := tries - 1) < 0:
                 return served, hopeless
-            if any(in_reach(nx.restricted_view(graph, (), list(pairwise(path))), ends)):
+            if any(in_reach(avoiding(path), ends)):
                 served[pair] = True
                 break
         else:

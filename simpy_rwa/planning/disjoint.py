@@ -53,7 +53,7 @@ def _prospects(shape: _Shape) -> Prospects:
     if not network.groups:
         return Prospects(~hopeless, hopeless)
     apart, proved = Apart(network), np.zeros(len(hopeless), bool)
-    for pair in np.flatnonzero(~hopeless & np.less(*network.pairs.T)):
+    for pair in np.flatnonzero(~hopeless & np.less(*network.pairs.T)).tolist():
         a, b = network.pairs[pair].tolist()
         found, both = apart.two(a, b), [pair, network.pair_between[b, a]]
         proved[both], hopeless[both] = bool(found), found is not None and not found
@@ -94,6 +94,7 @@ def _disjoint_paths(starts: tuple[int, ...], heads: tuple[int, ...]) -> NDArray[
 
     first, head, nodes = np.array(starts), np.array(heads), len(starts) - 1
     graph = csr_array((np.ones(len(head), np.int32), head.astype(np.int32), first.astype(np.int32)))
+    graph.sum_duplicates()  # parallel lines
     parent = np.zeros(nodes, dtype=np.int64)
     paths = np.full((nodes, nodes), nodes)
     for node in range(1, nodes):

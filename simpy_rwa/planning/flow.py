@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 from simpy_rwa.planning.plan import by_hops
 from simpy_rwa.planning.route_table import Route
 
@@ -23,6 +23,7 @@ class Graph(NamedTuple):
     first: Any
     tail: Any
     head: Any
+    stop: Any  # the head, as a route names it
     opposite: Any
     major_to: Any
     minor_to: Any
@@ -32,14 +33,15 @@ class Graph(NamedTuple):
 
     @classmethod
     def of(cls, network: Network) -> "Graph":
-        return cls.of_arcs(*network.adjacency[:2])
+        first, head, link = network.adjacency
+        return cls.of_arcs(first, head, head + LINE * network.lines[link])
 
     @classmethod
-    def of_arcs(cls, first: Any, head: Any) -> "Graph":
+    def of_arcs(cls, first: Any, head: Any, stop: Any) -> "Graph":
         nodes = len(first) - 1
         tail = np.repeat(np.arange(nodes), np.diff(first))
         scratch = (np.zeros(nodes, dtype=kind) for kind in (float, float, np.int64, np.int64, bool))
-        return cls(first, tail, head, np.lexsort((tail, head)), *scratch)
+        return cls(first, tail, head, stop, np.lexsort((tail, head)), *scratch)
 
     def as_lists(self) -> "Graph":
         return Graph(*(array.tolist() for array in self))
@@ -52,7 +54,7 @@ def augment(graph: Graph, major: Any, minor: Any, source: int, sink: int, used: 
     cycle, and never takes both directions of a link. The search is Bellman-Ford with a queue,
     since stepping against the flow earns its cost back.
     """
-    first, tail, head, opposite, major_to, minor_to, arc_to, queue, queued = graph
+    first, tail, head, _, opposite, major_to, minor_to, arc_to, queue, queued = graph
     nodes = len(queue)
     for node in range(nodes):
         major_to[node] = np.inf
@@ -103,18 +105,19 @@ def split(graph: Graph, arcs: Iterable[int], source: int, sink: int) -> tuple[Ro
     """The routes of a flow without cycles. Where they meet, the first is made shortest."""
     onward = defaultdict(list)
     for arc in arcs:
-        onward[graph.tail[arc]].append(graph.head[arc])
+        onward[graph.tail[arc]].append(arc)
     routes = []
     while onward[source]:
-        before, reached = {source: source}, [source]
+        arc_to, reached = {source: -1}, [source]
         for node in reached:
-            for onto in onward[node]:
-                if onto not in before:
-                    before[onto] = node
+            for arc in onward[node]:
+                if (onto := graph.head[arc]) not in arc_to:
+                    arc_to[onto] = arc
                     reached.append(onto)
-        route = [sink]
-        while (node := route[-1]) != source:
-            onward[before[node]].remove(node)
-            route.append(before[node])
-        routes.append(tuple(reversed(route)))
+        stops, node = [], sink
+        while node != source:
+            node = graph.tail[arc := arc_to[node]]
+            onward[node].remove(arc)
+            stops.append(graph.stop[arc])
+        routes.append((source, *reversed(stops)))
     return by_hops(routes)

@@ -12,20 +12,20 @@ from itertools import islice
 
 import networkx as nx
 
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 from simpy_rwa.planning.route_table import Listing, Route
 
-Lengths = list[dict[int, int]]  # from each node to each neighbour
+Lengths = list[dict[int, int]]  # from each node to each next stop
 
 
 def ksp_routes(network: Network, count: int, by_km: bool) -> Listing:
     """The first ``count`` paths by km if asked, then by hops, then by node sequence."""
     lengths = link_lengths(network, by_km)
     steps: Lengths = [{} for _ in network.nodes]
-    graph = nx.Graph()
-    for (a, b), link in network.link_between.items():
-        steps[a][b] = lengths[link]
-        graph.add_edge(a, b, weight=lengths[link])
+    graph = nx.MultiGraph()
+    for (a, stop), link in network.link_onto.items():
+        steps[a][stop] = lengths[link]
+        graph.add_edge(a, stop % LINE, weight=lengths[link])
     left = dict(nx.all_pairs_dijkstra_path_length(graph))
     return tuple(
         tuple(islice(_paths(steps, left[destination], source, destination), count))
@@ -54,19 +54,21 @@ def _paths(steps: Lengths, left: dict[int, int], source: int, end: int) -> Itera
     heap: list[tuple[int, Route, _Search]] = [(left[source], (source,), _Search((source,)))]
     while heap:
         estimate, path, search = heappop(heap)
-        node = path[-1]
+        node = path[-1] % LINE
         if node in search.closed or end in search.closed:
             continue
         at_root = not search.closed
-        search.closed.update(path if at_root else (node,))
+        search.closed.update([stop % LINE for stop in path] if at_root else (node,))
         if node == end:
             yield path
             for entry in _deviations(steps, left, path, search):
                 heappush(heap, entry)
             continue
-        for onto, length in steps[node].items():
-            if onto not in search.closed and not (at_root and onto in search.barred):
-                heappush(heap, (estimate - left[node] + length + left[onto], (*path, onto), search))
+        for stop, length in steps[node].items():
+            if (onto := stop % LINE) not in search.closed and not (
+                at_root and stop in search.barred
+            ):
+                heappush(heap, (estimate - left[node] + length + left[onto], (*path, stop), search))
 
 
 def _deviations(
@@ -75,7 +77,7 @@ def _deviations(
     """Searches that between them cover every path of ``search`` but ``path``."""
     length = 0
     for size in range(1, len(path)):
-        node, onto = path[size - 1], path[size]
+        node, onto = path[size - 1] % LINE, path[size]
         if size >= len(search.root):
             barred = (*search.barred, onto) if size == len(search.root) else (onto,)
             yield length + left[node], path[:size], _Search(path[:size], barred)

@@ -1,7 +1,6 @@
 """``ksp-slots``: the paths in reach that take the fewest slots in all."""
 
 import functools
-from itertools import pairwise
 
 import numpy as np
 
@@ -18,7 +17,7 @@ def ksp_slots_routes(network: Network, count: int) -> Listing:
     width, of least km, and of the smallest node sequence. A pair with no path in reach keeps one.
     """
     classes, measured = network.classes, not np.isnan(network.km).any()
-    km = dict(zip(network.link_between, network.km[[*network.link_between.values()]], strict=True))
+    km = list(network.km)
 
     @functools.cache
     def cost(hops: tuple[int, ...], ranges: tuple[int, ...]) -> tuple[float, float]:
@@ -30,7 +29,9 @@ def ksp_slots_routes(network: Network, count: int) -> Listing:
 
     def order(path: Route) -> tuple[float, float, float, Route]:
         segments = network.segments_of(path)
-        lengths = [sum(km[step] for step in pairwise(x)) if measured else 0.0 for x in segments]
+        lengths = [
+            sum(km[link] for link in network.links_of(x)) if measured else 0.0 for x in segments
+        ]
         shape = tuple(len(x) - 1 for x in segments), tuple(classes.range_of(lengths).tolist())
         return *cost(*shape), round(sum(lengths), 6), path
 

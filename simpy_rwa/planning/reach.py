@@ -36,10 +36,9 @@ class Paths:
     """What any path could reach, whether or not it is a planned route."""
 
     def __init__(self, network: Network) -> None:
-        from scipy.sparse import csgraph, csr_array
+        from scipy.sparse import csgraph
 
-        first, head, link = network.adjacency
-        graph = csr_array((network.km[link], head, first), shape=(len(network.nodes),) * 2)
+        graph, _ = network.least_graph(network.km)
         self._km, self._before = csgraph.dijkstra(graph, return_predecessors=True)
         self._network, self._converters = network, sorted(network.converters)
 

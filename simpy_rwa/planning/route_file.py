@@ -11,9 +11,9 @@ from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted, listed, located, quoted, unknown
 from simpy_rwa.files import read_text
 from simpy_rwa.json_text import parse_json, shown_json
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 from simpy_rwa.planning.plan import Plan, measured
-from simpy_rwa.planning.route_table import Listing, Route, starts_of
+from simpy_rwa.planning.route_table import Listing, Route, reverse, starts_of
 from simpy_rwa.planning.verify import route_fault
 
 FORMAT = 1
@@ -25,6 +25,8 @@ _ENTRY = '{"source": "1", "destination": "4", "paths": [["1", "2", "4"]]}'
 def dump_plan(network: Network, plan: Plan) -> str:
     """The text of a route file, one pair a line."""
     names = [json.dumps(name, ensure_ascii=False) for name in network.nodes]
+    lines = range(2, network.lines.max() + 2)
+    names += [f'{{"node":{name},"line":{line}}}' for line in lines for name in names]
     summary = {
         "format": FORMAT,
         "max_load": plan.max_load,
@@ -38,13 +40,14 @@ def dump_plan(network: Network, plan: Plan) -> str:
     # A large plan has millions of nodes, so each is one of these ready-made pieces of text.
     kinds = ("{},", "{}],[", "{}]]}},\n", '{{"source":{},', '"destination":{},"paths":[[')
     pieces = np.array([kind.format(name) for kind in kinds for name in names], dtype=object)
-    ends, codes = starts_of(sizes), nodes.astype(np.int32)
+    ends = starts_of(sizes)
+    codes = (nodes % LINE + nodes // LINE * len(network.nodes)).astype(np.int32)
     bounds = ends[starts_of(counts[counts > 0])]  # between the pairs that have routes
     codes[ends[1:] - 1] += len(names)
     codes[bounds[1:] - 1] += len(names)
     heads = network.pairs[counts > 0] + np.array([3, 4]) * len(names)
-    lines = "".join(pieces[np.insert(codes, np.repeat(bounds[:-1], 2), heads.ravel())].tolist())
-    return f'{json.dumps(summary)[:-1]}, "routes": [\n{lines[:-2]}\n]}}\n'
+    text = "".join(pieces[np.insert(codes, np.repeat(bounds[:-1], 2), heads.ravel())].tolist())
+    return f'{json.dumps(summary)[:-1]}, "routes": [\n{text[:-2]}\n]}}\n'
 
 
 def read_plan(network: Network, path: Path, notices: list[str]) -> Plan:
@@ -106,7 +109,7 @@ def _table(
         routes = _routes(network, ends, entry["paths"], f"{place}.paths")
         pair = network.pair_between[ends]
         if network.bidirectional and ends[0] > ends[1]:
-            routes = tuple(route[::-1] for route in routes)
+            routes = tuple(map(reverse, routes))
         if network.bidirectional and ends[::-1] in places and routes != table[pair]:
             if keys == _FLEX_KEYS:  # it always lists both directions, each with its own ties
                 unmirrored.append(network.label(ends[::-1]))
@@ -167,13 +170,24 @@ def _route(network: Network, ends: tuple[int, int], path: Any, place: str) -> Ro
             f"{place}: {shown_json(path)} is not a list of nodes. "
             'Give each path its own brackets, as in [["1", "2", "4"]].'
         )
-    route = tuple(_node(network, name, place) for name in path)
+    route = tuple(_stop(network, stop, place) for stop in path)
     if fault := route_fault(network, ends, route):
         raise InputError(
             f"{place}: {shown_json(path)} {fault}. "
             "List each node once, along links from the source to the destination."
         )
     return route
+
+
+def _stop(network: Network, stop: Any, place: str) -> int:
+    """A node, or a node with the line that leads to it."""
+    if not (isinstance(stop, dict) and stop.keys() == {"node", "line"}):
+        return _node(network, stop, place)
+    if stop["line"] not in (lines := [str(i + 1) for i in range(limits.LINES)]):
+        raise InputError(
+            f"{place}: {shown_json(stop['line'])} is no line. Write 1 to {limits.LINES}."
+        )
+    return _node(network, stop["node"], place) + LINE * lines.index(stop["line"])
 
 
 def _node(network: Network, name: Any, place: str) -> int:

@@ -9,28 +9,42 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 from simpy_rwa.packed import Packed
 
-Route = tuple[int, ...]  # nodes, from the pair's source to its destination
+Route = tuple[int, ...]  # stops (see LINE), from the pair's source to its destination
 Listing = Iterable[Sequence[Route]]  # for each of Network.pairs, its routes in order
+
+
+def reverse(route: Route) -> Route:
+    """The same links, from the other end."""
+    lines = (0, *(stop - stop % LINE for stop in route[:0:-1]))
+    return tuple(stop % LINE + line for stop, line in zip(route[::-1], lines, strict=True))
 
 
 class Flat(NamedTuple):
     counts: NDArray[Any]  # routes, of each pair
     sizes: NDArray[Any]  # nodes, of each route
-    nodes: NDArray[Any]
+    nodes: NDArray[Any]  # as stops
 
     def steps(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The node that each hop leaves, and the one that it reaches."""
+        """The node that each hop leaves, and the stop that it reaches."""
         within = np.ones(len(self.nodes) + 1, dtype=bool)
         within[starts_of(self.sizes)] = False
-        return self.nodes[within[1:]], self.nodes[within[:-1]]
+        return self.nodes[within[1:]] & (LINE - 1), self.nodes[within[:-1]]
 
     def links(self, network: Network) -> NDArray[np.int32]:
         """The link of each hop, or -1 where there is none."""
         tails, heads = self.steps()
-        return np.asarray(network.link_matrix.ravel()[tails * np.int32(len(network.nodes)) + heads])
+        links = network.link_matrix.ravel()[
+            tails * np.int32(len(network.nodes)) + (heads & (LINE - 1))
+        ]
+        later = np.flatnonzero(heads >= LINE)
+        first, line = links[later], heads[later] // LINE
+        links[later] = np.where(
+            (first >= 0) & (line < network.line_counts[first]), first + line, -1
+        )
+        return np.asarray(links)
 
     def of_hops(self, by_pair: NDArray[Any]) -> NDArray[Any]:
         """Each pair's value, for each hop of its routes."""

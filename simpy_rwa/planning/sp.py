@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 from simpy_rwa.planning.apart import Apart
 from simpy_rwa.planning.disjoint import full_sets, unbroken
 from simpy_rwa.planning.flow import Graph, fewest_hops
@@ -26,6 +26,8 @@ def sp_routes(network: Network, count: int) -> Flat:
 
         greedy = compiled(_greedy)
     routes = Flat(*greedy(graph, network.pairs, count))
+    if network.lines.any():  # greed takes a node's lines together, which is not the order of stops
+        routes = RouteTable.of(map(by_hops, RouteTable.of(routes))).flat()
     trapped = np.flatnonzero(~full_sets(network, routes.counts, count))
     lists = graph.as_lists()
     better = (fewest_hops(lists, a, b, count) for a, b in network.pairs[trapped].tolist())
@@ -46,7 +48,7 @@ def kept_apart(network: Network, routes: Flat) -> Flat:
 
 def _more_apart(apart: Apart, routes: Sequence[Route]) -> tuple[Route, ...]:
     """A set in which more routes share no risk, filled up with link-disjoint ones; or nothing."""
-    source, end, count = routes[0][0], routes[0][-1], len(routes)
+    source, end, count = routes[0][0], routes[0][-1] % LINE, len(routes)
     best = apart.greedy(source, end, count)
     if len(best) < count > 2:
         flow = apart.by_flow(source, end, count)
@@ -102,7 +104,7 @@ def _greedy(graph: Graph, pairs: Any, count: int) -> tuple[Any, Any, Any]:
                 while left[head[arc]] != left[at] - 1 or user[arc] == pair:
                     arc += 1
                 user[arc] = user[opposite[arc]] = pair
-                at = nodes[written + step] = np.int64(head[arc])
+                at, nodes[written + step] = np.int64(head[arc]), graph.stop[arc]
             counts[pair], sizes[routes] = found + 1, left[source] + 1
             routes, written = routes + 1, written + int(left[source]) + 1
     return counts, sizes[:routes], nodes[:written]

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simpy_rwa import limits
 from simpy_rwa.errors import RwaError, counted, quoted
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 from simpy_rwa.planning.apart import Apart
 from simpy_rwa.planning.disjoint import full_sets, lone_routes, unbroken
 from simpy_rwa.planning.plan import TOLERANCE, Plan, by_hops, link_loads
@@ -50,27 +51,30 @@ def route_fault(network: Network, pair: Sequence[int], route: Route) -> str | No
     def name(node: int) -> str:
         return quoted(network.nodes[node] if 0 <= node < len(network.nodes) else node)
 
-    if len(route) < 2 or route[0] != pair[0] or route[-1] != pair[1]:
+    nodes = [stop % LINE if stop > 0 else stop for stop in route]
+    if len(nodes) < 2 or route[0] != pair[0] or nodes[-1] != pair[1]:
         return f"does not lead from {name(pair[0])} to {name(pair[1])}"
-    if len(set(route)) < len(route):
-        return f"visits {name(next(n for i, n in enumerate(route) if n in route[:i]))} twice"
-    links = network.link_between
-    for step in pairwise(route):
-        if step not in links:
-            return f"steps from {name(step[0])} to {name(step[1])}, which no link joins"
+    if len(set(nodes)) < len(nodes):
+        return f"visits {name(next(n for i, n in enumerate(nodes) if n in nodes[:i]))} twice"
+    for (a, b), stop in zip(pairwise(nodes), route[1:], strict=True):
+        if (a, b) not in network.link_between:
+            return f"steps from {name(a)} to {name(b)}, which no link joins"
+        if (a, stop) not in network.link_onto:
+            return f"steps from {name(a)} to {name(b)}, which have no line {stop // LINE + 1}"
     return None
 
 
 def _faults(network: Network, routes: Flat, count: int, disjoint: bool) -> NDArray[np.bool_]:
     """Which pairs' routes are not as they must be."""
-    size, (counts, sizes, nodes) = len(network.nodes), routes
+    size, (counts, sizes, stops) = len(network.nodes), routes
+    nodes = stops & (LINE - 1)
     owner, starts = np.repeat(np.arange(len(counts), dtype=np.int32), counts), starts_of(sizes)
     faulty = (counts < 1) | (counts > count)
     route_of = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
-    faulty[owner[sizes < 2]] = faulty[owner[route_of[(nodes < 0) | (nodes >= size)]]] = True
+    faulty[owner[sizes < 2]] = faulty[owner[route_of[(stops < 0) | (nodes >= size)]]] = True
     if faulty.any():
         return faulty
-    ends = np.column_stack([nodes[starts[:-1]], nodes[starts[1:] - 1]])
+    ends = np.column_stack([stops[starts[:-1]], nodes[starts[1:] - 1]])
     faulty[owner[(ends != network.pairs[owner]).any(axis=1)]] = True
     faulty[owner[_repeats(route_of, nodes, size)]] = True
     hop_owner, links = np.repeat(owner, sizes - 1), routes.links(network)
@@ -78,11 +82,11 @@ def _faults(network: Network, routes: Flat, count: int, disjoint: bool) -> NDArr
     if disjoint:
         # Both directions of a link count as the same one.
         faulty[_repeats(hop_owner, network.span_of.take(links), len(network.spans))] = True
-        # Disjoint routes differ in their second node.
-        order = sizes * np.int32(size) + nodes[starts[:-1] + 1]
+        # Disjoint routes differ in their second stop.
+        order = sizes * np.int32(LINE * limits.LINES) + stops[starts[:-1] + 1]
         faulty[owner[1:][(np.diff(owner) == 0) & (np.diff(order) < 0)]] = True
         return np.asarray(faulty)
-    text = nodes.tobytes()
+    text = stops.tobytes()
     paths = [text[a:b] for a, b in pairwise((nodes.itemsize * starts).tolist())]
     uses = Counter(paths)
     faulty[owner[[uses[path] > 1 for path in paths]]] = True
@@ -113,7 +117,7 @@ def _in_words(network: Network, pair: list[int], routes: tuple[Route, ...], coun
     for route in routes:
         if fault := route_fault(network, pair, route):
             return f"a route {fault}"
-    links = [frozenset(step) for route in routes for step in pairwise(route)]
+    links = [network.span_of[link] for route in routes for link in network.links_of(route)]
     if len(set(links)) < len(links):
         return "two routes share a link"
     if routes != by_hops(routes):

@@ -59,20 +59,20 @@ def flows(network: Network, load: float) -> tuple[Floats, Integers, Integers, Fl
     Returns each link's Erlangs; and for each turn, the end of a link that it leaves by, the link
     that it leads onto, and its Erlangs. A turn is listed from both its links.
     """
-    from scipy.sparse import csgraph, csr_array
+    from scipy.sparse import csgraph
 
     first, head, link = network.adjacency
     size, channels = len(network.nodes), network.fibers * network.wavelengths
     tail, degrees = np.repeat(np.arange(size), np.diff(first)), np.diff(first)[head]
     traffic, arc_between = np.zeros((size, size)), np.zeros((size, size), dtype=np.int64)
     traffic[*network.pairs.T] = load * network.weights / network.weights.sum()
-    arc_between[tail, head] = np.arange(len(head))
     turn_base = starts_of(degrees)[:-1] - first[head]  # turn (a, b) is number turn_base[a] + b
     offered, turns = np.zeros(len(channels)), np.zeros(degrees.sum())
     for step in range(_STEPS):
         # All else equal, fewest hops, and then the emptier links.
         costs = marginal_loss(offered, channels) + 1e-9 * (1 + 1e-3 * offered / channels)
-        graph = csr_array((costs[link], head, first))
+        graph, arcs = network.least_graph(costs)
+        arc_between[tail[arcs], head[arcs]] = arcs
         before = csgraph.dijkstra(graph, return_predecessors=True)[1]
         on_arcs, on_turns = _follow(before, traffic, arc_between, turn_base, len(turns))
         offered += (np.bincount(link, on_arcs, len(channels)) - offered) * 2 / (step + 2)

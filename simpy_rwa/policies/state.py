@@ -103,8 +103,9 @@ class Layers(Shared):
         else:
             self.step, self.cost = (aligned(x, np.float32(np.inf)) for x in shapes)
         self.pairs = network.pairs.astype(np.uint32)
+        link_in = network.link_matrix[head, tail] + network.lines[link]
         self.first_arc, self.head, self.link_out, self.link_in = (
-            a.astype(np.uint32) for a in (first, head, link, network.link_matrix[head, tail])
+            a.astype(np.uint32) for a in (first, head, link, link_in)
         )
         self.hops = network.hops_between
         self.toward = np.array(

@@ -16,9 +16,9 @@ from simpy_rwa.scenario.classes import unmeasured_link
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.grids import check_grid
 from simpy_rwa.scenario.parameters import parameter_label
+from simpy_rwa.scenario.protection import check_protection
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings
 from simpy_rwa.scenario.sections import policy_name
-from simpy_rwa.scenario.survivability import check_protection
 from simpy_rwa.scenario.user_rules import check_parameters, in_one_directory, own_rule
 
 
@@ -73,9 +73,11 @@ def method_routes(
             f"ksp-km needs every link's length, and {link} has none. Give lengths, or use ksp.",
         )
     if method in DISJOINT_METHODS and (short := short_pairs(network, count)):
+        # Routes that avoid each other's nodes or groups may block a further one.
+        most = "at most " * (method == "sp" and network.shares_risks and count > 2)
         notices.append(
             f"{short:,} of {counted(len(network.pairs), 'pair')} have fewer than {count} "
-            "link-disjoint paths, and get as many as exist."
+            f"link-disjoint paths, and get {most}as many as exist."
         )
     return RouteSet(method, count, method, network, seconds if method in SOLVED_METHODS else None)
 

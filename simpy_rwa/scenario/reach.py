@@ -12,6 +12,7 @@ from simpy_rwa.errors import counted, listed
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.backups import Pairs, has_one_path, two_paths_within, without_backup
 from simpy_rwa.planning.disjoint import lone_routes
+from simpy_rwa.planning.methods import DISJOINT_METHODS
 from simpy_rwa.planning.reach import Paths, is_within, longest_segments, with_regenerators
 from simpy_rwa.planning.route_ranges import route_ranges
 from simpy_rwa.planning.route_table import RouteTable
@@ -19,6 +20,7 @@ from simpy_rwa.policies.catalog import PROTECTIONS, Rules
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.classes import called
+from simpy_rwa.scenario.protection import lone_route_notices
 
 OTHER_BACKUPS = "`routes: ksp-km` with a larger `routes_per_pair`"
 
@@ -47,6 +49,7 @@ def unplanned_notices(cases: Sequence[Case]) -> Iterator[str]:
             if each.routes and each.routes.plan:
                 yield from pairs_without_routes(each.routes, each.routes.plan.routes)
                 yield from pairs_without_backups(each.routes, each.routes.plan.routes, each.rules)
+                yield from pairs_with_lone_routes(each.routes, each.routes.plan.routes, each.rules)
 
     return in_cases(cases, of_case)
 
@@ -133,7 +136,17 @@ def pairs_without_backups(routes: RouteSet, table: RouteTable, rules: Rules) -> 
         )
 
 
-def explained_by_reach(routes: RouteSet, table: RouteTable, rules: Rules) -> Pairs:
+def pairs_with_lone_routes(routes: RouteSet, table: RouteTable, rules: Rules) -> Iterator[str]:
+    """The notices on pairs whose routes share risks, though the reach is not at fault."""
+    network = routes.network
+    # sp has the disjoint routes that there are, and so have f1 and f2 if only links count.
+    settled = routes.method in DISJOINT_METHODS and not network.shares_risks
+    if rules.protects and not settled:
+        told = _explained_by_reach(routes, table, rules)
+        yield from lone_route_notices(routes.method, network, table, rules, told)
+
+
+def _explained_by_reach(routes: RouteSet, table: RouteTable, rules: Rules) -> Pairs:
     """The pairs of which these notices say why no protected request is carried."""
     network = routes.network
     members = compress(network.classes.members, protected_classes(network, rules))
@@ -154,8 +167,8 @@ def _short_of_backups(
     """The pairs that a reach leaves no backup; those that others serve; those that none do."""
     network = routes.network
     within = is_within(network.classes, longest_segments(network, table.flat()), reach)
-    lost = without_backup(table, within) & (network.weights > 0) & ~has_one_path(network)
+    lost = without_backup(network, table, within) & (network.weights > 0) & ~has_one_path(network)
     served, hopeless = two_paths_within(network, reach, lost)
     if routes.method != "ksp-slots":  # which leaves out the routes that are too long
-        lost &= (lone_routes(table) < 1) | hopeless
+        lost &= (lone_routes(network, table) < 1) | hopeless
     return lost, served & lost, hopeless

@@ -9,10 +9,8 @@ from pathlib import Path
 
 from simpy_rwa import __version__
 from simpy_rwa.cache import cache_folder, code_digest, digest
-from simpy_rwa.errors import RwaError, counted
+from simpy_rwa.errors import RwaError
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.disjoint import lone_routes
-from simpy_rwa.planning.methods import DISJOINT_METHODS
 from simpy_rwa.planning.plan import Plan, PlanProgress
 from simpy_rwa.planning.route_file import read_plan
 from simpy_rwa.policies.catalog import Rules
@@ -21,12 +19,11 @@ from simpy_rwa.results.store import Store
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.case import Case, Plans
 from simpy_rwa.scenario.reach import (
-    explained_by_reach,
     in_cases,
+    pairs_with_lone_routes,
     pairs_without_backups,
     pairs_without_routes,
 )
-from simpy_rwa.scenario.survivability import blocked_by
 from simpy_rwa.study import jobs
 from simpy_rwa.study.session import Session
 from simpy_rwa.study.status import Planning
@@ -55,7 +52,7 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
 
 
 def _notices(cases: Sequence[Case], route_sets: list[RouteSet], plans: Plans) -> Iterator[str]:
-    """The reach of a file's routes is left out, since it was checked when the file was read."""
+    """A file's routes are left out, since they were checked when the file was read."""
 
     @functools.cache
     def of_routes(key: str, routes: RouteSet) -> list[str]:
@@ -63,10 +60,8 @@ def _notices(cases: Sequence[Case], route_sets: list[RouteSet], plans: Plans) ->
 
     @functools.cache
     def of_backups(key: str, routes: RouteSet, rules: Rules) -> list[str]:
-        found = [] if routes.plan else list(pairs_without_backups(routes, plans[key].routes, rules))
-        if routes.method not in DISJOINT_METHODS:
-            found += _of_lone_routes(routes, plans[key], rules)
-        return found
+        kinds = () if routes.plan else (pairs_without_backups, pairs_with_lone_routes)
+        return [text for kind in kinds for text in kind(routes, plans[key].routes, rules)]
 
     planned: dict[Network, dict[str, RouteSet]] = {}
     for routes in (routes for routes in route_sets if routes.key in plans):
@@ -80,24 +75,6 @@ def _notices(cases: Sequence[Case], route_sets: list[RouteSet], plans: Plans) ->
                 yield from of_backups(each.routes.key, each.routes, each.rules)
 
     return in_cases(cases, of_case)
-
-
-def _of_lone_routes(routes: RouteSet, made: Plan, rules: Rules) -> Iterator[str]:
-    """A lone route shares a link with every other route of its pair, so it can have no backup."""
-    lone = lone_routes(made.routes)[routes.network.weights > 0]
-    pairs = counted(len(lone), "pair")
-    told = explained_by_reach(routes, made.routes, rules)[routes.network.weights > 0]
-    if count := ((lone == 1) & ~told).sum():
-        yield (
-            f"under {routes.method}, {count:,} of {pairs} have no two link-disjoint routes, so "
-            f"protection blocks {blocked_by(rules)}. "
-            "sp, f1 and f2 give such routes where they exist."
-        )
-    if rules.own and (count := ((lone > 0) & (lone < 1)).sum()):
-        yield (
-            f"under {routes.method}, {count:,} of {pairs} have a route that none of their others "
-            "can back up. Protection blocks a request that your policy puts on such a route."
-        )
 
 
 def _held_plan(network: Network, path: Path) -> Plan:

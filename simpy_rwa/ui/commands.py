@@ -27,6 +27,7 @@ from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
 from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.scenario.document import Document, steps_of
 from simpy_rwa.scenario.idle_keys import unused_overrides
+from simpy_rwa.scenario.protection import shared_risk_notices
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from simpy_rwa.scenario.values import choice, parsed
@@ -208,6 +209,7 @@ def routes(
     with watching() as watcher, Session(scenario, Options(fresh=fresh), watcher) as session:
         made = plan_routes(session, wanted)
     plans = {each.name: made[each.key] for each in wanted}
+    tell(x for name in plans for x in shared_risk_notices(name, network, plans[name].routes))
     show([f"{scenario.name}: {scenario.summary()}, up to {counted(count, 'route')} a pair", ""])
     show(_route_report(network, plans, method))
     if route_file:

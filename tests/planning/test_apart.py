@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from simpy_rwa.errors import RwaError
@@ -13,6 +14,8 @@ from simpy_rwa.planning import apart, disjoint
 from simpy_rwa.planning.disjoint import lone_routes, prospects, protectable
 from simpy_rwa.planning.methods import plan_routes
 from simpy_rwa.planning.verify import verify_plan
+from simpy_rwa.policies.catalog import Rules
+from simpy_rwa.scenario.protection import check_protection, lone_route_notices
 from tests.planning.networks import from_links, from_topohub
 from tests.planning.strategies import graph_of
 
@@ -91,3 +94,22 @@ def test_a_search_that_reaches_its_limit_claims_nothing(monkeypatch):
     assert protectable(network)[pair]
     assert not prospects(network).proved[pair]
     assert len(plan_routes(network, "sp", 2).routes[pair]) == 2
+    notices = []
+    check_protection(Rules("spread", recovery="dedicated"), None, network, None, (), notices)
+    assert "without a common link or group reached its limit" in notices[-1]
+
+
+def test_notices_count_the_pairs_without_a_backup_and_those_that_could_have_one():
+    """Two triangles meet at node 2, and a long way leads round it. A third hangs on node 4."""
+    links = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (2, 4), (4, 5), (5, 6), (4, 6)]
+    network = from_links([*links, *pairwise([0, 7, 8, 9, 10, 4])])
+    weights = [float(pair in ([0, 4], [0, 5], [5, 6])) for pair in network.pairs.tolist()]
+    network = replace(network, node_disjoint=True, weights=np.array(weights))
+    rules, notices = Rules("fwl", recovery="dedicated"), []
+    check_protection(rules, 2, network, None, (), notices)
+    (said,) = notices
+    assert "1 of 3 pairs with traffic have no two paths without a common link or inner" in said
+    table, told = plan_routes(network, "ksp", 2).routes, np.zeros(len(weights), bool)
+    (said,) = lone_route_notices("ksp", network, table, rules, told)
+    assert "under ksp, 2 of 3 pairs have no two routes" in said
+    assert "`routes: sp` gives such routes to 1 of these pairs" in said

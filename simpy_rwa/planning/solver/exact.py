@@ -73,7 +73,9 @@ def _flip_costs(problem: Problem, used: Flags, allowed: Flags, costs: Floats) ->
     own = np.where(allowed, np.where(used, -costs, costs), np.inf)
     distance = np.full((len(used), nodes, nodes), np.inf)
     adding, dropping = np.where(used, np.inf, own), np.where(used, own, np.inf)
-    distance[:, graph.tail, graph.head] = np.minimum(adding, dropping[:, graph.opposite])
+    firsts = np.flatnonzero(graph.stop == graph.head)  # of parallel lines, the cheapest counts
+    steps = np.minimum.reduceat(np.minimum(adding, dropping[:, graph.opposite]), firsts, axis=1)
+    distance[:, graph.tail[firsts], graph.head[firsts]] = steps
     distance += TIE / 2 / nodes  # or rounding could make a tied cycle negative
     for via in range(nodes):  # Floyd-Warshall, for all pairs at once
         np.minimum(distance, distance[:, :, via, None] + distance[:, None, via], out=distance)

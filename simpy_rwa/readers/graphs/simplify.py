@@ -1,8 +1,9 @@
-"""Turn a file's raw nodes and links into a simple graph, and list every change made."""
+"""Turn a file's raw nodes and links into a topology, and list every change made."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
+from simpy_rwa import limits
 from simpy_rwa.errors import counted, listed
 from simpy_rwa.network.topology import Link, Topology
 from simpy_rwa.readers.graphs.geography import distance_between, without_pixels
@@ -15,6 +16,7 @@ class GraphChoices:
 
     by_id: bool = False  # name nodes by their identifiers, and not their labels
     parallel_fibers: int | None = None  # fibers that each parallel edge adds; None merges them
+    separate: bool = False  # each parallel edge is a link of its own
 
 
 def simplify(
@@ -38,6 +40,8 @@ def simplify(
         uses.append(f"merged the two directions of {counted(two_way, 'link')}")
     found: dict[str, list[str]] = defaultdict(list)
     links = []
+    if choices.separate:
+        kept = [line for group in kept for line in _lines(group, directed)]
     for group in kept:
         a, b = names[group[0].a], names[group[0].b]
         km = _length(group, records)
@@ -76,6 +80,22 @@ def _names(records: Records, choices: GraphChoices, changes: list[str]) -> dict[
     return names
 
 
+def _lines(group: list[LinkRecord], directed: bool) -> list[list[LinkRecord]]:
+    """The records of each line between two nodes. The two directions are matched by length."""
+    lines = [[link] for link in group if not directed or link.a == group[0].a]
+    back = [link for link in group if directed and link.a != group[0].a]
+    gaps = sorted(
+        (abs((line[0].km or 0) - (link.km or 0)), i, j)
+        for i, line in enumerate(lines[: limits.LINES])
+        for j, link in enumerate(back[: limits.LINES])
+    )
+    left = dict(enumerate(back))
+    for _, i, j in gaps:
+        if len(lines[i]) == 1 and j in left:
+            lines[i].append(left.pop(j))
+    return lines + [[link] for link in left.values()]
+
+
 def _merge(
     group: list[LinkRecord], directed: bool, choices: GraphChoices
 ) -> tuple[int | None, list[str]]:
@@ -93,7 +113,10 @@ def _merge(
         counts = {sum(link.fibers or choices.parallel_fibers for link in side) for side in sides}
     else:
         if parallel:
-            oddities.append("merged the parallel edges of {}; `parallel_edges: fibers` counts them")
+            oddities.append(
+                "merged the parallel edges of {}; `parallel_edges: fibers` counts them, "
+                "and `separate` keeps them apart"
+            )
         counts = {link.fibers for link in group if link.fibers}
     if len(counts) > 1:
         oddities.append("took the greater of two fiber counts for {}")
