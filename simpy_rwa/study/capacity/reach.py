@@ -73,4 +73,4 @@ def _for_backups(network: Network, lost: NDArray[np.bool_], most: float) -> tupl
     if share_of(network, hopeless) >= most:
         return "backup in reach", "Give a longer reach, or use `recovery: restore`"
     verb = "Use" if share_of(network, unserved) < most else "Try"
-    return "backup in reach", f"{verb} {OTHER_BACKUPS}, or a longer reach"
+    return "backup in reach on these routes", f"{verb} {OTHER_BACKUPS}"

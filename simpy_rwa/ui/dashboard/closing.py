@@ -87,9 +87,7 @@ def _by_class(sweep: Sweep, width: int, room: int) -> list[Text]:
     blocking = table(_MOST_LINES, "Blocking by class")
     if cell.case.failures and by_class(outcome).dropping:
         return blocking + table(_MOST_LINES, "Dropping by class", dropping=True)
-    if room < 0:
-        return blocking
-    return table(room, "Blocking by class") or [Text("Blocking by class is in classes.csv.")][:room]
+    return table(room, "Blocking by class") or blocking
 
 
 def _remarks(
