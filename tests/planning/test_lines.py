@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from simpy_rwa.errors import InputError
-from simpy_rwa.network.classes import Classes, Mode, RequestClass
+from simpy_rwa.network.classes import Classes, Mode, TrafficClass
 from simpy_rwa.network.cuts import cut_bound
 from simpy_rwa.network.network import Group, Network
 from simpy_rwa.network.topology import Link, Topology
@@ -53,7 +53,7 @@ def test_a_line_backs_up_another_unless_they_share_a_risk(nodes, groups):
     for seed in range(15):
         network, rng = multigraph(seed, bidirectional=seed % 2 == 1), random.Random(seed)
         made = tuple(Group(str(i), tuple(rng.sample(range(10), 2))) for i in range(groups))
-        classes = Classes((RequestClass("a", modes=(Mode(1, 7),)),))
+        classes = Classes((TrafficClass("a", modes=(Mode(1, 7),)),))
         network = replace(network, groups=made, node_disjoint=nodes, classes=classes)
         routes, km = plan_routes(network, "sp", 2).routes, network.by_span(network.km)
         served, hopeless = two_paths_within(network, 7, network.weights > 0)
