@@ -53,13 +53,14 @@ def widths(*sizes):
     return {"classes": [{"slots": n} for n in sizes]}
 
 
+POLSKA = "polska, four fibers of 40 slots, widths 1, 3 and 6"
 RATES = {"guard": 1, "modulations": "deeprmsa"}
 # None played a part in the design of the rule. At the loads it blocks about 1e-4, 3e-3 and 5e-2.
 UNSEEN = {
     "nobel-germany, 320 slots, 100 to 1,000 Gb/s": sndlib(
         "nobel-germany", 320, [112, 160, 258], {"gbps": [100, 400, 1000]}, **RATES
     ),
-    "polska, four fibers of 40 slots, widths 1, 3 and 6": sndlib(
+    POLSKA: sndlib(
         "polska", 40, [165, 205, 279], widths(1, 3, 6), fibers=4, lightpaths="bidirectional"
     ),
     "nobel-us with its demands, 128 slots, 40 to 200 Gb/s": sndlib(
@@ -130,13 +131,29 @@ def swept(number, title):
     for load in loads:
         here = [row for row in rows if row["load"] == load]
         best = min(here[1:], key=lambda row: row["blocking"])
-        cells = (
-            f"{100 * x['blocking']:.3g} / {100 * x['bandwidth_blocking']:.3g}"
-            for x in (here[0], best)
-        )
+        cells = map(per_cent, (here[0], best))
         first = load == loads[0]
         count = f"{behind[0]} and {behind[1]} of {compared}"
         yield [title * first, f"{load:g}", *cells, f"`{best['algorithm']}`", count * first]
+
+
+def second_look():
+    """The one comparison that least-loss lost, again: with a new seed, and 13 times as long."""
+    settings = UNSEEN[POLSKA] | {"seed": SEED + 1, "engine": "compiled", "requests": 400_000}
+    settings["traffic"] = settings["traffic"] | {"loads": [279]}
+    algorithms = [{"policy": OURS, "label": OURS}, on_slot_routes("max-sum", 4)]
+    scenario = simpy_rwa.build_scenario(**settings, algorithms=algorithms)
+    results = simpy_rwa.run(scenario, out=OUT / "second-look")
+    (x,) = results.compare("max-sum")
+    change = "{:+.2f} [{:+.2f}, {:+.2f}]".format(
+        *(100 * x[key] for key in ("difference", "ci_low", "ci_high"))
+    )
+    header = ["Erlangs", f"`{OURS}`", "`max-sum`", "difference in requests, with its 95% interval"]
+    return table(header, [[f"{x['load']:g}", *map(per_cent, results), change]])
+
+
+def per_cent(row):
+    return f"{100 * row['blocking']:.3g} / {100 * row['bandwidth_blocking']:.3g}"
 
 
 def shown(rows):
@@ -152,3 +169,4 @@ def main():
     rows = [row for each in enumerate(UNSEEN) for row in shown(swept(*each))]
     header = ["case", "Erlangs", "`least-loss`", "the best other", "which is", "behind in"]
     publish("capacity.md", "unseen", table(header, rows))
+    publish("capacity.md", "second-look", second_look())

@@ -6,10 +6,11 @@ import sys
 
 from llvmlite.binding import get_host_cpu_name
 
-from tests.measurements.benchmarks import commands, engines, learning, planning
+from tests.measurements.benchmarks import commands, engines, learning, planning, slots
 
 PARTS = {
-    part.__name__.rpartition(".")[2]: part.main for part in (engines, learning, commands, planning)
+    part.__name__.rpartition(".")[2]: part.main
+    for part in (engines, slots, learning, commands, planning)
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Requests a second on one core, beside a SimPy model that does nothing but pass events."""
+"""Requests a second of processor time, beside a SimPy model that does nothing but pass events."""
 
 import random
 import time
@@ -120,10 +120,10 @@ def main():
     rates = {name: [] for name in cases}
     for _ in range(ROUNDS):  # in turn, so that a slow spell of the machine touches all alike
         for name, (run, _) in cases.items():
-            started = time.perf_counter()
-            rates[name].append(run() / (time.perf_counter() - started))
+            started = time.process_time()
+            rates[name].append(run() / (time.process_time() - started))
     print("| case | requests a second | ratio |\n|---|---|---|")
     for name, (_, baseline) in cases.items():
         rate = median(rates[name])
         ratio = f"{rate / median(rates[baseline]):.3g} × {baseline}" if baseline else ""
-        print(f"| {name} | {round(rate, -3):,.0f} | {ratio} |")
+        print(f"| {name} | {round(rate, -3 if rate > 1e4 else -2):,.0f} | {ratio} |")
