@@ -17,11 +17,11 @@ from simpy_rwa.policies.agents import Interface
 from simpy_rwa.policies.state import ON_SLOTS
 from simpy_rwa.policies.user.adapter import Adapter
 from simpy_rwa.policies.user.observations import Observer, act, observe
-from simpy_rwa.simulation.engine.lightpaths import Lightpaths, establish
+from simpy_rwa.simulation.engine.lightpaths import establish
 from simpy_rwa.simulation.engine.ordered_loop import Agenda, advance, enter, serve_block
 from simpy_rwa.simulation.engine.serving import present
 from simpy_rwa.simulation.point import Point
-from simpy_rwa.simulation.run import make_state, make_stream
+from simpy_rwa.simulation.run import make_register, make_state, make_stream
 
 _BLOCK = 4096  # requests
 PLACE, STEPS, BLOCKED, ILLEGAL = range(4)  # a network's counters; the place is in its block
@@ -37,7 +37,7 @@ class _Episode:
         for name in ("link_of_cell", "fibers", "per_fiber"):  # one copy stays in the cache
             setattr(state.channels, name, getattr(fleet.template.channels, name))
         self._stream, state.random = make_stream(point)
-        self.agenda = Agenda(Lightpaths(point.network, state, point.rules))
+        self.agenda = Agenda(make_register(point, state))
         self._own = None
         if point.rules.user_rules:  # an assignment. Compiled into the engine, it cannot be copied
             self._own = Adapter(point.rules, state, point.network, point.routes, compiling=False)
@@ -80,7 +80,7 @@ class Fleet(Shared):
         self.rewards, self.over = np.zeros(count), np.ones(count, dtype=np.bool_)
         self.bandwidths = point.network.classes.bandwidths
         self.offered, self.refused = np.zeros(count), np.zeros(count)
-        self.example = Agenda(Lightpaths(point.network, self.template, point.rules))
+        self.example = Agenda(make_register(point, self.template))
         self._episodes: dict[int, _Episode] = {}
         self._has_own = bool(point.rules.user_rules)
         self._load_kernels()

@@ -136,5 +136,5 @@ def release_blocks(channels: Channels, channel: int) -> int:
 
 def renew_link(channels: Channels, link: int) -> int:
     """Follow a link that has just been put in service, or taken out of it."""
-    set_link(channels.spectrum, link, channels.idle[link, 0])
+    set_link(channels.spectrum, link, channels.failed[link] == 0)
     return 0

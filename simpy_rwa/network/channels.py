@@ -23,7 +23,7 @@ class Channels(Shared):
     Channel ``(link * width + wavelength) << fiber_bits | fiber`` has that bit of ``free``. A
     lightpath is a chain of channels through ``following``, and goes by the number of its first.
     Rows are padded to whole bands of ``LANES`` with wavelengths that are never idle. A failed link
-    has nothing idle, so no policy can use it, and nothing in use.
+    has nothing idle, so no policy can use it: what would be idle there is ``withdrawn``.
 
     On a flexible grid a wavelength is a slot, and a lightpath's channels are the starts of its
     blocks. ``spectrum`` then takes the place of ``free``; see ``blocks.py``.
@@ -34,6 +34,8 @@ class Channels(Shared):
     fibers: NDArray[np.int16] = array(np.int16)  # F(link)
     per_fiber: NDArray[np.float64] = array(np.float64)  # 1 / F(link)
     failed: NDArray[np.int32] = array(np.int32)  # by link: its failures that are not yet repaired
+    failures: int = integer()  # the sum of those
+    withdrawn: NDArray[np.int16] = array(np.int16)  # by cell
     free: NDArray[np.int64] = array(np.int64)
     following: NDArray[np.int32] = array(np.int32)
     cells: NDArray[np.int16] = array(np.int16)  # idle, flattened
@@ -67,6 +69,7 @@ class Channels(Shared):
         self.idle[:, : self.wavelengths] = self.fibers[:, None]
         self.idle_total = self.idle.sum(axis=1)
         self.cells = self.idle.reshape(-1)
+        self.withdrawn = np.zeros(len(self.cells), dtype=np.int16)
         self.wide = np.zeros((0, 0), dtype=np.int64)
         self.times = np.zeros((links, 4))
         self.changed = np.zeros(0, dtype=np.uint32)
@@ -91,7 +94,8 @@ class Channels(Shared):
     def used(self) -> NDArray[np.int64]:
         """The channels in use on each link."""
         size = self.fibers.astype(np.int64) * self.wavelengths
-        return np.where(self.failed, 0, size - self.idle_total)
+        withdrawn = self.withdrawn.reshape(len(size), -1).sum(axis=1) if self.failures else 0
+        return np.asarray(size - self.idle_total - withdrawn)
 
     def time_used(self, now: float) -> NDArray[np.float64]:
         """For each link, up to now: how long its average channel was busy, and it was full."""
@@ -213,11 +217,36 @@ def link_of(channels: Channels, channel: int) -> int:
 
 
 @inline
-def set_in_service(channels: Channels, link: int, serving: bool) -> None:
-    """Give a link that carries nothing all of its channels, or none."""
+def is_cut(channels: Channels, channel: int) -> bool:
+    """Whether a lightpath has a failed link."""
+    while channel != NONE and not channels.failed[link_of(channels, channel)]:
+        channel = channels.following[channel]
+    return channel != NONE
+
+
+@inline
+def count_failure(channels: Channels, link: int, change: int) -> None:
+    """Count one failure of a link more, or one less. After the last, it has its channels back."""
+    channels.failed[link] += change
+    channels.failures += change
+    if channels.failed[link] == 0:
+        _renew(channels, link)
+
+
+@inline
+def withdraw_failed(channels: Channels) -> None:
+    """Take all that is idle on failed links out of service."""
+    for link in range(len(channels.failed) if channels.failures else 0):
+        if channels.failed[link] and channels.idle_total[link]:
+            _renew(channels, link)
+
+
+@inline
+def _renew(channels: Channels, link: int) -> None:
     for cell in range(link * channels.width, link * channels.width + channels.wavelengths):
-        change = channels.fibers[link] * serving - channels.cells[cell]
+        change = -channels.cells[cell] if channels.failed[link] else channels.withdrawn[cell] + 0
         _add_idle(channels, link, cell, change)
+        channels.withdrawn[cell] -= change
         channels.idle_total[link] += change
     if on_slots(channels):
         call(channels.renew_link, channels, link)

@@ -18,7 +18,7 @@ class Spectrum(Shared):
     """Which slots are idle, and what was last worked out from that."""
 
     masks: NDArray[np.int64] = array(np.int64, 3)  # by link and fiber: its idle slots, as Bits
-    whole_band: Bits = array(np.int64)
+    withdrawn: NDArray[np.int64] = array(np.int64, 3)  # likewise, those of a failed link
     sizes: NDArray[np.int16] = array(np.int16)  # by the channel at a block's start: its width
     words: int = integer()
     # U(link, start) for one width on each link. Any change on the link makes that width 0.
@@ -35,9 +35,10 @@ class Spectrum(Shared):
         super().__init__()
         self.words = -(-network.wavelengths // 64)
         exists = np.arange(64 * self.words + 64) < network.wavelengths
-        self.whole_band = np.packbits(exists, bitorder="little").view("<i8").copy()
+        whole_band = np.packbits(exists, bitorder="little").view("<i8")
         laid = np.arange(network.fibers.max()) < network.fibers[:, None]
-        self.masks = laid[:, :, None] * self.whole_band
+        self.masks = laid[:, :, None] * whole_band
+        self.withdrawn = np.zeros_like(self.masks)
         self.sizes = np.zeros(channels, dtype=np.int16)
         self.room = np.zeros((len(network.fibers), width), dtype=np.int16)
         self.room_for = np.zeros(len(network.fibers), dtype=np.int16)
@@ -82,11 +83,13 @@ def band_of(bits: Bits, band: int) -> int:
 
 
 @inline
-def set_link(spectrum: Spectrum, link: int, fibers: int) -> None:
-    """Make the whole band idle on a link's first ``fibers`` fibers, and nothing on the others."""
+def set_link(spectrum: Spectrum, link: int, serving: bool) -> None:
+    """Withdraw the idle slots of a link that has failed, or give them back."""
     for fiber in range(spectrum.masks.shape[1]):
         for word in range(spectrum.words):
-            spectrum.masks[link, fiber, word] = spectrum.whole_band[word] * (fiber < fibers)
+            unused = spectrum.masks[link, fiber, word] | spectrum.withdrawn[link, fiber, word]
+            spectrum.masks[link, fiber, word] = unused if serving else 0
+            spectrum.withdrawn[link, fiber, word] = 0 if serving else unused
     spectrum.room_for[link] = spectrum.starts_for = 0
 
 

@@ -91,13 +91,17 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         """Free a lightpath. Given a request, free whatever that still holds."""
         return self._users.release(self, held)
 
-    def fail(self, a: object, b: object) -> Damage:
-        """Cut the link between two nodes, both ways, until ``repair``."""
-        return self._users.fail(a, b)
+    def fail(
+        self, a: object = None, b: object = None, *, node: object = None, risk: object = None
+    ) -> Damage:
+        """Cut the link between two nodes, all links of a ``node``, or the group named ``risk``."""
+        return self._users.fail(a, b, node, risk)
 
-    def repair(self, a: object, b: object) -> None:
-        """Undo one ``fail``. The link is up again once each of its failures is repaired."""
-        self._users.repair(a, b)
+    def repair(
+        self, a: object = None, b: object = None, *, node: object = None, risk: object = None
+    ) -> None:
+        """Undo one ``fail``. A link is up again once each of its failures is repaired."""
+        self._users.repair(a, b, node, risk)
 
     @property
     def failed(self) -> list[tuple[str, str]]:

@@ -28,8 +28,9 @@ from simpy_rwa.simulation.engine.lightpaths import Lightpaths
 from simpy_rwa.simulation.engine.ordered_loop import run_ordered
 from simpy_rwa.simulation.engine.plain_loop import run_plain
 from simpy_rwa.simulation.failures.outages import WithFailures
-from simpy_rwa.simulation.failures.plan import Failures
+from simpy_rwa.simulation.failures.plan import Cycle, Failures
 from simpy_rwa.simulation.failures.processes import starting_failures
+from simpy_rwa.simulation.failures.waiting import let_wait
 from simpy_rwa.simulation.measurement import Measurement
 from simpy_rwa.simulation.model import ControlPlane, source
 from simpy_rwa.simulation.point import Outcome, Point, Progress
@@ -53,6 +54,14 @@ def make_state(point: Point) -> State:
     state.assignment = address_of(rules.assignment_kernel(), state)
     state.cause = address_of(among_routes if rules.kind.routes else among_paths, state)
     return state
+
+
+def make_register(point: Point, state: State) -> Lightpaths:
+    """An empty register of lightpaths."""
+    lightpaths = Lightpaths(point.network, state, point.rules)
+    if point.waits:
+        let_wait(lightpaths)
+    return lightpaths
 
 
 def make_stream(point: Point) -> tuple[Stream, int]:
@@ -86,7 +95,7 @@ class Run:
         stream, self.state.random = make_stream(point)
         self.own = Adapter(rules, self.state, network, point.routes) if rules.user_rules else None
         registered = point.registered or point.engine == "simpy" or (self.own and self.own.listens)
-        self.lightpaths = Lightpaths(network, self.state, rules) if registered else None
+        self.lightpaths = make_register(point, self.state) if registered else None
         if self.own and self.lightpaths:
             self.lightpaths.inform(self.own)
         counted = Counted()
@@ -151,18 +160,26 @@ def warm_up(point: Point) -> None:
     rules = point.rules.without_own_policy()
     if rules.own_assignment:
         rules = replace(rules, assignment="first-fit", own_assignment=None)
-    failing = bool(point.failures or point.replay)  # both take the register's kernels
-    classes = point.network.classes
-    _warm_up(
-        replace(rules, parameters="{}"), classes, point.engine, point.cuts is not None, failing
-    )
+    failures = None
+    if point.failures or point.replay:  # both take the register's kernels
+        unlike = point.failures and any(point.failures.others)
+        failures = Failures(others=((Cycle(0, 1.0, 1.0),),)) if unlike else Failures(1.0, 1.0)
+    model = point.network.classes, point.engine, point.cuts is not None, failures, point.waits
+    _warm_up(replace(rules, parameters="{}"), *model)
 
 
 @functools.cache
-def _warm_up(rules: Rules, classes: Classes, engine: str, shadowed: bool, failing: bool) -> None:
+def _warm_up(
+    rules: Rules,
+    classes: Classes,
+    engine: str,
+    shadowed: bool,
+    failures: Failures | None,
+    waits: bool,
+) -> None:
     """On a triangle, since the same kernels serve any network."""
     network = replace(Network.build(ring(3)), km=np.zeros(6), classes=classes)
     routes = RouteTable.of([(tuple(pair),) for pair in network.pairs.tolist()])
     cuts = Packed.of(np.eye(3, dtype=bool)) if shadowed else None
     point = Point(network, routes, rules, 1.0, requests=1, engine=engine, cuts=cuts)
-    simulate(replace(point, failures=Failures(1.0, 1.0) if failing else None))
+    simulate(replace(point, failures=failures, waits=waits))

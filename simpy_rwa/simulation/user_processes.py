@@ -1,4 +1,4 @@
-"""What users' own SimPy processes ask of the control plane: lightpaths, and cuts of links."""
+"""What users' own SimPy processes ask of the control plane: lightpaths, and failures."""
 
 import math
 import numbers
@@ -9,6 +9,7 @@ import simpy
 
 from simpy_rwa.errors import InputError, listed, quoted, unknown
 from simpy_rwa.network.channels import NONE
+from simpy_rwa.network.risks import Risks
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths
 from simpy_rwa.simulation.events import Arrival, Plane, TearDown, UserRequest
 from simpy_rwa.simulation.failures.outages import Changes
@@ -23,6 +24,7 @@ class UserLightpath(int):
     wavelengths: list[int]  # on each link; on a flexible grid, the first slot
     slots: list[int]  # on each link, with the guard
     dropped = False  # by a failure
+    down = False  # just now, with ``outage: wait``
     returned = False  # by its request, and not by ``release(lightpath)``
 
 
@@ -77,25 +79,24 @@ class UserProcesses:
             raise InputError(f"lightpath {held} is not set up. Release each one just once.")
         return TearDown(plane, self._entries.pop(lightpath, NONE))
 
-    def fail(self, a: object, b: object) -> Damage:
-        changes = Changes(
-            [self._env.now], [span := self._span(a, b)], [True], len(self._network.classes)
-        )
-        self._cuts.append(span)
+    def fail(self, a: object, b: object, node: object, group: object) -> Damage:
+        risk = self._risk(a, b, node, group)
+        changes = Changes([self._env.now], [risk], [True], len(self._network.classes))
+        self._cuts.append(risk)
         self.change(changes, 0)
         self._record_failure(changes)
         return Damage(int(changes.hit[0]), int(changes.dropped[0]))
 
-    def repair(self, a: object, b: object) -> None:
-        if (span := self._span(a, b)) not in self._cuts:
-            raise InputError(
-                f"fail({a!r}, {b!r}) has not cut that link. Repair each cut just once."
-            )
-        self._cuts.remove(span)
-        self.change(Changes([self._env.now], [span], [False]), 0)
+    def repair(self, a: object, b: object, node: object, group: object) -> None:
+        if (risk := self._risk(a, b, node, group)) not in self._cuts:
+            named = f"node={node!r}" if group is None else f"risk={group!r}"
+            given, what = (named, "those links") if a is None else (f"{a!r}, {b!r}", "that link")
+            raise InputError(f"fail({given}) has not cut {what}. Repair each cut just once.")
+        self._cuts.remove(risk)
+        self.change(Changes([self._env.now], [risk], [False]), 0)
 
     def change(self, changes: Changes, index: int) -> None:
-        """Fail or repair a link, and show users where their lightpaths run after that."""
+        """Fail or repair a risk, and show users where their lightpaths run after that."""
         apply_change(self._lightpaths, changes, index)
         self._check()
         for lightpath in self._entries:
@@ -110,11 +111,12 @@ class UserProcesses:
 
     def _describe(self, lightpath: UserLightpath) -> None:
         register, entry = self._lightpaths, self._entries[lightpath]
-        chain = register.state.channels.chain(int(register.working[entry]))
-        lightpath.dropped = not chain
+        chain, pooled = register.way(entry)
+        lightpath.dropped = bool(register.working[entry] == NONE)
+        lightpath.down = not (chain or lightpath.dropped)
         if chain:
             links, _, lightpath.wavelengths = register.state.channels.describe(chain)
-            lightpath.slots = register.state.channels.widths(chain)
+            lightpath.slots = [1] * len(chain) if pooled else register.state.channels.widths(chain)
             source = self._network.pairs[register.pairs[entry], 0]
             lightpath.route = self._network.names_along(source, links)
 
@@ -132,6 +134,22 @@ class UserProcesses:
         if str(name) not in self._network.node_number:
             raise InputError(unknown("node", name, self._network.nodes))
         return self._network.node_number[str(name)]
+
+    def _risk(self, a: object, b: object, node: object, group: object) -> int:
+        given = tuple(x is not None for x in (a, b, node, group))
+        if given[0] != given[1] or sum(given[1:]) != 1:
+            raise InputError(
+                'name one thing that fails: a link as ("8", "9"), a node as (node="9"), '
+                'or one of the scenario\'s `risks` as (risk="river").'
+            )
+        risks, names = Risks(self._network), [each.name for each in self._network.groups]
+        if group is None:
+            return self._span(a, b) if node is None else risks.nodes[self._node(node)]
+        if not names:
+            raise InputError(f"the scenario has no `risks`. Add {quoted(group)} there.")
+        if str(group) not in names:
+            raise InputError(unknown("risk", group, names))
+        return risks.groups[names.index(str(group))]
 
     def _span(self, a: object, b: object) -> int:
         network, ends = self._network, (self._node(a), self._node(b))

@@ -17,9 +17,11 @@ from simpy_rwa.network.channels import NONE, release
 from simpy_rwa.network.network import Network
 from simpy_rwa.policies.catalog import RECOVERIES, Rules
 from simpy_rwa.policies.causes import NO_BACKUP
-from simpy_rwa.policies.state import State
+from simpy_rwa.policies.state import State, reserve_decision
 from simpy_rwa.policies.user.adapter import Adapter
 from simpy_rwa.simulation.engine.serving import ask, grant
+from simpy_rwa.simulation.failures.downtime import BY_ENTRY, DIVERTED, DOWN, Downtime
+from simpy_rwa.simulation.failures.exposure import Exposure
 from simpy_rwa.simulation.failures.protection import (
     Backups,
     give_up_backup,
@@ -32,8 +34,9 @@ from simpy_rwa.simulation.traffic.requests import Block
 
 UNRECOVERED, RESTORE, DEDICATED, SHARED = range(len(RECOVERIES))
 # What listeners are told of an entry. A lightpath that is hit is released, then moved or dropped.
-SET_UP, RELEASED, MOVED, DROPPED = _NEWS = range(4)
-_KINDS = len(_NEWS)
+SET_UP, RELEASED, MOVED, DROPPED = range(4)
+# With ``outage: wait`` it is told these instead. What it gives back is a temporary lightpath.
+TOOK_OTHER_WAY, GAVE_BACK, WENT_DOWN, RETURNED = range(4, _KINDS := 8)
 _BY_ENTRY = (
     "working",
     "pairs",
@@ -57,7 +60,9 @@ class Lightpaths(Shared):
     traps: Traps = part(Traps)  # likewise
     recoveries: NDArray[np.int8] = array(np.int8)  # by class
     protects: int = integer()  # some class has backups
-    links_of_span: NDArray[np.int32] = array(np.int32, 2)
+    exposure: Exposure = part(Exposure)
+    downtime: Downtime = part(Downtime)  # only with ``outage: wait``
+    waits: int = integer()
     working: NDArray[np.int32] = array(np.int32)  # its first channel; NONE once it is dropped
     pairs: NDArray[np.uint32] = array(np.uint32)
     classes: NDArray[np.uint16] = array(np.uint16)
@@ -67,7 +72,8 @@ class Lightpaths(Shared):
     older: NDArray[np.int32] = array(np.int32)
     newer: NDArray[np.int32] = array(np.int32)
     hit: NDArray[np.int32] = array(np.int32)  # room for the entries that one failure hits
-    hit_hops: NDArray[np.int32] = array(np.int32)  # and the length of each one's backup
+    hits: int = integer()  # how many the latest did
+    hit_hops: NDArray[np.int32] = array(np.int32)  # the length of each one's backup
     vacant: int = integer()  # 0 if none below ``reached`` is
     reached: int = integer()  # entries from here on were never used
     requests: int = integer()
@@ -79,12 +85,11 @@ class Lightpaths(Shared):
         names = rules.class_recoveries or [rules.recovery] * len(network.classes)
         self.recoveries = np.array([RECOVERIES.index(name) for name in names])
         self.network, self.protects, self._promised = network, rules.protects, 0
+        self.exposure = exposure = Exposure(network)
         if rules.protects:
             among_paths = rules.kind.routes is None
-            self.backups = Backups(network, state, "shared" in names, among_paths)
-            self.traps = Traps(network, state, among_paths, asks_again=not rules.own)
-        by_span = np.argsort(network.span_of).astype(np.int32)
-        self.links_of_span = by_span.reshape(len(network.spans), -1)
+            self.backups = Backups(network, state, exposure, "shared" in names, among_paths)
+            self.traps = Traps(network, state, exposure, among_paths, asks_again=not rules.own)
         for name in _BY_ENTRY:
             setattr(self, name, np.zeros(1))
         self._listeners: list[Listener] = []
@@ -98,6 +103,24 @@ class Lightpaths(Shared):
                 self.backups.enlarge(
                     ("hops", "cells", "chains", "is_shared"), 2 * size, self.reached
                 )
+            if self.waits:
+                self.downtime.enlarge(BY_ENTRY, 2 * size, self.reached)
+
+    def in_progress(self) -> NDArray[np.int64]:
+        """The entries of the scenario's own lightpaths that hold channels now."""
+        used = slice(1, self.reached)
+        return 1 + np.flatnonzero((self.working[used] != NONE) & (self.own[used] == 0))
+
+    def way(self, entry: int) -> tuple[list[int], bool]:
+        """The channels that a lightpath runs over now, and whether they are a pool's."""
+        status = self.downtime.status[entry] if self.waits else None
+        if status != DIVERTED:
+            return self.state.channels.chain(
+                NONE if status == DOWN else int(self.working[entry])
+            ), False
+        if self.recoveries[self.classes[entry]] == RESTORE:
+            return self.state.channels.chain(int(self.downtime.temporary[entry])), False
+        return self.backups.chain(entry), bool(self.backups.is_shared[entry])
 
     def with_room(self, blocks: Iterable[Block]) -> Iterator[Block]:
         """Pass blocks of requests on, each once there is room for all its lightpaths."""
@@ -127,12 +150,14 @@ class Lightpaths(Shared):
             self.listen(partial(self._inform, own))
 
     def _inform(self, own: Adapter, news: int, entry: int) -> None:
-        if news == RELEASED:
-            own.released(entry)
-        elif news != DROPPED:
-            chain = self.state.channels.chain(int(self.working[entry]))
-            pair, kind = int(self.pairs[entry]), int(self.classes[entry])
-            own.set_up(entry, pair, kind, chain, float(self.ends[entry]))
+        pair, kind = int(self.pairs[entry]), int(self.classes[entry])
+        key = -entry if news in (TOOK_OTHER_WAY, GAVE_BACK) else entry  # it then has two lightpaths
+        if news in (RELEASED, GAVE_BACK):
+            own.released(key)
+        elif news in (SET_UP, MOVED) or (
+            news == TOOK_OTHER_WAY and self.recoveries[kind] == RESTORE
+        ):
+            own.set_up(key, pair, kind, self.way(entry)[0], float(self.ends[entry]))
 
     def check(self) -> None:
         """Raise the error of a listener, if one failed. A kernel cannot do that itself."""
@@ -196,7 +221,10 @@ def tear_down(lightpaths: Lightpaths, entry: int, now: float) -> None:
     """End a holding time, whether or not the lightpath has lasted."""
     if entry == NONE:
         return
-    if lightpaths.working[entry] != NONE:
+    if lightpaths.waits:
+        lightpaths.state.time = now
+        call(lightpaths.downtime.release, lightpaths, entry)
+    elif lightpaths.working[entry] != NONE:
         if lightpaths.protects and lightpaths.backups.hops[entry]:
             give_up_backup(lightpaths.backups, entry, lightpaths.working[entry], now)
         release_working(lightpaths, entry, now)
@@ -214,6 +242,20 @@ def release_working(lightpaths: Lightpaths, entry: int, now: float) -> None:
     lightpaths.working[entry] = NONE
     lightpaths.state.time = now
     tell(lightpaths, RELEASED, entry)
+
+
+@inline
+def recovery_of(lightpaths: Lightpaths, entry: int) -> int:
+    return int(lightpaths.recoveries[lightpaths.classes[entry]])
+
+
+@inline
+def restore(lightpaths: Lightpaths, entry: int, now: float) -> int:
+    """Ask the policy for a new lightpath, for the rest of a holding time. NONE if it is blocked."""
+    state = lightpaths.state
+    state.request_class = lightpaths.classes[entry]
+    state.time, state.holding = now, max(0.0, lightpaths.ends[entry] - now)
+    return reserve_decision(state, call(state.policy, state, lightpaths.pairs[entry]), now)
 
 
 @inline

@@ -14,7 +14,7 @@ Change = Callable[[Changes, int], None]  # makes one of some changes take effect
 
 
 def failure(change: Change, begins: simpy.Event, ends: simpy.Event) -> Process:
-    """One link fails, and is repaired."""
+    """One risk fails, and is repaired."""
     change(*(yield begins))
     change(*(yield ends))
 
@@ -26,11 +26,11 @@ def starting_failures(
     repairs: dict[int, list[simpy.Event]] = defaultdict(list)
     for block in blocks:
         changes = block.changes
-        for index, span in enumerate(changes.spans.tolist() if changes else ()):
+        for index, risk in enumerate(changes.risks.tolist() if changes else ()):
             if changes.fails[index]:
-                repairs[span].append(env.event())
-                env.process(failure(change, event := env.event(), repairs[span][-1]))
+                repairs[risk].append(env.event())
+                env.process(failure(change, event := env.event(), repairs[risk][-1]))
             else:
-                event = repairs[span].pop()
+                event = repairs[risk].pop()
             trigger_after(event, float(changes.times[index]) - env.now, (changes, index), URGENT)
         yield block

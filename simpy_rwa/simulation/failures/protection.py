@@ -3,6 +3,7 @@
 A dedicated backup is a chain of channels like any lightpath. Shared ones hold a pool on each
 (link, wavelength), here called a cell: as many fibers as any one failure would call on. Once
 lightpaths have moved into a pool it may be short. It then takes each fiber that comes free there.
+With ``outage: wait`` they only borrow from it, so it is never short.
 """
 
 from math import inf
@@ -24,11 +25,19 @@ from simpy_rwa.network.channels import (
     vacate,
 )
 from simpy_rwa.network.network import Network
+from simpy_rwa.network.risks import Risks
 from simpy_rwa.policies.layered import cheapest
 from simpy_rwa.policies.measures import lowest_usable, routes_of, steps_of
 from simpy_rwa.policies.route_first import take_wavelength
 from simpy_rwa.policies.slots import width_of
 from simpy_rwa.policies.state import ON_SLOTS, Layers, State, reserve_decision
+from simpy_rwa.simulation.failures.exposure import (
+    Exposure,
+    add_link,
+    begin_route,
+    expose,
+    is_barred,
+)
 
 
 class Backups(Shared):
@@ -45,21 +54,22 @@ class Backups(Shared):
     argument: int = integer()  # and their second argument
     shared: int = integer()  # the backup that is being chosen is
     is_shared: NDArray[np.bool_] = array(np.bool_)  # by entry
-    span_of: NDArray[np.int32] = array(np.int32)
-    at_risk: NDArray[np.int32] = array(np.int32)  # the spans of the working route in hand
-    risks: int = integer()  # how many those are
+    exposure: Exposure = part(Exposure)  # of the working route in hand
     hops: NDArray[np.int32] = array(np.int32)  # by entry; 0 if it has none
     cells: NDArray[np.int32] = array(np.int32, 2)  # by entry and hop
     chains: NDArray[np.int32] = array(np.int32)  # by entry: the first channel of a dedicated one
-    calls: NDArray[np.int16] = array(np.int16, 2)  # v(l, w, f): by cell, and span that may fail
+    calls: NDArray[np.int16] = array(np.int16, 2)  # v(l, w, f): by cell, and guarded risk
     needed: NDArray[np.int16] = array(np.int16)  # by cell: the largest of those
     pool: NDArray[np.int16] = array(np.int16)  # by cell: the fibers held
+    lent: NDArray[np.int16] = array(np.int16)  # by cell: those of them that are borrowed
     pooled: NDArray[np.int32] = array(np.int32)  # by cell, on slots: the chain of those fibers
     spare: int = integer()  # channels, of either kind
     spare_time: float = real()  # their integral over time, up to ``since``
     since: float = real()
 
-    def __init__(self, network: Network, state: State, shared: bool, among_paths: bool) -> None:
+    def __init__(
+        self, network: Network, state: State, exposure: Exposure, shared: bool, among_paths: bool
+    ) -> None:
         super().__init__()
         self.search, cells = state.twin(), len(state.channels.cells) * shared
         if among_paths:
@@ -73,24 +83,22 @@ class Backups(Shared):
             callback(each, signature).address
             for each in (rule, _hold, _give_up, _refill, _move_to_shared)
         )
-        self.is_shared, self.span_of = np.zeros(0, np.bool_), network.span_of.astype(np.int32)
-        self.at_risk = np.zeros(len(network.nodes), dtype=np.int32)
+        self.is_shared, self.exposure = np.zeros(0, np.bool_), exposure
         longest = len(network.nodes) - 1 if among_paths else state.routes.hops.max()
         self.hops, self.chains = np.zeros((2, 0), dtype=np.int32)
         self.cells = np.zeros((0, longest), dtype=np.int32)
-        self.calls = np.zeros((cells, len(network.spans)), dtype=np.int16)
-        self.needed, self.pool = np.zeros((2, cells), dtype=np.int16)
+        self.calls = np.zeros((cells, len(Risks(network).guarded)), dtype=np.int16)
+        self.needed, self.pool, self.lent = np.zeros((3, cells), dtype=np.int16)
+
+    def chain(self, entry: int) -> list[int]:
+        """The channels of a backup. A shared one may get any fiber, and is given on fiber 0."""
+        channels = self.search.channels
+        if not self.is_shared[entry]:
+            return channels.chain(int(self.chains[entry]))
+        return [int(cell) << channels.fiber_bits for cell in self.cells[entry, : self.hops[entry]]]
 
     def time_spare(self, now: float) -> float:
         return self.spare_time + self.spare * (now - self.since)
-
-
-@inline
-def _is_at_risk(backups: Backups, link: int) -> bool:
-    found = False
-    for place in range(backups.risks):
-        found |= backups.at_risk[place] == backups.span_of[link]
-    return found
 
 
 @inline
@@ -98,10 +106,10 @@ def _added(backups: Backups, link: int, wavelength: int) -> float:
     """The spare channels that a backup would add on a link; inf if none is left to add."""
     channels = backups.search.channels
     cell = link * channels.width + wavelength
-    if backups.shared and backups.pool[cell]:
+    if backups.shared and backups.pool[cell] and not channels.failed[link]:
         most = 0
-        for place in range(backups.risks):
-            most = max(most, backups.calls[cell, backups.at_risk[place]])
+        for place in range(backups.exposure.count):
+            most = max(most, backups.calls[cell, backups.exposure.listed[place]])
         if most < backups.pool[cell]:
             return 0.0
     return 1.0 if channels.cells[cell] else inf
@@ -111,7 +119,7 @@ def _added(backups: Backups, link: int, wavelength: int) -> float:
 def _is_disjoint(backups: Backups, route: int) -> bool:
     disjoint = True
     for step in steps_of(backups.search, route):
-        disjoint &= not _is_at_risk(backups, backups.search.routes.links[step])
+        disjoint &= not is_barred(backups.exposure, backups.search.routes.links[step])
     return disjoint
 
 
@@ -137,8 +145,8 @@ def _among_paths(backups: Backups, pair: int) -> int:
     """The fewest added over all paths. Each hop costs 1 too, and no path has as many as nodes."""
     search = backups.search
     layers, nodes = search.layers, len(search.path)
-    for link in range(len(backups.span_of)):
-        hop = inf if _is_at_risk(backups, link) else 1.0
+    for link in range(len(search.channels.failed)):
+        hop = inf if is_barred(backups.exposure, link) else 1.0
         for wavelength in range(search.channels.wavelengths):
             layers.step[link, wavelength] = nodes * _added(backups, link, wavelength) + hop
     return cheapest(search, pair, layers.step, layers.cost)
@@ -169,9 +177,9 @@ def _among_paths_on_slots(backups: Backups, pair: int) -> int:
     _set_sizes(search, width)
     if backups.shared:
         return _among_paths(backups, pair)
-    for link in range(len(backups.span_of)):
+    for link in range(len(search.channels.failed)):
         count_room(search.channels, link, width)
-        room, hop = search.channels.spectrum.room, inf if _is_at_risk(backups, link) else 1.0
+        room, hop = search.channels.spectrum.room, inf if is_barred(backups.exposure, link) else 1.0
         for start in range(search.channels.wavelengths):
             layers.step[link, start] = hop if room[link, start] else inf
     return cheapest(search, pair, layers.step, layers.cost)
@@ -179,11 +187,9 @@ def _among_paths_on_slots(backups: Backups, pair: int) -> int:
 
 @inline
 def guard_against(backups: Backups, state: State, hops: int, shared: bool) -> None:
-    """Record the links that the backup must avoid: those that the policy has just chosen."""
-    backups.risks, backups.shared = hops, shared
-    backups.search.request_class = state.request_class
-    for hop in range(hops):
-        backups.at_risk[hop] = backups.span_of[state.path[hop]]
+    """Record the risks that the backup must avoid: those of the route that was just chosen."""
+    backups.shared, backups.search.request_class = shared, state.request_class
+    expose(backups.exposure, state.path[:hops])
 
 
 @inline
@@ -206,9 +212,9 @@ def _hold(backups: Backups, entry: int) -> int:
             search.path[hop] * search.channels.width + search.colours[hop]
         )
         if backups.shared:
-            for span in backups.at_risk[: backups.risks]:
-                backups.calls[cell, span] += 1
-                backups.needed[cell] = max(backups.needed[cell], backups.calls[cell, span])
+            for risk in backups.exposure.listed[: backups.exposure.count]:
+                backups.calls[cell, risk] += 1
+                backups.needed[cell] = max(backups.needed[cell], backups.calls[cell, risk])
             level_pool(backups, cell, now)
     if not backups.shared:
         backups.chains[entry] = reserve_decision(search, hops, now)
@@ -230,14 +236,17 @@ def _give_up(backups: Backups, entry: int) -> int:
         release(channels, backups.chains[entry], now)
         refill_pools(backups, backups.chains[entry], now)
         return 0
+    exposure, channel = backups.exposure, backups.argument
+    begin_route(exposure)
+    while channel != NONE:
+        add_link(exposure, link_of(channels, channel) + 0)  # as int64
+        channel = channels.following[channel]
     for cell in backups.cells[entry, :hops]:
-        channel = backups.argument
-        while channel != NONE:
-            backups.calls[cell, backups.span_of[link_of(channels, channel)]] -= 1
-            channel = channels.following[channel]
+        for risk in exposure.listed[: exposure.count]:
+            backups.calls[cell, risk] -= 1
         most = 0
-        for span in range(backups.calls.shape[1]):
-            most = max(most, backups.calls[cell, span])
+        for other in range(backups.calls.shape[1]):
+            most = max(most, backups.calls[cell, other])
         backups.needed[cell] = most
         level_pool(backups, cell, now)
     return 0
@@ -281,6 +290,25 @@ def _move_to_shared(backups: Backups, entry: int) -> int:
 
 
 @inline
+def borrow_pools(backups: Backups, entry: int) -> bool:
+    """Take a spare channel on each link of a shared backup, unless others have borrowed them."""
+    cells = backups.cells[entry, : backups.hops[entry]]
+    for cell in cells:
+        if backups.lent[cell] == backups.pool[cell]:
+            return False
+    for cell in cells:
+        backups.lent[cell] += 1
+    return True
+
+
+@inline
+def return_pools(backups: Backups, entry: int, now: float) -> None:
+    for cell in backups.cells[entry, : backups.hops[entry]]:
+        backups.lent[cell] -= 1
+        level_pool(backups, cell, now)
+
+
+@inline
 def _decide_cell(search: State, hop: int, cell: int) -> None:
     link = search.path[hop] = search.channels.link_of_cell[cell]
     search.colours[hop], search.sizes[hop] = cell - link * search.channels.width, 1
@@ -306,7 +334,7 @@ def _refill(backups: Backups, channel: int) -> int:
 @inline
 def level_pool(backups: Backups, cell: int, now: float) -> None:
     """Make a pool as large as is needed, if there are idle fibers for that."""
-    lacking = backups.needed[cell] - backups.pool[cell]
+    lacking = max(backups.needed[cell], backups.lent[cell]) - backups.pool[cell]
     if lacking < 0 or (lacking > 0 and backups.search.channels.cells[cell]):
         _resize_pool(backups, cell, 1 if lacking > 0 else -1, now)
 

@@ -14,10 +14,11 @@ from simpy_rwa.jit.compile import callback, inline
 from simpy_rwa.jit.shared import Shared, array, call, integer, part
 from simpy_rwa.network.classes import OUT_OF_REACH
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.disjoint import disjoint_paths
+from simpy_rwa.planning.disjoint import protectable
 from simpy_rwa.policies.measures import routes_of, run_of, steps_of
 from simpy_rwa.policies.slots import width_of
 from simpy_rwa.policies.state import State
+from simpy_rwa.simulation.failures.exposure import Exposure, expose, is_barred
 
 # The search over all paths takes exponential time at worst, so it stops with the best that it has.
 _MOST_SEARCHES, _MOST_BANS = 1000, 32
@@ -32,26 +33,31 @@ class Traps(Shared):
     path: NDArray[np.uint32] = array(np.uint32)
     colours: NDArray[np.uint32] = array(np.uint32)
     size: int = integer()  # in slots, which is the same on every hop
-    span_of: NDArray[np.int32] = array(np.int32)
-    taken: NDArray[np.int64] = array(np.int64)  # by span: the last turn on which a route used it
-    turn: int = integer()
+    exposure: Exposure = part(Exposure)
     # The rest is only for policies that search all paths.
-    protectable: NDArray[np.bool_] = array(np.bool_)  # by pair: it has two disjoint paths
-    ends: NDArray[np.int64] = array(np.int64, 2)  # of each link
+    protectable: NDArray[np.bool_] = array(np.bool_)  # by pair: some path may have a backup
+    blamed: NDArray[np.int64] = array(np.int64)  # by link: the last turn on which it barred a cut
     reached: NDArray[np.int64] = array(np.int64)  # by node: the last turn on which a backup could
     cuts: NDArray[np.int64] = array(np.int64, 2)  # by depth: the links that may be banned there
     left: NDArray[np.int64] = array(np.int64)  # by depth: how many of those are yet to be tried
     tolls: NDArray[np.float32] = array(np.float32)  # by depth: the toll of the link that is banned
 
-    def __init__(self, network: Network, state: State, among_paths: bool, asks_again: bool) -> None:
+    def __init__(
+        self,
+        network: Network,
+        state: State,
+        exposure: Exposure,
+        among_paths: bool,
+        asks_again: bool,
+    ) -> None:
         """A user's policy is not asked again: its choice stands."""
         super().__init__()
         self.state, self.path, self.colours = state, state.path.copy(), state.colours.copy()
-        self.span_of = network.span_of.astype(np.int32)
-        self.taken = np.zeros(len(network.spans), np.int64)
+        self.exposure = exposure
         if among_paths:
-            self.protectable = disjoint_paths(network)[*network.pairs.T] > 1
-            self.ends, self.reached = network.ends, np.zeros(len(network.nodes), np.int64)
+            self.protectable = protectable(network)
+            self.blamed = np.zeros(len(network.fibers), np.int64)
+            self.reached = np.zeros(len(network.nodes), np.int64)
             self.cuts = np.zeros((_MOST_BANS, len(network.nodes)), np.int64)
             self.left, self.tolls = np.zeros(_MOST_BANS, np.int64), np.zeros(_MOST_BANS, np.float32)
         # With up to two routes a pair, either both are traps or neither is.
@@ -65,13 +71,6 @@ def avoiding_traps(traps: Traps, pair: int, hops: int) -> int:
     """Replace the policy's decision if it is a trap. Returns the hops of the decision."""
     traps.hops = hops
     return int(call(traps.rule, traps, pair)) if traps.rule else hops
-
-
-@inline
-def _mark(traps: Traps, links: NDArray[np.uint32]) -> None:
-    traps.turn += 1
-    for link in links:
-        traps.taken[traps.span_of[link]] = traps.turn
 
 
 @inline
@@ -92,12 +91,12 @@ def _kept(traps: Traps) -> int:
 
 @inline
 def _has_partner(traps: Traps, pair: int, links: NDArray[np.uint32]) -> bool:
-    """Whether one of the pair's routes in reach shares nothing with ``links``."""
-    _mark(traps, links)
+    """Whether one of the pair's routes in reach shares no risk with ``links``."""
+    expose(traps.exposure, links)
     for route in routes_of(traps.state, pair):
         apart = width_of(traps.state, route) != OUT_OF_REACH
         for step in steps_of(traps.state, route):
-            apart &= traps.taken[traps.span_of[traps.state.routes.links[step]]] != traps.turn
+            apart &= not is_barred(traps.exposure, traps.state.routes.links[step])
         if apart:
             return True
     return False
@@ -119,23 +118,28 @@ def _among_routes(traps: Traps, pair: int) -> int:
 
 @inline
 def _cut(traps: Traps, pair: int, hops: int, depth: int) -> int:
-    """List the links of a cut that the decision takes whole. Returns how many; 0 for no trap."""
-    state, layers = traps.state, traps.state.layers
-    _mark(traps, state.path[:hops])
-    queue, start, end = layers.queue, 0, 1
+    """List the links of the decision that bar a whole cut. Returns how many; 0 for no trap."""
+    state, layers, exposure = traps.state, traps.state.layers, traps.exposure
+    expose(exposure, state.path[:hops])
+    queue, start, end, turn = layers.queue, 0, 1, exposure.turn
     queue[0] = layers.pairs[pair, 0]
-    traps.reached[queue[0]] = traps.turn
+    traps.reached[queue[0]] = turn
     while start < end:
         for arc in run_of(layers.first_arc, queue[start]):
-            free = traps.taken[traps.span_of[layers.link_out[arc]]] != traps.turn
-            if free and traps.reached[layers.head[arc]] != traps.turn:
-                queue[end], traps.reached[layers.head[arc]] = layers.head[arc], traps.turn
+            free = not is_barred(exposure, layers.link_out[arc])
+            if free and traps.reached[layers.head[arc]] != turn:
+                queue[end], traps.reached[layers.head[arc]] = layers.head[arc], turn
                 end += 1
         start += 1
+    if traps.reached[layers.pairs[pair, 1]] == turn:
+        return 0
+    for node in queue[:end]:
+        for arc in run_of(layers.first_arc, node):
+            if traps.reached[layers.head[arc]] != turn:
+                traps.blamed[exposure.blame[layers.link_out[arc]]] = turn
     count = 0
-    for link in state.path[: 0 if traps.reached[layers.pairs[pair, 1]] == traps.turn else hops]:
-        one, other = traps.reached[traps.ends[link, 0]], traps.reached[traps.ends[link, 1]]
-        if (one == traps.turn) != (other == traps.turn):
+    for link in state.path[:hops]:
+        if traps.blamed[link] == turn:
             traps.cuts[depth, count] = link
             count += 1
     return count
@@ -166,8 +170,8 @@ def _wins_tie(traps: Traps, hops: int) -> bool:
 def _among_paths(traps: Traps, pair: int) -> int:
     """The cheapest path that is no trap, by branch and bound.
 
-    A trap takes every link of some cut between its two nodes. Any other path must leave out one of
-    those, so each is banned in turn.
+    A trap shares a risk with every link of some cut between its two nodes. Any path that is no trap
+    must leave out one of the links that are to blame for that, so each is banned in turn.
     """
     state, layers = traps.state, traps.state.layers
     if not traps.protectable[pair]:

@@ -15,6 +15,7 @@ from simpy_rwa.simulation.recorders.shadows import Shadows
 from simpy_rwa.simulation.recorders.tally import Tally
 from simpy_rwa.simulation.recorders.timeline import Timeline
 from simpy_rwa.simulation.recorders.trace import Trace
+from simpy_rwa.simulation.recorders.unavailability import Unavailability
 
 
 def recorders_for(
@@ -32,6 +33,8 @@ def recorders_for(
     yield (links := LinkUse(point, counted, channels))
     if drops := Drops(point, counted, lightpaths, links) if lightpaths else None:
         yield drops
+    if lightpaths and point.waits:
+        yield Unavailability(point, counted, lightpaths)
     if point.network.classes.stated:
         yield ClassTally(point, counted, drops)
         yield FinalSpectrum(point, channels)

@@ -6,10 +6,12 @@ from one failure to the next.
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from simpy_rwa.network.risks import Risks
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths
 from simpy_rwa.simulation.failures.outages import Changes
 from simpy_rwa.simulation.findings import Survival
@@ -44,7 +46,7 @@ class Drops(Recorder):
         self._dropped = counted.by_bin()
         self._failures = self._hit = 0
         self._spare_at_start = 0.0
-        self._steady = not (point.failures and point.failures.scripted)
+        self._steady = not (point.failures and point.failures.transient)
         self._latest: tuple[float, int, int, int] | None = None
 
     def start(self) -> None:
@@ -82,9 +84,9 @@ class Drops(Recorder):
         self._hit += int(changes.hit.sum())
         self._failures += len(failures := np.flatnonzero(changes.fails))
         for i in failures[-1:]:
-            figures = (changes.times, changes.spans, changes.hit, changes.dropped)
-            time, span, hit, dropped = (column[i].item() for column in figures)
-            self._latest = time, span, hit, dropped
+            figures = (changes.times, changes.risks, changes.hit, changes.dropped)
+            time, risk, hit, dropped = (column[i].item() for column in figures)
+            self._latest = time, risk, hit, dropped
 
     def _survival(self, blocked: Bins) -> Survival:
         point, network = self._point, self._point.network
@@ -92,7 +94,7 @@ class Drops(Recorder):
         held: float = self._lightpaths.backups.spare if self._lightpaths.protects else 0
         if now > start:
             held = (self._time_spare(now) - self._spare_at_start) / (now - start)
-        random = point.failures is not None and blocked.steady
+        random = bool(point.failures and point.failures.random and blocked.steady)
         lost, offered = blocked.batches(len(blocked.blocked))
         dropping = self.dropping(self._dropped, offered - lost, blocked)
         needed = SOUND_RUN * failure_memory(network, point.failures, point.replay)
@@ -104,24 +106,34 @@ class Drops(Recorder):
         self, drops: NDArray[np.int64], set_up: NDArray[np.int64], bins: Bins, part: float = 1.0
     ) -> Estimate | None:
         """The share that is dropped, from counts by bin, of a ``part`` of all the requests."""
-        point, network = self._point, self._point.network
+        point = self._point
         length = bins.requests / point.load / point.memory
         edges = bins.edges(batch_count(length))[:-1]
         dropped, by_batch = np.add.reduceat(drops, edges), np.add.reduceat(set_up, edges)
         if not (carried := int(by_batch.sum())):
             return None
         share = int(dropped.sum()) / carried
-        if not (point.failures and bins.steady):
+        if point.waits or not (point.failures and point.failures.random and bins.steady):
             return as_seen(share)
-        in_use = self._links.shares()[0] * network.fibers
-        fullest = np.bincount(network.span_of, in_use).max() * network.wavelengths * part
         few = bool(too_few(dropped))
         burst = ratio_variance(dropped, by_batch) * carried / share if share else 0
-        # Failures that were not seen are taken to drop all that the fullest link carries.
-        burst = max(burst, fullest if few else 0, 1)
+        # Failures that were not seen are taken to drop all that the fullest risk carries.
+        burst = max(burst, self._fullest() * part if few else 0, 1)
         ends = binomial_interval(np.array(min(share, 1.0)), carried / burst, len(dropped) - 1, few)
         low, high = ends.tolist()
         return Estimate(share, low, max(high, share), few, length < SOUND_RUN)
+
+    def _fullest(self) -> float:
+        """The most channels in use, on average, on any one risk that fails at random."""
+        network = self._point.network
+        in_use = self._links.shares()[0] * network.fibers * network.wavelengths
+        return float(max(in_use[links].sum() for links in self._failing))
+
+    @cached_property
+    def _failing(self) -> list[NDArray[np.int64]]:
+        risks, failures = Risks(self._point.network), self._point.failures
+        kinds = failures.kinds(len(risks.links)) if failures else []
+        return [risks.links_of(cycle.risk) for kind in kinds for cycle in kind]
 
     def _time_spare(self, now: float) -> float:
         return self._lightpaths.backups.time_spare(now) if self._lightpaths.protects else 0.0

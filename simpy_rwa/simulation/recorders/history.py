@@ -1,12 +1,29 @@
-"""A trace that also has backups, failures, repairs, moves and drops."""
+"""A trace that also has backups, failures, repairs, and what those did to each lightpath."""
 
 from collections.abc import Iterator
 from typing import TextIO
 
 from simpy_rwa.network.network import Network
-from simpy_rwa.simulation.engine.lightpaths import DROPPED, MOVED, SET_UP, Lightpaths
+from simpy_rwa.network.risks import Risks
+from simpy_rwa.simulation.engine.lightpaths import (
+    DROPPED,
+    MOVED,
+    RETURNED,
+    SET_UP,
+    TOOK_OTHER_WAY,
+    WENT_DOWN,
+    Lightpaths,
+)
 from simpy_rwa.simulation.recorders.trace import Line, Trace
 from simpy_rwa.simulation.traffic.requests import Block
+
+_EVENTS = {
+    MOVED: "move",
+    DROPPED: "drop",
+    TOOK_OTHER_WAY: "move",
+    WENT_DOWN: "down",
+    RETURNED: "return",
+}
 
 
 class History(Trace):
@@ -31,29 +48,32 @@ class History(Trace):
         yield from sorted(lines, key=lambda line: line["time"])
 
     def _changes(self, block: Block) -> Iterator[Line]:
-        changes, network = block.changes, self._network
+        changes = block.changes
         for i, time in enumerate(changes.times.tolist() if changes else ()):
-            link = [network.nodes[node] for node in network.spans[changes.spans[i]]]
-            yield {"time": time, "event": "failure" if changes.fails[i] else "repair", "link": link}
+            event = "failure" if changes.fails[i] else "repair"
+            yield {"time": time, "event": event, **self._risk(int(changes.risks[i]))}
+
+    def _risk(self, risk: int) -> Line:
+        network, risks = self._network, Risks(self._network)
+        links = network.named(network.spans[list(risks.spans_of(risk))])
+        if risk in risks.links:
+            return {"link": links[0]}
+        if risk in risks.groups:
+            return {"risk": risks.label(risk), "links": links}
+        return {"node": network.nodes[risk - risks.nodes.start], "links": links}
 
     def _hear(self, news: int, entry: int) -> None:
         lightpaths = self._lightpaths
         number, source = int(lightpaths.numbers[entry]), self._pairs[lightpaths.pairs[entry]][0]
         if news == SET_UP and lightpaths.protects and lightpaths.backups.hops[entry]:
-            self._backups[number] = self._backup(source, entry)
-        elif news in (MOVED, DROPPED):
-            event = "move" if news == MOVED else "drop"
+            backup = lightpaths.backups.chain(entry), bool(lightpaths.backups.is_shared[entry])
+            self._backups[number] = self._held(source, *backup)
+        elif event := _EVENTS.get(news):
             line = {"time": lightpaths.state.time, "event": event, "request": number}
-            chain = self._channels.chain(int(lightpaths.working[entry]))
-            self._recoveries.append(line | self._held(source, chain) if chain else line)
+            way = self._held(source, *lightpaths.way(entry)) if event == "move" else {}
+            self._recoveries.append(line | way)
 
-    def _backup(self, source: int, entry: int) -> Line:
-        backups, channels = self._lightpaths.backups, self._channels
-        if not backups.is_shared[entry]:
-            return self._held(source, channels.chain(int(backups.chains[entry])))
-        chain = backups.cells[entry, : backups.hops[entry]] << channels.fiber_bits
-        line = self._lightpath(source, chain.tolist(), [1] * len(chain))
-        return line | {"fibers": None}  # any of the pool's
-
-    def _held(self, source: int, chain: list[int]) -> Line:
+    def _held(self, source: int, chain: list[int], pooled: bool) -> Line:
+        if pooled:  # on any of the pool's fibers
+            return self._lightpath(source, chain, [1] * len(chain)) | {"fibers": None}
         return self._lightpath(source, chain, self._channels.widths(chain))

@@ -22,12 +22,14 @@ class Checker:
     ``decide(checker, source, destination)``, if given, is what the policy must choose.
     """
 
+    groups, inner_nodes = (), False  # sets of links that fail together; and `disjoint: nodes`
+
     def __init__(self, fibers, wavelengths, bidirectional, recovery, candidates, decide=None):
         self.fibers, self.wavelengths = fibers, wavelengths  # by frozenset of a link's ends
         self.link = frozenset if bidirectional else tuple
         self.recovery, self.candidates, self.decide = recovery, candidates, decide
         self.held, self.down, self.taken, self.calls = {}, set(), set(), Counter()
-        self.seen = Counter()
+        self.seen, self.failed = Counter(), {}
 
     def check(self, trace):
         assert [line["time"] for line in trace] == sorted(line["time"] for line in trace)
@@ -36,15 +38,15 @@ class Checker:
             lines = list(group)
             kinds = [line.get("event", "request") for line in lines]
             order = ["repair", "failure", "move", "request"]
-            assert kinds == sorted(kinds, key=lambda x: order.index(x.replace("drop", "move")))
+            ranks = [order.index(x if x in order else "move") for x in kinds]
+            assert ranks == sorted(ranks)
             for line in lines:
-                if "link" in line:
-                    assert (frozenset(line["link"]) in self.down) == (line["event"] == "repair")
-                    self.down ^= {frozenset(line["link"])}
-            recoveries = [line for line in lines if line.get("event") in ("move", "drop")]
-            if "failure" in kinds or recoveries:
-                self.seen["overlapping"] += len(self.down) > 1
-                self.recover(recoveries)
+                if line.get("event") in ("failure", "repair"):
+                    self.change(line)
+            recoveries = [line for line in lines if "event" in line and "request" in line]
+            if "failure" in kinds or "repair" in kinds or recoveries:
+                self.seen["overlapping"] += "failure" in kinds and len(self.failed) > 1
+                self.recover(recoveries, time, "repair" in kinds)
             for line in lines:
                 if "event" not in line:
                     self.arrive(line)
@@ -53,6 +55,26 @@ class Checker:
         assert not self.taken
         assert not +self.calls
         return self.seen
+
+    def change(self, line):
+        links = frozenset(map(frozenset, line.get("links") or [line["link"]]))
+        risk = line.get("risk"), line.get("node"), links
+        if "node" in line:
+            assert links == {link for link in self.fibers if line["node"] in link}
+        assert "risk" not in line or links in self.groups
+        assert (risk in self.failed) == (line["event"] == "repair")
+        if not self.failed.pop(risk, None):
+            self.failed[risk] = links
+        self.down = set().union(*self.failed.values())
+
+    def risks(self, path):
+        spans = self.spans(path)
+        inner = path["route"][1:-1] if self.inner_nodes else ()
+        return {*spans, *inner, *(group for group in self.groups if group & spans)}
+
+    @functools.cached_property
+    def all_risks(self):
+        return {*self.fibers, *self.groups, *(node for link in self.fibers for node in link)}
 
     def spans(self, path):
         return {frozenset(step) for step in pairwise(path["route"])}
@@ -70,7 +92,7 @@ class Checker:
     def pool(self, link, w):
         if self.recovery != "shared":
             return 0
-        return min(max(self.calls[link, w, span] for span in self.fibers), self.unworked(link, w))
+        return min(max(self.calls[link, w, x] for x in self.all_risks), self.unworked(link, w))
 
     def idle(self, step, w):
         return self.unworked(self.link(step), w) - self.pool(self.link(step), w)
@@ -89,8 +111,8 @@ class Checker:
 
     def call(self, held, change):
         for cell in self.cells(held.backup):
-            for span in self.spans(held.working):
-                self.calls[*cell, span] += change
+            for risk in self.risks(held.working):
+                self.calls[*cell, risk] += change
 
     def unprotect(self, held):
         if held.backup and self.recovery == "shared":
@@ -114,12 +136,12 @@ class Checker:
             options.sort(key=lambda x: (len(x[0]), x[1], list(map(int, x[0]))))
         else:
             options = [(p, w) for p in routes for w in range(self.wavelengths)]
-        costs, risks = [], self.spans(working)
+        costs, risks = [], self.risks(working)
         idle, pool = functools.cache(self.idle), functools.cache(self.pool)
-        for route, w in (x for x in options if not self.spans({"route": x[0]}) & risks):
+        for route, w in (x for x in options if not self.risks({"route": x[0]}) & risks):
             path, added = {"route": route, "wavelength": w}, []
             for link, _ in self.cells(path):
-                most = 1 + max(self.calls[link, w, span] for span in risks)
+                most = 1 + max(self.calls[link, w, risk] for risk in risks)
                 added.append((max(0, most - pool(link, w)), idle(link, w)))
             if all(a <= b for a, b in added):
                 costs.append((sum(a for a, _ in added), len(costs), route, w))
@@ -148,7 +170,7 @@ class Checker:
         self.held[line["request"]] = held
         self.seen["set_up"] += line["counted"]
 
-    def recover(self, lines):
+    def recover(self, lines, time, repaired):
         hit = [n for n, held in self.held.items() if self.spans(held.working) & self.down]
         assert [line["request"] for line in lines] == sorted(hit)
         for held in self.held.values():

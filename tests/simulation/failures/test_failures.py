@@ -24,6 +24,10 @@ def spans(path):
 
 
 def checked(a_point, trace, judged=True):
+    return checker_of(a_point, judged).check(trace)
+
+
+def checker_of(a_point, judged=True, kind=Checker):
     network = a_point.network
     names, number = network.nodes, network.node_number
     fibers = {
@@ -47,7 +51,10 @@ def checked(a_point, trace, judged=True):
             others = routes or [*nx.all_simple_paths(nx.Graph(network.ends.tolist()), *pair)]
 
             def is_sound(path):
-                return any(spans(path).isdisjoint(spans(other)) for other in others)
+                own, *rest = (
+                    checker.risks({"route": [names[x] for x in each]}) for each in (path, *others)
+                )
+                return any(map(own.isdisjoint, rest))
 
             if not is_sound(found[0]) and (sound := [*filter(is_sound, others)]):
                 checker.seen["trap"] += 1
@@ -60,7 +67,11 @@ def checked(a_point, trace, judged=True):
         return found and {"route": [names[x] for x in found[0]], "wavelengths": found[1]}
 
     shape = fibers, network.wavelengths, network.bidirectional, a_point.rules.recovery
-    return Checker(*shape, candidates, decide if judged else None).check(trace)
+    checker = kind(*shape, candidates, decide if judged else None)
+    links = list(map(frozenset, network.named(network.spans)))
+    checker.groups = [frozenset(links[span] for span in group.spans) for group in network.groups]
+    checker.inner_nodes = network.node_disjoint
+    return checker
 
 
 def random_network(seed):
