@@ -27,6 +27,7 @@ def point_key(point: Point) -> str:
         "replay": repr(point.replay),
         "routes": asdict(point.routes),
         "cuts": point.cuts and asdict(point.cuts),
+        "left_out": point.left_out and asdict(point.left_out),
     }
     return digest(product_key(), fields)
 

@@ -35,6 +35,7 @@ class Point:
     failures: Failures | None = None
     replay: Replay | None = None
     waits: bool = False  # a lightpath that is hit keeps its channels, and waits for the repair
+    left_out: Packed | None = None  # flags the pairs whose requests are neither served nor counted
 
     @property
     def survivable(self) -> bool:

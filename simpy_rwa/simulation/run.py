@@ -37,6 +37,7 @@ from simpy_rwa.simulation.point import Outcome, Point, Progress
 from simpy_rwa.simulation.recorders.catalog import recorders_for
 from simpy_rwa.simulation.recorders.recorder import Counted
 from simpy_rwa.simulation.traffic.arrivals import Arrivals
+from simpy_rwa.simulation.traffic.remaining import Remaining
 from simpy_rwa.simulation.traffic.replay import Replayed
 from simpy_rwa.simulation.traffic.requests import Requests, Stream
 from simpy_rwa.simulation.user_processes import UserProcesses
@@ -71,6 +72,7 @@ def make_stream(point: Point) -> tuple[Stream, int]:
         point.seed, point.load, network.weights, point.holding, network.classes.shares.tolist()
     )
     stream: Stream = Replayed(replay, network, requests.tick) if replay else requests
+    stream = Remaining(stream, point.left_out) if point.left_out else stream
     if point.failures:
         # A file's clock may have begun long before its first request.
         origin = replay.first if replay and replay.first > replay.end / 2 else 0.0
