@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simpy_rwa.network.network import Network
+from simpy_rwa.network.network import LINE, Network
 
 
 @dataclass(frozen=True)
@@ -50,16 +51,22 @@ class Risks:
         return np.flatnonzero(np.isin(self.network.span_of, self.spans_of(risk)))
 
     def along(self, path: Sequence[int]) -> set[int]:
-        """The guarded risks of a route, given as its nodes. A backup shares none of them."""
-        network = self.network
-        spans = set(network.span_of[network.links_of(path)].tolist())
-        groups = zip(self.groups, network.groups, strict=True)
-        inner = path[1:-1] if network.node_disjoint else ()
-        return (
-            spans
-            | {risk for risk, group in groups if not spans.isdisjoint(group.spans)}
-            | {self.nodes[node] for node in inner}
-        )
+        """The guarded risks of a route, given as its stops. A backup shares none of them."""
+        nodes = [stop % LINE for stop in path[:-1]]
+        steps = zip(nodes, path[1:], strict=True)
+        risks = set[int]().union(*map(self._of_step.__getitem__, steps))
+        if self.network.node_disjoint:
+            risks.update(map(self.nodes.__getitem__, nodes[1:]))
+        return risks
+
+    @cached_property
+    def _of_step(self) -> dict[tuple[int, int], set[int]]:
+        """The link and the groups of each step from a node to the next stop."""
+        network, of_span = self.network, [{span} for span in self.links]
+        for risk, group in zip(self.groups, network.groups, strict=True):
+            for span in group.spans:
+                of_span[span].add(risk)
+        return {step: of_span[network.span_of[link]] for step, link in network.link_onto.items()}
 
     def cut_off(self, risk: int) -> NDArray[np.bool_]:
         """For each pair: whether no path at all joins its two nodes while a risk is down."""
