@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,19 @@ from numpy.typing import NDArray
 
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.risks import Risks
+from simpy_rwa.results.availability import by_pair, has_availability
 from simpy_rwa.results.classes import by_class, has_classes
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.reading import Row
 from simpy_rwa.scenario.case import Scenario, Value
-from simpy_rwa.simulation.findings import ByClass, Finding, Survival, interval_columns
+from simpy_rwa.simulation.findings import (
+    Availability,
+    ByClass,
+    Finding,
+    Survival,
+    interval_columns,
+    unavailability_columns,
+)
 from simpy_rwa.simulation.point import CAUSES, Outcome
 
 
@@ -51,7 +59,9 @@ def result_row(cell: Cell, outcome: Outcome, blanks: Mapping[type[Finding], Find
 
 def blank_findings(scenario: Scenario) -> dict[type[Finding], Finding]:
     """What stands in for a finding that some points lack, so that all rows have its columns."""
-    blanks = [Survival()] * scenario.survivable + [ByClass()] * has_classes(scenario)
+    blanks: list[Finding] = [Survival()] * scenario.survivable
+    blanks += [ByClass()] * has_classes(scenario)
+    blanks += [Availability()] * has_availability(scenario)
     return {type(each): each for each in blanks}
 
 
@@ -80,13 +90,17 @@ def _blocking(groups: NDArray[np.float64], hops: NDArray[np.int64], steady: bool
 
 
 def pair_rows(sweep: Sweep) -> Iterator[Row]:
-    """Blocking for each pair that has traffic."""
+    """Blocking for each pair that has traffic, and with ``outage: wait`` its unavailability."""
     for cell, outcome in sweep:
         network = cell.case.network
         some = network.weights > 0
         groups, steady = outcome.pairs.unpack()[:, some], outcome.estimate.steady
         figures = _blocking(groups, network.pair_hops[some], steady)
-        yield _rows_of(cell, **_names(network, network.pairs[some]), **figures)
+        row = _rows_of(cell, **_names(network, network.pairs[some]), **figures)
+        if has_availability(sweep.scenario):
+            each = [unavailability_columns(x) for x in compress(by_pair(outcome, len(some)), some)]
+            row |= {name: np.array([x[name] for x in each], dtype=object) for name in each[0]}
+        yield row
 
 
 def distance_rows(sweep: Sweep) -> Iterator[Row]:
@@ -119,7 +133,11 @@ def class_rows(sweep: Sweep) -> Iterator[Row]:
                     "dropping": dropping and dropping.blocking,
                     **interval_columns("dropping", dropping),
                 }
-            yield _rows_of(cell, **row)
+            row = _rows_of(cell, **row)
+            if has_availability(sweep.scenario):
+                down = outcome.availability
+                row |= unavailability_columns(down.classes[i] if down else None)
+            yield row
 
 
 def link_rows(sweep: Sweep) -> Iterator[Row]:

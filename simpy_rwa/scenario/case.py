@@ -106,7 +106,7 @@ class Case:
         parts += failure_summary(self.settings, network, self.failures)
         if network.node_disjoint and "disjoint" not in self.idle:
             parts.append("node-disjoint")
-        if self.waits:
+        if self.waits and self.failures:
             parts.append("outage=wait")
         return ", ".join(parts)
 
@@ -126,8 +126,8 @@ class Case:
 
     @property
     def waits(self) -> bool:
-        """True if it has failures, and the lightpaths that they hit wait for the repair."""
-        return self.settings.outage == "wait" and self.failures is not None
+        """True if a lightpath that is hit waits for the repair, whoever makes the failure."""
+        return self.settings.outage == "wait"
 
     @property
     def memory(self) -> float:

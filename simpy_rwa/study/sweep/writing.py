@@ -13,6 +13,7 @@ from typing import Any
 from simpy_rwa.planning.route_file import dump_plan
 from simpy_rwa.results import rows
 from simpy_rwa.results.answer import Outputs
+from simpy_rwa.results.availability import has_availability
 from simpy_rwa.results.classes import has_classes
 from simpy_rwa.results.comparison import binned, dump_bins, own_changes
 from simpy_rwa.results.csv_file import csv_parts, csv_text
@@ -33,7 +34,7 @@ OUTPUTS = Outputs(
     "run.json",
     {"results.csv": ("algorithm", "load", "requests", "blocked", "utilisation")},
     (*_USUAL, *_OF_CLASSES, "differences.csv", "timeline.csv", "traces/*.jsonl"),
-    (*_USUAL_FIGURES, *_FIGURES_OF_CLASSES, "ratios", "timeline"),
+    (*_USUAL_FIGURES, *_FIGURES_OF_CLASSES, "ratios", "timeline", "availability"),
 )
 
 
@@ -54,6 +55,7 @@ def detail_names(scenario: Scenario, folder: Folder, traced: bool) -> Iterator[s
 def figure_names(scenario: Scenario, folder: Folder) -> Iterator[str]:
     yield from _USUAL_FIGURES
     yield from _FIGURES_OF_CLASSES * has_classes(scenario)
+    yield from ["availability"] * has_availability(scenario)
     yield from ["ratios"] * _compared(scenario)
     yield from ["timeline"] * _timed(scenario, folder)
 

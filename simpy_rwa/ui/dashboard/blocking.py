@@ -1,4 +1,4 @@
-"""The table of blocking, or dropping: a row for each case and algorithm, a column for each load."""
+"""Tables of blocking and the like: a row for each case and algorithm, a column for each load."""
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby
@@ -6,6 +6,7 @@ from itertools import groupby
 from rich.text import Text
 
 from simpy_rwa.results.finished import Cell, Sweep
+from simpy_rwa.scenario.case import Case
 from simpy_rwa.simulation.point import Outcome, Progress
 from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.ui.dashboard.cautions import caution_lines
@@ -16,14 +17,12 @@ _NARROW, _WIDE = 13, 29  # the width of a column, with the space before it
 
 
 class BlockingTable:
-    def __init__(
-        self, sweep: Sweep, running: Mapping[Cell, Progress], width: int, dropping: bool = False
-    ) -> None:
-        self._outcomes, self._running, self._dropping = sweep.answers, running, dropping
-        cells = [cell for cell in sweep.asked if cell.case.failures or not dropping]
-        steady = not all(cell.case.transient for cell in cells)
-        self.title = "Dropping: lightpaths lost to failures" if dropping else "Blocking"
-        self.title += ", with 95% intervals" * steady
+    title = "Blocking"
+
+    def __init__(self, sweep: Sweep, running: Mapping[Cell, Progress], width: int) -> None:
+        self._outcomes, self._running = sweep.answers, running
+        cells = [cell for cell in sweep.asked if self.shows(cell.case)]
+        self.title += ", with 95% intervals" * any(self._has_intervals(x.case) for x in cells)
         rows = groupby(cells, lambda cell: (cell.case, cell.algorithm.label))
         self.rows = [list(row) for _, row in rows]
         self._loads = max(map(len, self.rows))
@@ -38,6 +37,14 @@ class BlockingTable:
         least = _WIDE if self._wide else _NARROW
         self._column = min(max(least, room // self._loads), least + 3)
         self._shown = max(1, room // self._column)
+
+    @staticmethod
+    def shows(case: Case) -> bool:
+        return True
+
+    @staticmethod
+    def _has_intervals(case: Case) -> bool:
+        return not case.transient
 
     @property
     def columns(self) -> tuple[Labels, int] | None:
@@ -85,9 +92,16 @@ class BlockingTable:
     def cautions(self) -> Iterator[Text]:
         """What its marks mean."""
         return caution_lines(
-            (cell.case, cell.load, x.cautions + ["few"] * only_a_limit(x.estimate, self._wide))
+            (cell.case, cell.load, x.cautions + self._limits(x))
             for cell, x in self._outcomes.items()
         )
+
+    def _limits(self, outcome: Outcome) -> list[str]:
+        """The cautions for figures that are shown as upper limits."""
+        found = outcome.availability
+        down = (found.network, *found.classes) if found else ()
+        names = ["few_outages"] * any(x and only_a_limit(x, False) for x in down)
+        return names + ["few"] * only_a_limit(outcome.estimate, self._wide)
 
     def _lines(self, rows: range, columns: range) -> list[Text]:
         lines, above = [], ""
@@ -103,8 +117,6 @@ class BlockingTable:
         return lines
 
     def _estimate(self, point: Outcome | Progress) -> Estimate | None:
-        if self._dropping:
-            return point.survival.dropping if point.survival else None
         return point.estimate
 
     def _cell(self, cell: Cell) -> tuple[str, str]:
@@ -130,6 +142,34 @@ class BandwidthTable(BlockingTable):
 
     def _estimate(self, point: Outcome | Progress) -> Estimate | None:
         return point.by_class.bandwidth if point.by_class else point.estimate
+
+
+class DroppingTable(BlockingTable):
+    title = "Dropping: lightpaths lost to failures"
+
+    @staticmethod
+    def shows(case: Case) -> bool:
+        return bool(case.failures) and not case.waits
+
+    @staticmethod
+    def _has_intervals(case: Case) -> bool:
+        return bool(case.failures and case.failures.random) and not case.transient
+
+    def _estimate(self, point: Outcome | Progress) -> Estimate | None:
+        return point.survival.dropping if point.survival else None
+
+
+class UnavailabilityTable(DroppingTable):
+    """What takes the place of dropping with ``outage: wait``."""
+
+    title = "Unavailability: time down over time held"
+
+    @staticmethod
+    def shows(case: Case) -> bool:
+        return bool(case.failures) and case.waits
+
+    def _estimate(self, point: Outcome | Progress) -> Estimate | None:
+        return point.availability.network if point.availability else None
 
 
 def marks_of(outcome: Outcome) -> str:

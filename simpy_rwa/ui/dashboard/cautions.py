@@ -20,6 +20,7 @@ _CAUTIONS = {
     "plain": "Variance reduction could not help at the points that results.csv marks plain",
     "few_failures": "! too few failures and repairs for sound intervals",
     "few_drops": "< too few failures dropped a lightpath for more than an upper limit",
+    "few_outages": "< too few outages for more than an upper limit",
     "transient": "No steady state, and so no intervals: timeline.csv has the course of the run",
     "capped": "+ `requests` ran out before `precision` was reached",
 }
@@ -44,6 +45,8 @@ def caution_lines(results: Iterable[Marked], searched: bool = False) -> Iterator
             others = [(load, case.memory) for case, load in points if not case.replay]
             texts += length_texts(others, name, searched)
             texts += [f"{_CAUTIONS[name]}: it takes a longer replay."] if replayed else []
+        elif name == "few_outages":
+            texts += [f"{_CAUTIONS[name]}: {_longer(case)}." for case, _ in points]
         elif points:
             texts.append(_CAUTIONS[name] + (_warmup(points) if name == "cold" else "") + ".")
     return (Text(text, "yellow") for text in dict.fromkeys(texts))
@@ -64,6 +67,13 @@ def length_texts(
         yield f"{_CAUTIONS[name]}, even at the limit of `requests`."
     else:
         yield f"{_CAUTIONS[name]}: it takes {math.ceil(max(needs)):,} requests."
+
+
+def _longer(case: Case) -> str:
+    """How to see more outages. ``precision`` ends a point as soon as its blocking is known."""
+    if case.replay:
+        return "use a longer replay"
+    return "raise `requests`" + ", and remove `precision`" * bool(case.settings.precision)
 
 
 def _warmup(points: list[tuple[Case, float]]) -> str:

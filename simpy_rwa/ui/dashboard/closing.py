@@ -10,12 +10,14 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from simpy_rwa.errors import counted
+from simpy_rwa.results.availability import has_availability
 from simpy_rwa.results.classes import by_class, has_classes, sizes_differ
 from simpy_rwa.results.comparison import Binned, binned, own_changes
 from simpy_rwa.results.effort import Effort, effort
 from simpy_rwa.results.finished import Cell, Sweep, featured
 from simpy_rwa.scenario.case import Case
-from simpy_rwa.ui.dashboard.blocking import BandwidthTable, BlockingTable
+from simpy_rwa.ui.dashboard.availability import closing_availability, length_advice, wait_hint
+from simpy_rwa.ui.dashboard.blocking import BandwidthTable, BlockingTable, DroppingTable
 from simpy_rwa.ui.dashboard.causes import cause_lines
 from simpy_rwa.ui.dashboard.changes import change_lines
 from simpy_rwa.ui.dashboard.classes import class_lines
@@ -60,7 +62,7 @@ def _tables(
     sweep: Sweep, table: BlockingTable, cases: dict[Case, Binned], width: int
 ) -> Iterator[Text | str]:
     lines = list(table.final())
-    if sweep.scenario.varied and len(lines) > _MOST_LINES:
+    if too_long := bool(sweep.scenario.varied) and len(lines) > _MOST_LINES:
         yield from _extremes(sweep)
     else:
         yield table.title
@@ -71,10 +73,11 @@ def _tables(
             bandwidth = BandwidthTable(sweep, width)
             yield bandwidth.title
             yield from list(bandwidth.final())[bool(table.columns) :]  # the loads head both
-        if any(cell.case.failures for cell in sweep.answers):
-            drops = BlockingTable(sweep, {}, width, dropping=True)
+        if any(DroppingTable.shows(cell.case) for cell in sweep.answers):
+            drops = DroppingTable(sweep, {}, width)
             yield drops.title
             yield from drops.final()
+    yield from closing_availability(sweep, width, with_grid=not too_long)
 
 
 def _by_class(sweep: Sweep, width: int, room: int) -> list[Text]:
@@ -85,7 +88,7 @@ def _by_class(sweep: Sweep, width: int, room: int) -> list[Text]:
     cell, outcome = featured(replace(sweep, asked=several))
     table = partial(class_lines, sweep, {}, cell, width)
     blocking = table(_MOST_LINES, "Blocking by class")
-    if cell.case.failures and by_class(outcome).dropping:
+    if DroppingTable.shows(cell.case) and by_class(outcome).dropping:
         return blocking + table(_MOST_LINES, "Dropping by class", dropping=True)
     return table(room, "Blocking by class") or blocking
 
@@ -94,10 +97,13 @@ def _remarks(
     sweep: Sweep, table: BlockingTable, cases: dict[Case, Binned], width: int, workers: int
 ) -> Iterator[Text | str]:
     yield from spare_lines(sweep)
+    yield from wait_hint(sweep)
     yield from ranking_lines(cases, width, _bandwidths(sweep)) if sweep.complete else ()
     yield from table.cautions()
     yield from _unbounded(list(cases))
-    if sweep.complete and (needed := effort(sweep, workers)):
+    if has_availability(sweep.scenario):  # `precision` would end its points too soon
+        yield from length_advice(sweep) if sweep.complete else ()
+    elif sweep.complete and (needed := effort(sweep, workers)):
         yield Text(_advice(needed, sweep), "yellow")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from simpy_rwa.errors import counted, listed, printable
+from simpy_rwa.network.risks import Risks
 from simpy_rwa.results.finished import Sweep, featured
 from simpy_rwa.study.status import Status
 
@@ -20,11 +21,14 @@ def failure_lines(status: Status) -> list[Text]:
     name = printable(f"{asked.algorithm.label} at {latest.load:.6g} Erlangs  ")
     figures = "no failure counted yet"
     if latest.survival and latest.last_failure:
-        so_far, (time, span, hit, dropped) = latest.survival, latest.last_failure
-        figures = (
-            f"{counted(so_far.failures, 'failure')} dropped {so_far.dropped:,} of {so_far.hit:,} "
-            f"hit; last {network.span_label(span)} at {time:.6g}: {dropped:,} of {hit:,}"
-        )
+        so_far, (time, risk, hit, dropped) = latest.survival, latest.last_failure
+        failures = counted(so_far.failures, "failure")
+        last = f"last {Risks(network).label(risk)} at {time:.6g}"
+        if found := latest.availability:
+            figures = f"{failures} hit {so_far.hit:,}; {last} hit {hit:,}; {found.down:,} down now"
+        else:
+            figures = f"{failures} dropped {so_far.dropped:,} of {so_far.hit:,} hit; "
+            figures += f"{last}: {dropped:,} of {hit:,}"
     return [Text.assemble((name, "bold"), state), Text(printable(figures))]
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from simpy_rwa import limits
 from simpy_rwa.errors import InputError, located
 from simpy_rwa.results.comparison import Change, own_changes, read_bins
 from simpy_rwa.results.reading import (
@@ -22,6 +23,7 @@ from simpy_rwa.scenario.document import among_parameters, looked_up
 from simpy_rwa.scenario.parameters import parameter_label
 from simpy_rwa.scenario.values import flow
 from simpy_rwa.ui.figures.arrangement import CLASS_AXES
+from simpy_rwa.ui.figures.availability import plot_availability
 from simpy_rwa.ui.figures.canvas import both_kinds
 from simpy_rwa.ui.figures.chart import Bound, Chart, Value, save
 from simpy_rwa.ui.figures.network_map import plot_network
@@ -54,6 +56,7 @@ def plot_run(folder: Path, to: Path, x: str | None = None) -> list[Path]:
         *_explanations(folder, to),
         *_timeline(folder, to),
         *_of_classes(folder, to, x),
+        *_availability(folder, to),
     ]
 
 
@@ -73,8 +76,17 @@ def blocking_chart(rows: list[Row], bounds: list[Row]) -> Chart:
 
 
 def dropping_chart(rows: list[Row]) -> Chart | None:
-    values = _values(rows, "dropping", "dropping")
+    values = _values([x for x in rows if not x.get("unavailability")], "dropping", "dropping")
     return Chart(values, "Share of lightpaths dropped") if any(x.high for x in values) else None
+
+
+def unavailability_chart(rows: list[Row]) -> Chart | None:
+    values = _unavailability(rows)
+    return Chart(values, "Unavailability") if any(x.high for x in values) else None
+
+
+def _unavailability(rows: list[Row]) -> list[Value]:
+    return _values(rows, "unavailability", "unavailability")
 
 
 def class_chart(rows: list[Row], gbps: dict[str, float]) -> Chart:
@@ -130,7 +142,8 @@ def plot_blocking(folders: list[Path], x: str | None, paths: list[Path]) -> list
     rows = _joined(folders, records, x, list(map(read_rows, folders)))
     bounds = [read_table(folder / "bound.csv", (), ("load", "blocking")) for folder in folders]
     chart = blocking_chart(rows, _joined(folders, records, x, bounds))
-    save(_on_grid(chart, records), paths, *_words(folders, records, rows), x, dropping_chart(rows))
+    beside = dropping_chart(rows) or unavailability_chart(rows)
+    save(_on_grid(chart, records), paths, *_words(folders, records, rows), x, beside)
     return paths
 
 
@@ -189,6 +202,30 @@ def _explanations(folder: Path, to: Path) -> Iterator[Path]:
     if values:
         yield from (paths := both_kinds(to, "hops"))
         save(Chart(values, _BLOCKING), paths, title, f"{where}; {details}")
+
+
+def _availability(folder: Path, to: Path) -> Iterator[Path]:
+    """At the featured point's case and load, or else at the last whose lightpaths wait."""
+    waiting = [row for row in read_rows(folder) if _unavailability([row])]
+    if not waiting:
+        return
+    with _reading(folder / "map.json"):
+        places = [_where(x) for x in (read_record(folder / "map.json"), waiting[-1]) if x]
+    where = next(place for place in places if any(_where(row) == place for row in waiting))
+    rows = [row for row in waiting if _where(row) == where]
+    whole = dict(zip((row["algorithm"] for row in rows), _unavailability(rows), strict=True))
+    if not any(value.high for value in whole.values()):
+        return
+    title, details = _words([folder], [read_record(folder / "run.json")], rows)
+    pairs: dict[str, list[Value]] = {name: [] for name in whole}
+    if (path := folder / "pairs.csv").is_file() and path.stat().st_size > limits.FILE_BYTES:
+        details += "; pairs.csv is too large to draw"
+    else:
+        for row in read_table(path, ("algorithm",), ("load",)):
+            if row["algorithm"] in pairs and _where(row) == where:
+                pairs[row["algorithm"]] += _unavailability([row])
+    yield from (paths := both_kinds(to, "availability"))
+    plot_availability(whole, pairs, paths, title, f"{where}; {details}")
 
 
 def _timeline(folder: Path, to: Path) -> Iterator[Path]:

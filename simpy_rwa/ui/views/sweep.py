@@ -11,7 +11,8 @@ from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.study.sweep.question import SweepQuestion
 from simpy_rwa.ui.dashboard import layout, panels
-from simpy_rwa.ui.dashboard.blocking import BlockingTable
+from simpy_rwa.ui.dashboard.availability import availability_lines
+from simpy_rwa.ui.dashboard.blocking import BlockingTable, DroppingTable, UnavailabilityTable
 from simpy_rwa.ui.dashboard.classes import class_lines
 from simpy_rwa.ui.dashboard.closing import closing_lines, faster_if_compiled
 from simpy_rwa.ui.dashboard.failures import failure_lines
@@ -40,8 +41,14 @@ class SweepView(View[SweepProgress]):
         room = min(room, height - 1 - kept)
         if case.failures:  # which come before the curves
             room = max(room - 3, min(height - 4 - kept, 2 * len(table.rows) + 2)) // 2
-            drops = BlockingTable(progress.finished, progress.running, width, dropping=True)
-            lines += [*table.live(room), panels.rule(drops.title, width), *drops.live(room)]
+            kind = UnavailabilityTable if case.waits else DroppingTable
+            harm = kind(progress.finished, progress.running, width)
+            lines += [*table.live(room), panels.rule(harm.title, width)]
+            if case.waits and len(own[0]) == 1:  # one load leaves room for nines and classes
+                room = max(room, height - len(lines) - 2 - kept)
+                lines += availability_lines(progress.finished, progress.running, at, width, room)
+            else:
+                lines += harm.live(room)
             lines += failure_lines(status)
         else:
             lines += table.live(room)
@@ -57,7 +64,9 @@ class SweepView(View[SweepProgress]):
         for cell, outcome in progress.finished.answers.items():
             if cell in progress.expected and first(cell, told):
                 result = blocking_text(outcome.estimate, wide=True)
-                if cell.case.failures and (survival := outcome.survival):
+                if outcome.availability and (down := outcome.availability.network):
+                    result += f", unavailability {blocking_text(down, wide=False)}"
+                elif cell.case.failures and (survival := outcome.survival):
                     result += f", dropped {survival.dropped:,} of {survival.hit:,} hit"
                 yield f"{point_name(cell)}: {result}  {pace(status)}"
 

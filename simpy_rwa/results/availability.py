@@ -1,0 +1,46 @@
+"""What results say of availability: each class's and each pair's, and the worst pair."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simpy_rwa.scenario.case import Scenario
+from simpy_rwa.simulation.findings import Availability
+from simpy_rwa.simulation.point import Outcome
+from simpy_rwa.statistics.intervals import Estimate
+
+
+def has_availability(scenario: Scenario) -> bool:
+    """Whether its results have the columns and the figure about availability."""
+    return any(case.waits for case in scenario.cases)
+
+
+def by_pair(outcome: Outcome, pairs: int) -> list[Estimate | None]:
+    """Each pair's unavailability. None where it held no lightpath, or the point does not wait."""
+    found = outcome.availability
+    if not (found and found.pairs and (whole := found.network)):
+        return [None] * pairs
+    return [
+        Estimate(min(down / held, 1), low, high, low == 0, whole.short, steady=whole.steady)
+        if held
+        else None
+        for held, down, low, high in found.pairs.unpack().T.tolist()
+    ]
+
+
+class WorstPair(NamedTuple):
+    pair: int
+    share: float  # of the time that it was down
+    rivals: int  # other pairs that may be as bad, since their intervals reach its own
+
+
+def worst_pair(found: Availability) -> WorstPair | None:
+    """The pair that was down most, among those with more than an upper limit."""
+    if not found.pairs:
+        return None
+    held, down, low, high = found.pairs.unpack()
+    if not (measured := np.flatnonzero((held > 0) & (low > 0))).size:
+        return None
+    pair = int(measured[np.argmax(down[measured] / held[measured])])
+    rivals = np.count_nonzero((held > 0) & (high >= low[pair])) - 1
+    return WorstPair(pair, float(down[pair] / held[pair]), int(rivals))

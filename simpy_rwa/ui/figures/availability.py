@@ -1,0 +1,75 @@
+"""Unavailability at one load: that of each algorithm, and beside it that of each pair."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from simpy_rwa.simulation.findings import MINUTES_A_YEAR
+from simpy_rwa.ui.figures import marks
+from simpy_rwa.ui.figures.canvas import caption, figure, legend
+from simpy_rwa.ui.figures.chart import Value
+
+_MANY_PAIRS = 1000  # past this, they are pixels in an SVG too
+
+
+def plot_availability(
+    whole: Mapping[str, Value],
+    pairs: Mapping[str, Sequence[Value]],
+    paths: Sequence[Path],
+    title: str,
+    details: str,
+) -> None:
+    """Both mappings are by algorithm."""
+    # What a single run saw may be just 0, which a logarithmic axis cannot show.
+    logarithmic = all(value.high > 0 for value in whole.values())
+    with figure(paths, (10, 4.6)) as canvas:
+        left, right = canvas.subplots(1, 2, sharey=True, width_ratios=(1, 2))
+        entries: dict[str, Any] = {}
+        limits: list[float] = []
+        for kind, (name, value) in enumerate(whole.items()):
+            mark = marks.Mark(kind, value.y, value.low, value.high)
+            entries[name] = marks.draw_curve(left, [mark], kind)
+            entries[name].lines[0].set_linestyle("none")
+            limits += [mark.high] * mark.is_limit
+            own = [x for x in pairs.get(name, ()) if x.high > 0 or not logarithmic]
+            limits += _draw_pairs(right, own, kind)
+        if logarithmic:
+            left.set_yscale("log")
+        if limits:
+            entries[marks.LIMIT] = marks.draw_limits(left, [])
+            marks.make_room_for_limits(left, min(limits), 1)
+        names = [textwrap.shorten(name, 30, placeholder="…") for name in whole]
+        left.set_xticks(range(len(names)), names, rotation=30, ha="right")
+        left.set(xlim=(-0.5, len(names) - 0.5), title="The whole network")
+        left.set_ylabel("Unavailability: time down over time held")
+        right.set(title="Each pair", xlabel="Pairs, in each algorithm's own order: most down first")
+        right.locator_params(axis="x", integer=True)
+        minutes = right.secondary_yaxis(
+            "right", functions=(lambda x: x * MINUTES_A_YEAR, lambda x: x / MINUTES_A_YEAR)
+        )
+        minutes.set_ylabel("Minutes a year")
+        for axes in (left, right):
+            axes.grid(True, which="major", axis="y", linewidth=0.5, color="0.8")
+            axes.title.set_fontsize(9)
+            if logarithmic:
+                marks.label_powers(axes)
+        minutes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+        minutes.yaxis.set_minor_formatter(lambda value, _: "")
+        legend(canvas, entries)
+        caption(canvas, title, details)
+
+
+def _draw_pairs(axes: Axes, values: Sequence[Value], kind: int) -> list[float]:
+    """Returns the upper limits that it drew."""
+    ranked = sorted(values, key=lambda value: (-value.y, -value.high))
+    points = [marks.Mark(rank, x.y, x.low, x.high) for rank, x in enumerate(ranked, 1)]
+    drawn = marks.draw_curve(axes, points, kind, scale=1 if len(points) <= 30 else 0.45)
+    drawn.lines[0].set_linestyle("none")
+    for bars in drawn.lines[2]:
+        bars.set_alpha(0.35)
+    for part in axes.get_children() if len(points) > _MANY_PAIRS else ():
+        part.set_rasterized(part in (*axes.lines, *axes.collections))
+    return [point.high for point in points if point.is_limit]
