@@ -38,7 +38,8 @@ from simpy_rwa.simulation.point import Point
 from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
 from simpy_rwa.study.capacity.rows import capacity_rows
 from simpy_rwa.study.dimension.designs import design_rows, fiber_rows
-from simpy_rwa.study.dimension.question import DimensionQuestion, goal_of
+from simpy_rwa.study.dimension.goal import goal_of
+from simpy_rwa.study.dimension.question import DimensionQuestion
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.runner import F, Question, Runner
 from simpy_rwa.study.session import Options, Session
@@ -149,6 +150,8 @@ def dimension(
     *,
     cost: str = "fibers",
     keep: bool = False,
+    survive: bool = False,
+    pair_blocking: float | None = None,
     out: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -156,7 +159,8 @@ def dimension(
 ) -> list[Row]:
     """The rows of ``dimension.csv``. Each has those of its own ``fibers.csv`` under ``links``."""
     searched = resolve(scenario.name, scenario.document, [], search=True)
-    goal = goal_of(searched.only_case("dimension"), load, blocking, cost, keep, "")
+    case = searched.only_case("dimension")
+    goal = goal_of(case, load, blocking, cost, keep, survive, pair_blocking, "")
     options = Options(jobs, scheduler, fresh=fresh)
     designs = _answer(searched, lambda x: DimensionQuestion(x, goal), out, options)
     rows = zip(design_rows(designs), designs.asked, strict=True)

@@ -97,6 +97,12 @@ def dimension(
     blocking: Annotated[str, _option("--blocking", "SHARE", "Default: 0.001.")] = "0.001",
     cost: Annotated[str, _option("--cost", "fibers|km", "Default: fibers.")] = "fibers",
     keep: Annotated[bool, _option("--keep", None, "Only add to the scenario's fibers.")] = False,
+    survive: Annotated[
+        bool, _option("--survive", None, "Also with any one link or group down.")
+    ] = False,
+    pair_blocking: Annotated[
+        str | None, _option("--pair-blocking", "SHARE", "A limit for every pair too.")
+    ] = None,
     out: Out = None,
     sets: Sets = None,
     jobs: Jobs = None,
@@ -109,7 +115,7 @@ def dimension(
 
     loaded = commands.load(scenario, sets, record="dimension.json", search=True)
     options = Options(jobs, scheduler, fresh=fresh)
-    commands.dimension(scenario, loaded, load, blocking, cost, keep, out, options)
+    commands.dimension(scenario, loaded, load, blocking, cost, keep, survive, pair_blocking, out, options)
 
 
 @app.command()

@@ -5,6 +5,7 @@ import json
 import threading
 import time
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,8 @@ from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
-from simpy_rwa.study.dimension.question import DimensionQuestion, goal_of
+from simpy_rwa.study.dimension.goal import Goal, goal_of
+from simpy_rwa.study.dimension.question import DimensionQuestion
 from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.runner import Question, Runner, input_files
 from simpy_rwa.study.session import Options, Session
@@ -135,10 +137,13 @@ def dimension(
     blocking: str,
     cost: str,
     keep: bool,
+    survive: bool,
+    pair_blocking: str | None,
     out: Path | None,
     options: Options,
 ) -> None:
-    goal = goal_of(scenario.only_case("`dimension`"), load, blocking, cost, keep, "--")
+    case = scenario.only_case("`dimension`")
+    goal = goal_of(case, load, blocking, cost, keep, survive, pair_blocking, "--")
     unused = ("precision", *(() if keep else ("fibers", "link_fibers")))
     tell(unused_overrides(scenario.document, unused, "`dimension`"))
     if (
@@ -150,7 +155,25 @@ def dimension(
             f"--keep keeps the fibers of the scenario in {record}. To keep its design, name {held}."
         )
     out = out or _next_step(scenario, folder_for(name, scenario, None), goal.load)
+    source = scenario.document.source
+    designed = source and source[0].name in DimensionQuestion.outputs.answer and source[0].parent
+    for folder in dict.fromkeys(filter(None, (out, record_in(name) and Path(name), designed))):
+        tell(_forgotten_flags(folder, goal))
     ask(DimensionQuestion(scenario, goal), out, options)
+
+
+def _forgotten_flags(folder: Path, goal: Goal) -> list[str]:
+    """A notice if the design that is replaced, or built on, was made for more than this goal."""
+    held: Any = None
+    with suppress(InputError, OSError):
+        held = read_record(folder / DimensionQuestion.outputs.record).get("goal")
+    if not isinstance(held, dict):
+        return []
+    flags = ["--survive"] if held.get("survive") and not goal.survive else []
+    if held.get("pair_blocking") and not goal.pair_blocking:
+        flags.append(f"--pair-blocking {held['pair_blocking']}")
+    text = f"the design in {folder} was made with {' '.join(flags)}, and this one is not."
+    return [f"{text} To ask the same of it, add that to the command."] if flags else []
 
 
 def _next_step(scenario: Scenario, usual: Path, load: float) -> Path:

@@ -16,7 +16,8 @@ from simpy_rwa.scenario.resolving import read_document, resolve
 from simpy_rwa.simulation.point import CAUSES, Outcome, Progress
 from simpy_rwa.statistics.intervals import Bins, Estimate, estimate
 from simpy_rwa.statistics.paired import Difference
-from simpy_rwa.study.dimension.designs import Designs, Goal
+from simpy_rwa.study.dimension.designs import Designs
+from simpy_rwa.study.dimension.goal import Goal
 from simpy_rwa.study.dimension.progress import DimensionProgress
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress

@@ -1,5 +1,6 @@
 """What ``dimension`` found: each algorithm's fibers, and the files that describe the cheapest."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,11 @@ from simpy_rwa.results.reading import Row
 from simpy_rwa.results.record import record_of, record_text
 from simpy_rwa.simulation.findings import interval_columns
 from simpy_rwa.simulation.point import Outcome
+from simpy_rwa.network.network import Network
+from simpy_rwa.network.risks import Risks
+from simpy_rwa.statistics.intervals import Estimate
+from simpy_rwa.study.dimension.goal import Down, Goal
+from simpy_rwa.study.dimension.readings import counted_pairs
 
 OUTPUTS = Outputs(
     "dimension.json",
@@ -22,20 +28,32 @@ OUTPUTS = Outputs(
 
 
 @dataclass(frozen=True)
-class Goal:
-    load: float
-    blocking: float
-    cost: str = "fibers"  # or km
-    keep: bool = False  # the scenario's fibers are installed, and cost nothing
-
-
-@dataclass(frozen=True)
 class Design:
     fibers: tuple[int, ...]  # by span
     cost: float  # of what has to be bought
     equal: float  # what that comes to with equal fibers
-    outcome: Outcome
-    confirmed: bool  # ``outcome`` is from requests that the search never used
+    outcome: Outcome  # of the intact network
+    held: Mapping[Down, Outcome]  # on requests that the search never used; empty until then
+
+    @property
+    def confirmed(self) -> bool:
+        return bool(self.held)
+
+    @property
+    def risks(self) -> list[tuple[int, Estimate]]:
+        """The blocking with each risk down, starting with the worst."""
+        found = [(down, x.estimate) for down, x in self.held.items() if down is not None]
+        return sorted(found, key=lambda risk: -risk[1].blocking)
+
+    def tightest_pair(self, network: Network) -> tuple[int, Down, float, float] | None:
+        """The pair whose interval ends highest: with the risk, its blocking, and that end."""
+        found = []
+        for down, outcome in self.held.items():
+            pairs = counted_pairs(network, down)
+            requests, blocked, _, high = outcome.pairs.unpack()
+            pair = int(pairs[high[pairs].argmax()])
+            found.append((pair, down, float(blocked[pair] / requests[pair]), float(high[pair])))
+        return max(found, key=lambda x: x[-1], default=None)
 
     @property
     def inputs(self) -> dict[str, str]:
@@ -45,7 +63,8 @@ class Design:
 @dataclass(frozen=True)
 class Designs(Finished[Target, Design]):
     goal: Goal = field(kw_only=True)
-    bound: float | None = None  # on any design's cost
+    bounds: Mapping[Target, float] = field(default_factory=dict)  # with each one's protection
+    cut_off: Mapping[int, float] = field(default_factory=dict)  # the traffic's share, by risk
 
     @property
     def complete(self) -> bool:
@@ -70,7 +89,7 @@ def design_rows(designs: Designs) -> list[Row]:
                 "unit": designs.goal.cost,
                 "cost": design.cost,
                 "equal": design.equal,
-                "bound": designs.bound,
+                "bound": designs.bounds[target],
                 "confirmed": design.confirmed,
                 "blocking": estimate.blocking,
                 "ci_low": estimate.low,
@@ -82,7 +101,45 @@ def design_rows(designs: Designs) -> list[Row]:
         if by_class := design.outcome.by_class:
             rows[-1]["bandwidth_blocking"] = by_class.bandwidth and by_class.bandwidth.blocking
             rows[-1] |= interval_columns("bandwidth_blocking", by_class.bandwidth)
+        rows[-1] |= _risk_columns(designs, network, design) if designs.goal.survive else {}
+        rows[-1] |= _pair_columns(designs, network, design) if designs.goal.pair_blocking else {}
     return rows
+
+
+def _risk_columns(designs: Designs, network: Network, design: Design) -> Row:
+    risk, estimate = design.risks[0] if design.risks else (None, None)
+    return {
+        "risks": len(designs.goal.risks(network)),
+        "worst_risk": _risk_name(network, risk),
+        "risk_blocking": estimate and estimate.blocking,
+        **interval_columns("risk_blocking", estimate),
+        "cut_off": max(designs.cut_off.values(), default=0.0),
+    }
+
+
+def _pair_columns(designs: Designs, network: Network, design: Design) -> Row:
+    pair, down, blocking, high = design.tightest_pair(network) or (None,) * 4
+    return {
+        "pair_target": designs.goal.pair_blocking,
+        "tightest_pair": "" if pair is None else network.label(network.pairs[pair]),
+        "pair_risk": _risk_name(network, down),
+        "pair_blocking": blocking,
+        "pair_blocking_high": high,
+    }
+
+
+def _risk_name(network: Network, down: Down) -> str:
+    return "" if down is None else Risks(network).label(down)
+
+
+def _risk_records(designs: Designs, network: Network, design: Design) -> list[Row]:
+    """Every risk that the design is for, starting with the worst."""
+    estimates = dict(design.risks)
+    return [
+        {"risk": _risk_name(network, risk), "cut_off": designs.cut_off.get(risk, 0.0)}
+        | ({"blocking": x.blocking, "ci_low": x.low, "ci_high": x.high} if x else {})
+        for risk, x in (estimates | {x: estimates.get(x) for x in designs.goal.risks(network)}).items()
+    ]
 
 
 def fiber_rows(designs: Designs, target: Target) -> list[Row]:
@@ -111,9 +168,12 @@ def design_texts(designs: Designs, folder: Folder) -> dict[str, str]:
     target, design = designs.cheapest()
     state = "confirmed" if design.confirmed else "UNCONFIRMED"
     about = f"{target.algorithm.label} at {designs.goal.load:g} Erlangs and {target.blocking:g}"
-    network = target.case.network
+    network, goal = target.case.network, designs.goal
+    about += f" ({goal.pair_blocking:g} for each pair)" if goal.pair_blocking else ""
+    about += f", with any one link{' or group' * bool(network.groups)} down" * goal.survive
     drawing = network.drawing() | {"ends": network.spans.tolist(), "bidirectional": True}
     more = {"goal": vars(designs.goal), "design": f"{about}, {state}", "map": drawing}
+    more |= {"risks": _risk_records(designs, network, design)} if goal.survive else {}
     record = record_of(folder.path, designs, folder.notice, **more, fibers=design.fibers)
     text = designed_scenario(
         designs.scenario, target, design.fibers, designs.goal.load, design.outcome, record["inputs"]

@@ -10,27 +10,44 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.network.widths import likeness
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.fiber_bound import FiberBound, fiber_bound
+from simpy_rwa.planning.route_table import RouteTable
+from simpy_rwa.study.dimension.search import FiberProblem, first_guess
 from simpy_rwa.simulation.point import Outcome, Point
 from simpy_rwa.study.jobs import Report, plan, simulate
 
+_planned: dict[object, RouteTable] = {}  # the latest few, since a design is tried under many risks
+_PLANS_KEPT = 16
+
 
 def analyse_fibers(
-    network: Network, load: float, blocking: float, prices: Any, least: Any, *, report: Report
+    problem: FiberProblem,
+    survived: list[int],
+    recoveries: tuple[str, ...],
+    pair_blocking: float,
+    *,
+    report: Report,
 ) -> tuple[FiberBound | None, list[int]]:
-    """The bound, and a first guess: fibers for the expected traffic, with little to spare."""
+    """The bound, and a first guess from the expected traffic of the intact network."""
     from simpy_rwa.policies.expected_flows import flows
 
-    bound = fiber_bound(network, load, blocking, prices, np.array(least))
+    network, load, least = problem.network, problem.load, np.array(problem.least)
+    bound = fiber_bound(
+        network, load, problem.blocking, problem.prices, least, survived, recoveries, pair_blocking
+    )
     like = likeness(network)
     roomy = like.network.with_fibers([bound.equal if bound else 1] * len(least))
-    erlangs = network.by_span(flows(roomy, load * like.scale)[0])
-    return bound, np.rint((erlangs + 0.5 * np.sqrt(erlangs)) / roomy.wavelengths).tolist()
+    return bound, first_guess(network, flows(roomy, load * like.scale)[0])
 
 
 def try_fibers(point: Point, planning: Any, *, report: Report) -> Outcome:
     """Simulate a design, with the routes and the cuts that its own fibers call for."""
     network = point.network
     if planning:
-        point = replace(point, routes=plan(network, *planning, report=lambda _: None).routes)
-    cuts = Packed.of(tight_cuts(likeness(network).network))
-    return simulate(replace(point, cuts=cuts), None, report=report)
+        if (key := (network.graph_key, planning)) not in _planned:
+            if len(_planned) >= _PLANS_KEPT:
+                del _planned[next(iter(_planned))]
+            _planned[key] = plan(network, *planning, report=lambda _: None).routes
+        point = replace(point, routes=_planned[key])
+    if not point.failures:
+        point = replace(point, cuts=Packed.of(tight_cuts(likeness(network).network)))
+    return simulate(point, None, report=report)

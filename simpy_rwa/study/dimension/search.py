@@ -6,6 +6,7 @@ trials of those say which change to make. The result is the best found, and not 
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,8 @@ from simpy_rwa.simulation.point import Outcome
 Fibers = tuple[int, ...]  # by span
 Floats = NDArray[np.float64]
 _TRIED = 8  # links, for each kind of change
-_LENGTHS = (1, 4, 12)  # of the trials of one design, until it is clear whether it will do
+LENGTHS = (1, 4, 12)  # of the trials of one design, until it is clear whether it will do
+STRICTER = 0.97  # the aim, after a design failed on fresh requests
 _EXCHANGES = 5  # in a row, to make up for one fiber fewer
 
 
@@ -39,18 +41,90 @@ class FiberProblem:
         return tuple(np.clip(list(fibers), self.least, self.most).astype(int).tolist())
 
 
-class FiberSearch:
-    """``simulate(designs, length)`` runs trials; ``found`` hears of each design that will do."""
+def first_guess(network: Network, erlangs: Floats) -> list[int]:
+    """Fibers for each link's traffic, with little to spare."""
+    most, size = network.by_span(erlangs), likeness(network).network.wavelengths
+    return [int(x) for x in np.rint((most + 0.5 * np.sqrt(most)) / size)]
+
+
+class Judge(Protocol):
+    """What the search learns from trials."""
+
+    def meets(self, fibers: Fibers) -> bool:
+        """Whether a design will do. Its trials grow longer until that is clear."""
+
+    def blocking(self, designs: list[Fibers], length: int = 1) -> Floats:
+        """A figure for each design, to compare with the others and with the problem's blocking."""
+
+    def order(self, fibers: Fibers, step: int) -> NDArray[np.int64]:
+        """The spans, starting with those where ``step`` more fibers look like the best change."""
+
+    @property
+    def aim(self) -> float:
+        """The blocking that will do, which may be a little stricter than the problem's."""
+
+
+class NetworkJudge:
+    """Judges by the blocking of the intact network alone.
+
+    ``simulate(designs, length)`` runs trials; ``found`` hears of each design that will do.
+    """
 
     def __init__(
         self,
         problem: FiberProblem,
+        guess: Fibers,
         simulate: Callable[[list[Fibers], int], list[Outcome]],
         found: Callable[[Fibers, Outcome], None],
     ) -> None:
         self._problem, self._simulate, self._found = problem, simulate, found
-        self.rejected: set[Fibers] = set()  # they failed on other requests
-        self.aim = problem.blocking
+        self._rejected: set[Fibers] = set()
+        self._guess, self.aim = guess, problem.blocking
+        self.failed = None  # no risk is ever down
+
+    def guess(self, roomy: Fibers) -> Fibers:
+        return self._guess
+
+    def reject(self, fibers: Fibers, failed: object) -> Fibers:
+        """It failed on other requests. Each rejection asks a little more, so that this ends.
+
+        Returns the design to go on from: the first, since known trials cost nothing to retrace.
+        """
+        self._rejected.add(fibers)
+        self.aim *= STRICTER
+        return self._guess
+
+    def meets(self, fibers: Fibers) -> bool:
+        if fibers in self._rejected:
+            return False
+        for length in LENGTHS:
+            (outcome,) = self._simulate([fibers], length)
+            estimate = outcome.estimate
+            if not estimate.low <= self.aim < estimate.high:
+                break
+        if meets := estimate.blocking <= self.aim:
+            self._found(fibers, outcome)
+        return meets
+
+    def blocking(self, designs: list[Fibers], length: int = 1) -> Floats:
+        floor = self._problem.blocking / 100
+        return np.array([x.estimate.blocking + floor for x in self._simulate(designs, length)])
+
+    def order(self, fibers: Fibers, step: int) -> NDArray[np.int64]:
+        problem, now = self._problem, np.array(fibers)
+        (outcome,) = self._simulate([fibers], 1)
+        size = likeness(problem.network).network.wavelengths
+        busy = problem.network.by_span(outcome.links.unpack()[0]) * now * size
+        # Idle channels, in standard deviations of the busy ones: now, or after a removal.
+        slack = ((now + min(step, 0)) * size - busy) / np.sqrt(busy + 1)
+        # A link that costs e times as much is worth about half a deviation.
+        return np.argsort(step * (slack + np.log(problem.prices + 1e-9) / 2), kind="stable")
+
+
+class FiberSearch:
+    def __init__(self, problem: FiberProblem, judge: Judge) -> None:
+        self._problem, self._judge = problem, judge
+        self._meets, self._blocking = judge.meets, judge.blocking
 
     def equal(self, start: int, likely: int) -> Fibers | None:
         """The fewest fibers that will do if all links get the same; no fewer than ``start`` can.
@@ -79,18 +153,6 @@ class FiberSearch:
         while cheaper := self._trimmed(best) or self._exchanged(best):
             best = cheaper
         return best
-
-    def _meets(self, fibers: Fibers) -> bool:
-        if fibers in self.rejected:
-            return False
-        for length in _LENGTHS:
-            (outcome,) = self._simulate([fibers], length)
-            estimate = outcome.estimate
-            if not estimate.low <= self.aim < estimate.high:
-                break
-        if meets := estimate.blocking <= self.aim:
-            self._found(fibers, outcome)
-        return meets
 
     def _enlarged(self, fibers: Fibers, many: bool) -> Fibers | None:
         """With the addition that helps most for its price; ``many`` lets it be on several links."""
@@ -126,7 +188,8 @@ class FiberSearch:
             np.min(hopeful[:n], axis=0) for n in (6, 3) if 10 * n <= len(fibers) and hopeful
         )
         bold = list(map(problem.allowed, together))
-        bold = [x for x, y in zip(bold, self._blocking(bold), strict=True) if y < 0.9 * self.aim]
+        aim = self._judge.aim
+        bold = [x for x, y in zip(bold, self._blocking(bold), strict=True) if y < 0.9 * aim]
         return next(filter(self._meets, bold + hopeful[:2]), None)
 
     def _exchanged(self, fibers: Fibers) -> Fibers | None:
@@ -139,7 +202,7 @@ class FiberSearch:
                 break
             # The two that look best get longer trials, since the best of many is partly luck.
             finalists = self._best(options)
-            blocking = self._blocking(finalists, _LENGTHS[1])
+            blocking = self._blocking(finalists, LENGTHS[1])
             visited.add(current := finalists[int(blocking.argmin())])
             if blocking.min() < 1.2 * problem.blocking and self._meets(current):
                 return current
@@ -151,22 +214,10 @@ class FiberSearch:
     def _best(self, options: list[Fibers]) -> list[Fibers]:
         return [options[i] for i in np.argsort(self._blocking(options), kind="stable")[:2]]
 
-    def _blocking(self, options: list[Fibers], length: int = 1) -> Floats:
-        floor = self._problem.blocking / 100
-        return np.array([x.estimate.blocking + floor for x in self._simulate(options, length)])
-
     def _changes(self, fibers: Fibers, step: int, many: bool = False) -> list[Fibers]:
         """A fiber more on each of the tightest links, or one fewer on those with most to spare."""
         problem, now = self._problem, np.array(fibers)
-        (outcome,), size = (
-            self._simulate([fibers], 1),
-            likeness(problem.network).network.wavelengths,
-        )
-        busy = problem.network.by_span(outcome.links.unpack()[0]) * now * size
-        # Idle channels, in standard deviations of the busy ones: now, or after a removal.
-        slack = ((now + min(step, 0)) * size - busy) / np.sqrt(busy + 1)
-        # A link that costs e times as much is worth about half a deviation.
-        order = np.argsort(step * (slack + np.log(problem.prices + 1e-9) / 2), kind="stable")
+        order = self._judge.order(fibers, step)
         free = now < problem.most if step > 0 else (now > problem.least) & (problem.prices > 0)
         links = order[free[order]].tolist()
         groups = [[link] for link in links[:_TRIED]]
