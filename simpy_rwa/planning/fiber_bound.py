@@ -92,7 +92,10 @@ def _burdens(
     spans, single = np.arange(len(network.spans)), np.zeros(len(classes), dtype=bool)
     dedicated = single | np.isin(recoveries or "none", ["dedicated"])
     protected = dedicated | np.isin(recoveries or "none", ["shared"])
-    burdens, longer = [_Burden(spans >= 0, pairs, classes, fewest, single, fewest, blocking)], fewest
+    burdens, longer = (
+        [_Burden(spans >= 0, pairs, classes, fewest, single, fewest, blocking)],
+        fewest,
+    )
     guarded = risks.guarded if protected.any() else range(0)
     for risk in sorted({*survived, *guarded}):
         up, hops = ~np.isin(spans, risks.spans_of(risk)), _hops_without(risks, risk)

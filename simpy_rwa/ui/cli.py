@@ -115,7 +115,9 @@ def dimension(
 
     loaded = commands.load(scenario, sets, record="dimension.json", search=True)
     options = Options(jobs, scheduler, fresh=fresh)
-    commands.dimension(scenario, loaded, load, blocking, cost, keep, survive, pair_blocking, out, options)
+    commands.dimension(
+        scenario, loaded, load, blocking, cost, keep, survive, pair_blocking, out, options
+    )
 
 
 @app.command()

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from simpy_rwa.network.network import Network
+from simpy_rwa.network.risks import Risks
 from simpy_rwa.results.answer import Outputs
 from simpy_rwa.results.csv_file import csv_text
 from simpy_rwa.results.designed_scenario import designed_scenario
@@ -14,8 +16,6 @@ from simpy_rwa.results.reading import Row
 from simpy_rwa.results.record import record_of, record_text
 from simpy_rwa.simulation.findings import interval_columns
 from simpy_rwa.simulation.point import Outcome
-from simpy_rwa.network.network import Network
-from simpy_rwa.network.risks import Risks
 from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.study.dimension.goal import Down, Goal
 from simpy_rwa.study.dimension.readings import counted_pairs
@@ -138,7 +138,9 @@ def _risk_records(designs: Designs, network: Network, design: Design) -> list[Ro
     return [
         {"risk": _risk_name(network, risk), "cut_off": designs.cut_off.get(risk, 0.0)}
         | ({"blocking": x.blocking, "ci_low": x.low, "ci_high": x.high} if x else {})
-        for risk, x in (estimates | {x: estimates.get(x) for x in designs.goal.risks(network)}).items()
+        for risk, x in (
+            estimates | {x: estimates.get(x) for x in designs.goal.risks(network)}
+        ).items()
     ]
 
 

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from simpy_rwa.network.cuts import tight_cuts
-from simpy_rwa.network.network import Network
 from simpy_rwa.network.widths import likeness
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.fiber_bound import FiberBound, fiber_bound
 from simpy_rwa.planning.route_table import RouteTable
-from simpy_rwa.study.dimension.search import FiberProblem, first_guess
 from simpy_rwa.simulation.point import Outcome, Point
+from simpy_rwa.study.dimension.search import FiberProblem, first_guess
 from simpy_rwa.study.jobs import Report, plan, simulate
 
 _planned: dict[object, RouteTable] = {}  # the latest few, since a design is tried under many risks

@@ -77,7 +77,9 @@ class _Designer:
             self._check_routes(algorithm, planned.routes if planned else RouteTable.of(()))
         fixed = (x.key for x in session.scenario.route_sets() if not x.seconds)
         self._plans = {key: plans[key] for key in fixed}
-        analyses = {x: self._analysed(x) for x in dict.fromkeys(map(self._backups, case.algorithms))}
+        analyses = {
+            x: self._analysed(x) for x in dict.fromkeys(map(self._backups, case.algorithms))
+        }
         self._bound, self._guess = next(iter(analyses.values()))
         targets = tuple(Target(case, algorithm, goal.blocking) for algorithm in case.algorithms)
         bounds = {
@@ -90,7 +92,8 @@ class _Designer:
 
     def _check_routes(self, algorithm: Algorithm, routes: RouteTable) -> None:
         network, goal = self._case.network, self._goal
-        check_reach(network, routes, goal.blocking, algorithm.label, "choose a higher blocking")
+        way = "choose a higher blocking"
+        check_reach(network, routes, algorithm.rules, goal.blocking, algorithm.label, way)
         if not goal.plain:
             for notice in check_stranded(network, algorithm, routes, goal, self._downs):
                 self._session.watcher.notice(notice)

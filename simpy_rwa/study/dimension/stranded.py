@@ -20,7 +20,9 @@ from simpy_rwa.study.dimension.readings import counted_pairs
 Mask = NDArray[np.bool_]
 # Why a request is stranded. It gets the first reason that applies.
 _SERVED, _NO_ROUTE, _TOO_FAR, _NO_SECOND_PATH, _NO_BACKUP = range(5)
-_MORE_ROUTES = "Raise `routes_per_pair`, choose other routes, or use a policy that searches all paths"
+_MORE_ROUTES = (
+    "Raise `routes_per_pair`, choose other routes, or use a policy that searches all paths"
+)
 _WORDS = {
     _NO_ROUTE: ("none of their planned routes is left, though a path is", _MORE_ROUTES),
     _TOO_FAR: (
@@ -28,7 +30,8 @@ _WORDS = {
         "Add converters or a longer reach, or try more routes of `ksp-slots`",
     ),
     _NO_SECOND_PATH: (
-        "a protected request is blocked unless it gets a backup, and they have no two disjoint paths",
+        "a protected request is blocked unless it gets a backup, and they have no two "
+        "disjoint paths",
         "Add links, or use `recovery: restore`",
     ),
     _NO_BACKUP: (

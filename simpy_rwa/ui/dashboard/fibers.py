@@ -55,7 +55,7 @@ def _goal_lines(designs: Designs) -> Iterator[str]:
     if designs.cut_off:
         worst = sorted(designs.cut_off.items(), key=lambda risk: -risk[1])
         shares = (f"{Risks(network).label(risk)} ({100 * x:.3g}%)" for risk, x in worst)
-        yield f"No fibers help the traffic that a risk cuts off, so it is left out: {listed(shares, 4)}."
+        yield f"Left out, as no fibers help it, is the traffic cut off by {listed(shares, 4)}."
 
 
 def _binding_lines(designs: Designs, target: Target, design: Design) -> Iterator[str]:
@@ -74,7 +74,7 @@ def _binding_lines(designs: Designs, target: Target, design: Design) -> Iterator
         pair, down, blocking, high = tightest
         where = "" if down is None else f" with {label(down)} down"
         yield (
-            f"{name}: the pair nearest to its limit is {network.label(network.pairs[pair])}{where}: "
+            f"{name}: nearest to that limit is {network.label(network.pairs[pair])}{where}: "
             f"{scientific(blocking, 1)}, and at most {scientific(high)}."
         )
 
