@@ -198,5 +198,5 @@ def _fibers_to_carry(network: Network, burden: _Burden, load: float) -> int:
     ranges = least_ranges(network) * (not network.converters)
     widths = np.minimum(network.classes.widths, network.wavelengths).astype(int)[:, ranges]
     slots = widths * (burden.hops + np.outer(burden.doubled, burden.longer))  # by class and pair
-    busy = load * (burden.classes @ slots @ burden.pairs - burden.allowed * slots.max())
+    busy = load * float(burden.classes @ slots @ burden.pairs - burden.allowed * slots.max())
     return math.ceil(busy / network.wavelengths / (1 if network.bidirectional else 2) - 1e-9)

@@ -155,10 +155,10 @@ def dimension(
             f"--keep keeps the fibers of the scenario in {record}. To keep its design, name {held}."
         )
     out = out or _next_step(scenario, folder_for(name, scenario, None), goal.load)
-    source = scenario.document.source
-    designed = source and source[0].name in DimensionQuestion.outputs.answer and source[0].parent
-    for folder in dict.fromkeys(filter(None, (out, record_in(name) and Path(name), designed))):
-        tell(_forgotten_flags(folder, goal))
+    earlier, source = [out, Path(name)], scenario.document.source
+    if source and source[0].name in DimensionQuestion.outputs.answer:
+        earlier.append(source[0].parent)
+    tell([text for folder in dict.fromkeys(earlier) for text in _forgotten_flags(folder, goal)])
     ask(DimensionQuestion(scenario, goal), out, options)
 
 

@@ -174,7 +174,7 @@ def design_texts(designs: Designs, folder: Folder) -> dict[str, str]:
     about += f" ({goal.pair_blocking:g} for each pair)" if goal.pair_blocking else ""
     about += f", with any one link{' or group' * bool(network.groups)} down" * goal.survive
     drawing = network.drawing() | {"ends": network.spans.tolist(), "bidirectional": True}
-    more = {"goal": vars(designs.goal), "design": f"{about}, {state}", "map": drawing}
+    more: Row = {"goal": vars(designs.goal), "design": f"{about}, {state}", "map": drawing}
     more |= {"risks": _risk_records(designs, network, design)} if goal.survive else {}
     record = record_of(folder.path, designs, folder.notice, **more, fibers=design.fibers)
     text = designed_scenario(

@@ -97,7 +97,7 @@ class WorstCaseJudge:
 
     def blocking(self, designs: list[Fibers], length: int = 1) -> Floats:
         self._read([(x, down) for x in designs for down in self._telling(x, length)], length)
-        return np.array([self._score(fibers) for fibers in designs]) * self.aim
+        return np.array([self._score(fibers) * self.aim for fibers in designs])
 
     def order(self, fibers: Fibers, step: int) -> NDArray[np.int64]:
         harm = np.full(len(fibers), 0.05 * (step < 0))  # so that price decides among the harmless
@@ -150,7 +150,7 @@ class WorstCaseJudge:
         if not (readings := list(self._readings[down].values())):
             return None
         distances = np.abs(np.array([x.fibers for x in readings]) - fibers).sum(axis=1)
-        return readings[np.lexsort(([-x.length for x in readings], distances))[0]]
+        return readings[int(np.lexsort(([-x.length for x in readings], distances))[0])]
 
     def _read(self, wanted: list[tuple[Fibers, Down]], length: int) -> list[Reading]:
         """The longest trial of each, which is at least of this length."""
