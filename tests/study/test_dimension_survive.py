@@ -110,7 +110,7 @@ def bound_of(network, load, blocking, **more):
     return fiber_bound(network, load, blocking, ones.astype(float), ones, **more).cost
 
 
-@pytest.mark.parametrize(("size", "load"), product([3, 4], [1, 4, 10]))
+@pytest.mark.parametrize(("size", "load"), [*product([3, 4], [1, 4, 10])])
 def test_the_bound_with_cuts_is_below_the_exact_optimum_and_near_it(size, load):
     network, (whole, worst) = ring(size, load).cases[0].network, exact_cuts(size, load)
     for blocking, limit in product([0.003, 0.03, 0.3], [1, 0.01]):
