@@ -72,7 +72,7 @@ def ring(size, load, **more):
     return simpy_rwa.build_scenario(topology=f"ring{size}", **settings)
 
 
-@pytest.mark.parametrize(("size", "load", "limit"), [(3, 8, None), (4, 8, None), (4, 8, 0.015)])
+@pytest.mark.parametrize(("size", "load", "limit"), [(3, 7, None), (4, 7, None), (4, 7, 0.015)])
 def test_a_ring_matches_exhaustive_search(size, load, limit):
     whole, worst = exact_cuts(size, load)
 
