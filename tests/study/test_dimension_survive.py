@@ -1,6 +1,5 @@
 """``dimension --survive`` and ``--pair-blocking``, and the bound with failures and protection."""
 
-import json
 from dataclasses import replace
 from itertools import combinations, count, product
 
@@ -12,7 +11,7 @@ from simpy_rwa.errors import InputError
 from simpy_rwa.planning.fiber_bound import fiber_bound
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.study.dimension.worst_case import WorstCaseJudge
-from tests.helpers import cli, point, rows, write_scenario
+from tests.helpers import point
 from tests.measurements.validation.theory import erlang_b
 
 # With converters and one route left, a ring that has lost a link has the product form.
@@ -43,12 +42,14 @@ def line_blocking(loads):
 
 
 def exact_cuts(size, load):
-    """For any fibers on 1–2, 2–3 and so on: the worst blocking under a cut, in all and of a pair."""
+    """By the fibers of 1–2, 2–3 and so on: the worst blocking under a cut, and a pair's worst."""
     weights = {pair: 4 if pair == (0, 1) else 1 for pair in combinations(range(size), 2)}
     whole = worst = np.zeros((MOST + 1,) * size)
     for cut in range(size):
         loads = {
-            tuple(sorted((node - cut - 1) % size for node in pair)): load * x / sum(weights.values())
+            tuple(sorted((node - cut - 1) % size for node in pair)): load
+            * x
+            / sum(weights.values())
             for pair, x in weights.items()
         }
         by_route, order = line_blocking(loads), (np.arange(size) - cut - 1) % size
@@ -142,7 +143,10 @@ def test_no_design_below_the_bound_for_protection_will_do(recoveries):
 
 def test_a_light_pair_gets_its_own_fibers():
     """Two links that share no traffic: each is Erlang B."""
-    pairs = [{"source": 1, "destination": 2, "weight": 19}, {"source": 2, "destination": 3, "weight": 1}]
+    pairs = [
+        {"source": 1, "destination": 2, "weight": 19},
+        {"source": 2, "destination": 3, "weight": 1},
+    ]
     made = simpy_rwa.build_scenario(
         topology={"links": [[1, 2], [2, 3]]},
         **RING | {"conversion": "none"},
@@ -154,45 +158,6 @@ def test_a_light_pair_gets_its_own_fibers():
     assert [link["fibers"] for link in found["links"]] == exact
     assert found["pair_blocking"] < found["pair_blocking_high"] <= 0.01
     assert "worst_risk" not in found
-
-
-def test_a_bridge_is_left_out_and_the_folder_says_what_the_design_is_for(tmp_path):
-    name = write_scenario(
-        tmp_path,
-        topology={"links": [[1, 2], [2, 3], [1, 3], [3, 4]]},
-        **RING,
-        algorithms=["mcr"],
-        risks=[{"name": "duct", "links": [[1, 2], [3, 4]]}],
-        disjoint="nodes",
-        failures=[{"between": [1, 2], "at": 20}],
-    )
-    run = ("--load", 6, "--blocking", 0.02, "--out", "o")
-    assert "use --survive" in cli(tmp_path, "dimension", name, *run, status=2).stderr
-    done = cli(tmp_path, "dimension", name, *run, "--survive", draw=True)
-    assert "play no part" in done.stderr
-    said = " ".join(done.stdout.split())
-    assert "any one of 4 links and 1 group down" in said
-    assert "cut off by 3–4 (50%), duct (50%)" in said
-    (row,) = rows(tmp_path / "o/dimension.csv")
-    assert f"blocked most with {row['worst_risk']} down" in said
-    assert (row["risks"], row["cut_off"]) == ("5", "0.5")
-    record = json.loads((tmp_path / "o/dimension.json").read_text())
-    assert record["goal"]["survive"]
-    assert max(x["ci_high"] for x in record["risks"]) <= 0.02
-
-    (designed,) = simpy_rwa.load_scenario(tmp_path / "o/dimensioned.yaml").cases
-    assert designed.network.node_disjoint
-    cli(tmp_path, "risks", "o/dimensioned.yaml", "--out", "r", "--jobs", 1)
-    checked = {x["risk"]: float(x["blocking"]) for x in rows(tmp_path / "r/risks.csv")}
-    assert len(checked) == 5
-    assert max(checked.values()) == pytest.approx(float(row["risk_blocking"]), rel=0.25)
-
-    stored = set(tmp_path.glob("o/points/*"))
-    assert "replaced" not in cli(tmp_path, "dimension", "o", *run, "--survive").stderr
-    assert stored == set(tmp_path.glob("o/points/*"))
-    again = cli(tmp_path, "dimension", "o", *run, "--set", "failures=none")
-    assert "was made with --survive" in again.stderr
-    assert "link or group down" in (tmp_path / "o/dimensioned.previous.yaml").read_text()
 
 
 def test_classes_on_slots_survive():

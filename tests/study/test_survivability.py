@@ -148,7 +148,7 @@ def test_with_failures_capacity_has_no_bound_and_dimension_is_refused(tmp_path):
     assert "does not apply" in said
     said = cli(tmp_path, "capacity", name, "--blocking", 0.005, status=2).stderr
     assert "since failures" in said
-    assert "does not apply" in cli(tmp_path, "dimension", name, "--load", 3, status=2).stderr
+    assert "use --survive" in cli(tmp_path, "dimension", name, "--load", 3, status=2).stderr
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48), (40, 10)])

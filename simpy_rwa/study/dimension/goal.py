@@ -62,7 +62,7 @@ def goal_of(
             f"intact network alone, {'use --set failures=none' if dash else 'remove this key'}.",
         )
     if unit == "km" and np.isnan(network.km).any():
-        link = network.label(network.ends[np.isnan(network.km).argmax()])
+        link = network.link_label(np.isnan(network.km).argmax())
         raise InputError(f"{dash}cost km needs every link's length. Give {link} one.")
     if (requests := _for_the_network(case, goal)) > _LONGEST_TRIAL:
         raise InputError(

@@ -92,4 +92,4 @@ class Reading:
         return np.array([np.bincount(self._network.span_of, each) for each in by_link])
 
     def _channels(self, fibers: Fibers | NDArray[np.int64]) -> NDArray[np.int64]:
-        return np.take(fibers, self._network.span_of) * self._like.network.wavelengths
+        return np.asarray(np.take(fibers, self._network.span_of) * self._like.network.wavelengths)
