@@ -60,7 +60,8 @@ def designed_scenario(
     _drop_idle_keys(data, target, fibers)
     data["link_fibers"] = [
         {"between": [network.nodes[a], network.nodes[b]], "fibers": count}
-        for (a, b), count in zip(network.spans, fibers, strict=True)
+        | ({"line": line} if line else {})
+        for (a, b), count, line in zip(network.spans, fibers, network.span_lines, strict=True)
     ]
     text = yaml.dump(
         data, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True

@@ -47,7 +47,7 @@ _WRITTEN = {
     },
     "dimension.json": {
         "dimension.csv": rb"algorithm,load,target,unit,",
-        "fibers.csv": rb"source,destination,km,fibers,added\n",
+        "fibers.csv": rb"source,destination,km,fibers,added[,\n]",
         "dimensioned.yaml": rb"# The cheapest fibers found for ",
         **_pictures("fibers"),
     },

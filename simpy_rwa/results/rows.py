@@ -123,10 +123,12 @@ def class_rows(sweep: Sweep) -> Iterator[Row]:
 
 
 def link_rows(sweep: Sweep) -> Iterator[Row]:
+    parallel = any(case.network.lines.any() for case in sweep.scenario.cases)
     for cell, outcome in sweep:
         network, (used, full) = cell.case.network, outcome.links.unpack()
         ends = _names(network, network.ends)
-        yield _rows_of(cell, **ends, fibers=network.fibers, utilisation=used, full=full)
+        row = _rows_of(cell, **ends, fibers=network.fibers, utilisation=used, full=full)
+        yield row | {"line": network.lines + 1} if parallel else row
 
 
 def timeline_rows(sweep: Sweep) -> Iterator[Row]:

@@ -181,6 +181,8 @@ class Case:
             data["traffic"] = _plain(self.document.data["traffic"], {})
         if self.settings.topology.graph is not None:
             data["topology"] = {"links": _links(self.network.topology)}
+            if self.network.lines.any():
+                data["topology"]["parallel_edges"] = "separate"
         if self.settings.topology.name:
             data["topology"] = self.network.topology.name
         for entry, algorithm in zip(data["algorithms"], self.algorithms, strict=True):

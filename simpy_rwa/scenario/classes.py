@@ -128,7 +128,7 @@ def _check_reaches(
 def unmeasured_link(network: Network) -> str | None:
     """The label of the first link that has no length, if there is one."""
     missing = np.isnan(network.km)
-    return network.label(network.ends[missing.argmax()]) if missing.any() else None
+    return network.link_label(missing.argmax()) if missing.any() else None
 
 
 def _check_widths(

@@ -42,7 +42,8 @@ def _of_network(case: Case) -> Iterator[tuple[str, object, str]]:
     multiplied = spec.parallel_edges == "fibers" and len(settings.link_fibers) < len(links)
     own = all(link.fibers for link in links) and not multiplied
     yield "fibers", own, "every link has its own number of fibers"
-    yield "topology.parallel_edges", spec.name or spec.links, "only a file has parallel edges"
+    single = spec.name or (spec.links and not network.lines.any())
+    yield "topology.parallel_edges", single, "the network has no parallel edges"
     degrees = np.bincount(network.spans.ravel())
     at_ends = all(degrees[node] == 1 for node in network.converters)
     yield "conversion", at_ends, "no path passes through a node that converts"

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -30,11 +30,13 @@ def build_topology(settings: Settings, document: Document, notices: list[str]) -
     if spec.name is not None:
         topology = _named(spec.name, document)
     elif spec.links is not None:
-        topology = _written_out(spec.links, document)
+        topology = _written_out(spec.links, spec.parallel_edges == "separate", document)
     else:
         topology = _read(settings, document, notices, uses, changes)
     topology = _connected(topology, spec.components == "largest", document, changes)
     _check_size(len(topology.nodes), len(topology.links), document)
+    if spec.parallel_edges == "separate":
+        uses += _parallel_lines(topology, document)
     if alike := _alike(topology):
         changes.append(f"kept apart nodes whose names are nearly the same ({alike})")
     if spec.file or spec.topohub:
@@ -87,7 +89,7 @@ def _read(
         records = from_graph("the graph", "a networkx graph", spec.graph)
     parallel = settings.fibers if spec.parallel_edges == "fibers" else None
     name = spec.file or spec.topohub or "the graph"
-    choices = GraphChoices(spec.node_names == "ids", parallel)
+    choices = GraphChoices(spec.node_names == "ids", parallel, spec.parallel_edges == "separate")
     topology = simplify(name, records, choices, uses, changes)
     if settings.traffic.demands:
         changes += summed(records.repeated_pairs())
@@ -163,23 +165,39 @@ def _not_built_in(name: str) -> str:
     )
 
 
-def _written_out(specs: list[LinkSpec], document: Document) -> Topology:
-    links: dict[frozenset[str], Link] = {}
+def _parallel_lines(topology: Topology, document: Document) -> list[str]:
+    """Check the links that join the same two nodes, and describe them."""
+    counts = Counter("–".join(sorted((x.a, x.b), key=node_order)) for x in topology.links)
+    ((most, count),) = counts.most_common(1)
+    if count > limits.LINES:
+        raise document.error(
+            ("topology", "parallel_edges"),
+            f"{most} has {count:,} parallel edges, past the limit of {limits.LINES}. "
+            "Join some into one link with more fibers.",
+        )
+    several = [f"{count} for {ends}" for ends, count in counts.items() if count > 1]
+    return [f"kept parallel edges as separate lines ({listed(several, 3)})"] * bool(several)
+
+
+def _written_out(specs: list[LinkSpec], separate: bool, document: Document) -> Topology:
+    seen = set()
     for i, spec in enumerate(specs):
         a, b = spec.between
         if a == b:
             raise document.error(
                 ("topology", "links", i), f"a link from {quoted(a)} to itself. Remove it."
             )
-        if frozenset((a, b)) in links:
+        if frozenset((a, b)) in seen and not separate:
             raise document.error(
                 ("topology", "links", i),
                 f"the link between {quoted(a)} and {quoted(b)} is listed twice. "
-                "List it once, for both directions, and give it `fibers` if it has more.",
+                "List it once, for both directions, and give it `fibers` if it has more. "
+                "For lines that fail on their own, set `parallel_edges: separate`.",
             )
-        links[frozenset((a, b))] = Link(a, b, spec.fibers, spec.km)
+        seen.add(frozenset((a, b)))
+    links = tuple(Link(*spec.between, spec.fibers, spec.km) for spec in specs)
     nodes = dict.fromkeys(node for spec in specs for node in spec.between)
-    return Topology("the network", tuple(nodes), tuple(links.values()))
+    return Topology("the network", tuple(nodes), links)
 
 
 def _check_size(nodes: int, links: int, document: Document) -> None:
@@ -217,18 +235,41 @@ def check_link(
         )
 
 
+def chosen_lines(
+    lines: Sequence[int], ends: tuple[str, str], line: int | None, document: Document, place: Place
+) -> list[int]:
+    """Of the links that join two nodes: the one that ``line`` names, or else all of them."""
+    if line is None:
+        return list(lines)
+    if line > len(lines):
+        a, b = map(quoted, ends)
+        remedy = f"Use 1 to {len(lines)}."
+        if len(lines) == 1:
+            remedy = "Remove `line`, or keep parallel edges apart with `parallel_edges: separate`."
+        raise document.error(
+            (*place, "line"),
+            f"there is no line {line}: {a} and {b} are joined by {counted(len(lines), 'link')}. "
+            + remedy,
+        )
+    return [lines[line - 1]]
+
+
 def _with_link_fibers(topology: Topology, settings: Settings, document: Document) -> Topology:
-    links = {frozenset((link.a, link.b)): link for link in topology.links}
-    seen = set()
+    links, seen = list(topology.links), set[int]()
+    between: dict[frozenset[str], list[int]] = {}
+    for number, link in enumerate(links):
+        between.setdefault(frozenset((link.a, link.b)), []).append(number)
     for i, spec in enumerate(settings.link_fibers):
         place, ends = ("link_fibers", i), frozenset(spec.between)
-        check_link(spec.between, topology, links, document, place)
+        check_link(spec.between, topology, between, document, place)
         a, b = map(quoted, spec.between)
-        if ends in seen:
-            raise document.error(
-                place,
-                f"the link between {a} and {b} is listed twice. One entry sets both directions.",
-            )
-        seen.add(ends)
-        links[ends] = replace(links[ends], fibers=spec.fibers)
-    return replace(topology, links=tuple(links.values()))
+        for number in chosen_lines(between[ends], spec.between, spec.line, document, place):
+            if number in seen:
+                raise document.error(
+                    place,
+                    f"the link between {a} and {b} is listed twice. One entry sets both "
+                    f"directions{', and all lines unless it has `line`' * (len(between[ends]) > 1)}.",
+                )
+            seen.add(number)
+            links[number] = replace(links[number], fibers=spec.fibers)
+    return replace(topology, links=tuple(links))

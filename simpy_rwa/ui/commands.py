@@ -238,7 +238,7 @@ def _route_report(network: Network, plans: dict[str, Plan], method: str) -> Iter
     yield Text("".join(f"{name:>12}" for name in loads) + "   busiest links", "bold")
     for link in np.lexsort((-loads["sp"], -loads[method]))[:8]:
         figures = [f"{each[link]:>12.7g}" for each in loads.values()]
-        yield "".join(figures) + f"   {network.label(network.ends[link])}"
+        yield "".join(figures) + f"   {network.link_label(link)}"
 
 
 def check(scenario: Scenario, as_json: bool) -> None:

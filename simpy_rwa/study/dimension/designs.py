@@ -93,6 +93,7 @@ def fiber_rows(designs: Designs, target: Target) -> list[Row]:
         network.by_span(network.km),
         designs.answers[target].fibers,
         installed,
+        network.span_lines,
     )
     return [
         {
@@ -101,8 +102,9 @@ def fiber_rows(designs: Designs, target: Target) -> list[Row]:
             "km": None if np.isnan(km) else float(km),
             "fibers": fibers,
             "added": int(fibers - before),
+            **({"line": line or 1} if network.lines.any() else {}),
         }
-        for (a, b), km, fibers, before in zip(*columns, strict=True)
+        for (a, b), km, fibers, before, line in zip(*columns, strict=True)
     ]
 
 

@@ -55,7 +55,7 @@ def goal_of(
             "when it is cut. Use --set failures=none; protection is still allowed for.",
         )
     if unit == "km" and np.isnan(network.km).any():
-        link = network.label(network.ends[np.isnan(network.km).argmax()])
+        link = network.link_label(np.isnan(network.km).argmax())
         raise InputError(f"{dash}cost km needs every link's length. Give {link} one.")
     if (requests := _trial_length(case, goal)) > _LONGEST_TRIAL:
         raise InputError(

@@ -171,7 +171,7 @@ def _spectrum_text(sweep: Sweep) -> str | None:
     network = cell.case.network
     return _point_text(
         cell,
-        links=[network.label(ends) for ends in network.ends],
+        links=list(map(network.link_label, range(len(network.ends)))),
         fibers=network.fibers.tolist(),
         busy=spectra[cell].unpack().tolist(),
     )

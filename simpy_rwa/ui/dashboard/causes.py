@@ -176,7 +176,7 @@ def _other_causes(sweep: Sweep, told: Cell, told_cause: str) -> Iterator[str]:
 def _where(cell: Cell, outcome: Outcome) -> str:
     network, (used, full) = cell.case.network, outcome.links.unpack()
     fullest = (i for i in np.lexsort((-full, -used))[:3] if used[i])
-    links = [f"{network.label(network.ends[i])} {used[i]:.0%}" for i in fullest]
+    links = [f"{network.link_label(i)} {used[i]:.0%}" for i in fullest]
     pairs = [
         f"{network.label(network.pairs[i])} {_percent(x) if x >= 0.1 else f'{100 * x:.2g}%'}"
         for i, x in (worst_pairs(outcome)[:2] if _main_cause(outcome) else ())
