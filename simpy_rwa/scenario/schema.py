@@ -39,6 +39,7 @@ from simpy_rwa.scenario.sections import (
     BY_SHAPE,
     Assignment,
     Fibers,
+    Line,
     FileName,
     Load,
     Method,
@@ -81,6 +82,8 @@ class LinkSpec(Section):
 class LinkFibers(Section):
     between: Ends
     fibers: Fibers
+    line: Line | None = None
+    """One of several separate lines between the two nodes, from 1. Default: each of them."""
 
 
 class TopologySpec(Section):
@@ -100,8 +103,8 @@ class TopologySpec(Section):
     graph: SkipJsonSchema[Any] = Field(None, exclude=True)
     components: Annotated[str, choice("setting", ["refuse", "largest"])] | None = None
     """What to do with a disconnected network (default refuse)."""
-    parallel_edges: Annotated[str, choice("setting", ["merge", "fibers"])] | None = None
-    """Whether a file's parallel edges are one link, or each bring their fibers (default merge)."""
+    parallel_edges: Annotated[str, choice("setting", ["merge", "fibers", "separate"])] | None = None
+    """Parallel edges are one link (default), add their fibers to it, or are separate lines."""
     node_names: Annotated[str, choice("setting", ["labels", "ids", "exact"])] | None = None
     """Name nodes by labels (default) or ids. With exact, a table's basel and Basel stay apart."""
 

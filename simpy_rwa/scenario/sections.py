@@ -31,6 +31,7 @@ from simpy_rwa.scenario.values import (
 Text = Annotated[str, TEXT]
 FileName = Annotated[str, FILE_NAME]
 Fibers = Annotated[int, number(1, limits.FIBERS, whole=True)]
+Line = Annotated[int, number(1, limits.LINES, whole=True)]
 RouteCount = Annotated[int, number(1, limits.ROUTES_PER_PAIR, whole=True)]
 Load = Annotated[float, number(limits.LEAST_LOAD, limits.MOST_LOAD)]
 Weight = Annotated[float, number(0, limits.WEIGHT)]
