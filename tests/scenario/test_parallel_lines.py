@@ -6,6 +6,7 @@ import pytest
 import simpy_rwa
 from simpy_rwa.errors import InputError
 from simpy_rwa.network.erlang import erlang_b
+from simpy_rwa.policies.expected_flows import flows
 from tests.helpers import cli, rows, scenario, write_scenario
 
 LINKS = [{"between": ["A", "B"], "km": 80}, {"between": ["B", "A"], "km": 140}]
@@ -15,7 +16,7 @@ PAIR = {"topology": TWO, "lightpaths": "bidirectional", "wavelengths": 4, "fiber
 
 def run(folder, **settings):
     name = write_scenario(folder, **({"engine": "compiled"} | PAIR | settings))
-    return simpy_rwa.run(simpy_rwa.load(folder / name), jobs=1)
+    return simpy_rwa.run(simpy_rwa.load_scenario(folder / name), jobs=1)
 
 
 def lines_of(network):
@@ -105,5 +106,21 @@ def test_dimension_buys_fibers_for_each_line(tmp_path):
     cli(tmp_path, "dimension", name, "--load", 10, "--blocking", 0.001, "--cost", "km", "--out", "o")
     bought = [(x["line"], x["km"], x["fibers"]) for x in rows(tmp_path / "o/fibers.csv")]
     assert bought == [("1", "80", "5"), ("2", "140", "1")]
-    again = simpy_rwa.load(tmp_path / "o/dimensioned.yaml")
+    again = simpy_rwa.load_scenario(tmp_path / "o/dimensioned.yaml")
     assert again.cases[0].network.fibers.tolist() == [5, 1]
+
+
+@pytest.mark.parametrize("lightpaths", ["unidirectional", "bidirectional"])
+def test_policies_of_all_paths_use_both_lines_alike_on_both_engines(tmp_path, lightpaths):
+    """The lines are equal, so least-loss must expect equal traffic on them."""
+    links = [["A", "B"], ["A", "B"], ["B", "C"], ["C", "D"], ["D", "C"], ["D", "A"]]
+    settings = {"topology": TWO | {"links": links}, "lightpaths": lightpaths, "fibers": 4}
+    settings |= {"algorithms": ["least-loss", "spread"], "traffic": {"loads": [45]}}
+    fast, slow = (run(tmp_path, engine=x, requests=3000, **settings) for x in ("compiled", "simpy"))
+    assert [x["blocked"] for x in fast] == [x["blocked"] for x in slow]
+    used = [x["utilisation"] for x in fast.links if (x["source"], x["destination"]) == ("A", "B")]
+    assert used[::2] == pytest.approx(used[1::2], abs=0.15)
+    assert min(used) > 0.1
+    network = scenario(**settings).network
+    erlangs = network.by_span(flows(network, 45)[0])
+    assert erlangs[0] == pytest.approx(erlangs[1], rel=0.05)
