@@ -260,8 +260,9 @@ class Network:
     def link_label(self, link: int | np.integer[Any]) -> str:
         return self.label(self.ends[link]) + self._line_label(int(self.span_of[link]))
 
-    def span_label(self, span: int) -> str:
-        return "–".join(self.nodes[node] for node in self.spans[span]) + self._line_label(span)
+    def span_label(self, span: int, turned: bool = False) -> str:
+        ends = self.spans[span, :: -1 if turned else 1]
+        return "–".join(self.nodes[node] for node in ends) + self._line_label(span)
 
     def _line_label(self, span: int) -> str:
         return f" line {line}" if (line := self.span_lines[span]) else ""

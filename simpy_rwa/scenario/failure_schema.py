@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from simpy_rwa import limits
 from simpy_rwa.scenario.document import key_of
-from simpy_rwa.scenario.sections import AS_LIST, AS_MAPPING, BY_SHAPE, Ends, Section, Text
+from simpy_rwa.scenario.sections import AS_LIST, AS_MAPPING, BY_SHAPE, Ends, Line, Section, Text
 from simpy_rwa.scenario.times import YEAR, Time, time
 from simpy_rwa.scenario.values import name_of, number, shown
 
@@ -60,6 +60,8 @@ class RandomFailures(Section):
 class OutageSpec(Section):
     between: Ends | None = None
     """The two nodes of the link that fails."""
+    line: Line | None = None
+    """One of several separate lines between those nodes, from 1. Default: all of them."""
     node: Text | None = None
     """The node that fails, with all its links."""
     risk: Text | None = None
@@ -71,6 +73,8 @@ class OutageSpec(Section):
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
+        if self.line and not self.between:
+            raise ValueError("`line` goes with `between`. Add that, or remove `line`.")
         return self._just_one(*_TARGETS)
 
 
@@ -101,16 +105,23 @@ FailuresSpec = Annotated[
 def _listed_links(value: Any) -> Any:
     if not isinstance(value, list | tuple):
         return value
-    links = [x["between"] if isinstance(x, dict) and [*x] == ["between"] else x for x in value]
-    for link in links:
-        if not isinstance(link, list | tuple):
+    for link in value:
+        if not isinstance(link, list | tuple | dict):
             raise ValueError(f"expected a link, found {shown(link)}. Write [[1, 2], [1, 3]].")
-    return links
+    return value
+
+
+class GroupLink(Section):
+    short = "between"
+    between: Ends
+    """The link's two nodes."""
+    line: Line | None = None
+    """One of several separate lines between them, from 1. Default: all of them."""
 
 
 class GroupSpec(Section):
     name: Text
-    links: Annotated[list[Ends], Field(min_length=1), BeforeValidator(_listed_links)]
+    links: Annotated[list[GroupLink], Field(min_length=1), BeforeValidator(_listed_links)]
     """The links that fail together, each as its two nodes."""
     mttf: MeanTime | None = None
     """With mttr, the group fails at random: the mean time for which it is up."""

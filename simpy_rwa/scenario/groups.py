@@ -3,13 +3,11 @@
 import re
 from dataclasses import replace
 
-import numpy as np
-
 from simpy_rwa.errors import quoted
 from simpy_rwa.network.network import Group, Network
 from simpy_rwa.network.risks import Risks
 from simpy_rwa.scenario.document import Document, Place
-from simpy_rwa.scenario.links import check_link
+from simpy_rwa.scenario.links import check_link, chosen_lines
 from simpy_rwa.scenario.schema import Settings
 
 
@@ -30,9 +28,10 @@ def with_groups(network: Network, settings: Settings, document: Document) -> Net
             )
         taken[plain_label(spec.name)] = "earlier group"
         spans: set[int] = set()
-        for j, ends in enumerate(spec.links):
+        for j, link in enumerate(spec.links):
             place = ("risks", i, "links", j)
-            if spans.intersection(found := spans_between(ends, network, document, place)):
+            found = spans_between(link.between, link.line, network, document, place)
+            if spans.intersection(found):
                 raise document.error(
                     place, "this link is listed twice. One entry stands for both directions."
                 )
@@ -42,21 +41,20 @@ def with_groups(network: Network, settings: Settings, document: Document) -> Net
 
 
 def spans_between(
-    ends: tuple[str, str], network: Network, document: Document, place: Place
+    ends: tuple[str, str], line: int | None, network: Network, document: Document, place: Place
 ) -> list[int]:
-    """The rows of ``Network.spans`` that join two named nodes. There must be one at least."""
-    numbers = sorted(network.node_number.get(name, -1) for name in ends)
-    spans: list[int] = np.flatnonzero((network.spans == numbers).all(axis=1)).tolist()
+    """The rows of ``Network.spans`` that join two named nodes, or just their ``line``."""
+    spans = network.spans_between(*(network.node_number.get(name, -1) for name in ends))
     if not spans:
         links = dict.fromkeys(frozenset((link.a, link.b)) for link in network.topology.links)
         check_link(ends, network.topology, links, document, place)
-    return spans
+    return chosen_lines(spans, ends, line, document, place)
 
 
 def risks_by_label(network: Network) -> dict[str, int]:
     """Each risk under its label, and each link also with its ends the other way round."""
     risks = Risks(network)
-    turned = {f"{b}–{a}": span for span, (a, b) in enumerate(network.named(network.spans))}
+    turned = {network.span_label(span, turned=True): span for span in risks.links}
     return turned | {risks.label(risk): risk for risk in range(len(risks))}
 
 

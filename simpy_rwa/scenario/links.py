@@ -265,10 +265,11 @@ def _with_link_fibers(topology: Topology, settings: Settings, document: Document
         a, b = map(quoted, spec.between)
         for number in chosen_lines(between[ends], spec.between, spec.line, document, place):
             if number in seen:
+                lines = ", and all lines unless it has `line`" * (len(between[ends]) > 1)
                 raise document.error(
                     place,
                     f"the link between {a} and {b} is listed twice. One entry sets both "
-                    f"directions{', and all lines unless it has `line`' * (len(between[ends]) > 1)}.",
+                    f"directions{lines}.",
                 )
             seen.add(number)
             links[number] = replace(links[number], fibers=spec.fibers)

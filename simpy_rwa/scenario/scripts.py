@@ -47,7 +47,7 @@ def build_script(
 
 def _risks(spec: OutageSpec, network: Network, document: Document, place: Place) -> list[int]:
     if spec.between:
-        return spans_between(spec.between, network, document, place)
+        return spans_between(spec.between, spec.line, network, document, place)
     if spec.node:
         check_nodes([spec.node], network.nodes, document, (*place, "node"))
         return [Risks(network).nodes[network.node_number[spec.node]]]

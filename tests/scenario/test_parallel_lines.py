@@ -75,7 +75,7 @@ def test_refusals(settings, message):
 
 @pytest.mark.parametrize(("failures", "channels"), [(None, 8), ([1], 4), ([2], 4)])
 def test_two_lines_block_as_erlang_b_of_their_channels(tmp_path, failures, channels):
-    """The tolerance is about four deviations, and one channel more or less is five times that."""
+    """One channel more or less would be off by over five times the tolerance."""
     cuts = failures and [{"between": ["A", "B"], "line": failures[0], "at": 0}]
     settings = {"traffic": {"loads": [6]}, "requests": 100_000, "failures": cuts}
     results = run(tmp_path, algorithms=["alternate", "spread"], **settings)
@@ -103,7 +103,9 @@ def test_each_line_survives_the_cut_of_the_other(tmp_path):
 def test_dimension_buys_fibers_for_each_line(tmp_path):
     """Erlang B asks for 21 channels, so 6 fibers. The longer line keeps only its least."""
     name = write_scenario(tmp_path, algorithms=["alternate"], **PAIR)
-    cli(tmp_path, "dimension", name, "--load", 10, "--blocking", 0.001, "--cost", "km", "--out", "o")
+    cli(
+        tmp_path, "dimension", name, "--load", 10, "--blocking", 0.001, "--cost", "km", "--out", "o"
+    )
     bought = [(x["line"], x["km"], x["fibers"]) for x in rows(tmp_path / "o/fibers.csv")]
     assert bought == [("1", "80", "5"), ("2", "140", "1")]
     again = simpy_rwa.load_scenario(tmp_path / "o/dimensioned.yaml")

@@ -114,8 +114,8 @@ def _merge(
     else:
         if parallel:
             oddities.append(
-                "merged the parallel edges of {}; `parallel_edges: fibers` counts them, "
-                "and `separate` keeps them apart"
+                "merged the parallel edges of {}; to count them, set `parallel_edges: fibers` "
+                "or `separate`"
             )
         counts = {link.fibers for link in group if link.fibers}
     if len(counts) > 1:

@@ -86,9 +86,7 @@ def hot_spots(status: Status, width: int, height: int) -> list[Text]:
     network, algorithm = asked.case.network, asked.algorithm
     half = (width - 2) // 2
     rows = height - 2
-    links = [
-        (network.link_label(i), x, f"{x:4.0%}") for i, x in latest.fullest_links[:rows]
-    ]
+    links = [(network.link_label(i), x, f"{x:4.0%}") for i, x in latest.fullest_links[:rows]]
     worst = latest.worst_pairs[:rows]
     pairs = [(network.label(network.pairs[i]), x / worst[0][1], scientific(x, 1)) for i, x in worst]
     return [
