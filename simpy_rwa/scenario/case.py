@@ -125,6 +125,11 @@ class Case:
         return bool(self.failures and self.failures.transient)
 
     @property
+    def strikes(self) -> bool:
+        """True if its failures can hit a lightpath, as one that is always there cannot."""
+        return self.transient or bool(self.failures and self.failures.random)
+
+    @property
     def waits(self) -> bool:
         """True if a lightpath that is hit waits for the repair, whoever makes the failure."""
         return self.settings.outage == "wait"

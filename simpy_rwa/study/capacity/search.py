@@ -161,7 +161,7 @@ class Search:
             raise InputError(
                 f"{point.rules.policy} does not block {self._blocking:g} of requests at any load "
                 f"from {limits.LEAST_LOAD:g} to {most_load:,.0f} Erlangs{floor}. "
-                "Choose another blocking."
+                "Choose another blocking, or for `run` give the loads."
             )
         # Enough for the precision at half the target, with bursts as large as they come.
         needed = 8 * (1 + math.sqrt(load)) / (self._blocking * precision**2)

@@ -68,7 +68,7 @@ def _timed(scenario: Scenario, folder: Folder) -> bool:
     """An edited timeline counts too: if it stayed, it would be drawn as this run's."""
     if has_timeline(folder.path) and not folder.is_free("timeline.csv"):
         return True
-    return any(x.replay or x.transient for x in scenario.cases)
+    return any(x.replay or (x.failures and x.failures.scripted) for x in scenario.cases)
 
 
 def _trace_name(row: int) -> str:

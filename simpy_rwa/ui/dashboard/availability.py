@@ -113,6 +113,8 @@ def _worst(found: Availability, cell: Cell, width: int) -> str:
     if not (worst := worst_pair(found)):
         return "too few outages to tell" if found.network and found.network.steady else "none"
     network = cell.case.network
+    if 2 * worst.rivals > (network.weights > 0).sum():
+        return "none stands out"
     figure = f" {_minutes(worst.share)}"
     figure += f"; {worst.rivals:,} may be as bad" * bool(worst.rivals)
     name = network.label(network.pairs[worst.pair])

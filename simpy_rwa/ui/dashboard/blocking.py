@@ -22,7 +22,7 @@ class BlockingTable:
     def __init__(self, sweep: Sweep, running: Mapping[Cell, Progress], width: int) -> None:
         self._outcomes, self._running = sweep.answers, running
         cells = [cell for cell in sweep.asked if self.shows(cell.case)]
-        self.title += ", with 95% intervals" * any(self._has_intervals(x.case) for x in cells)
+        self.title += ", with 95% intervals" * any(not x.case.transient for x in cells)
         rows = groupby(cells, lambda cell: (cell.case, cell.algorithm.label))
         self.rows = [list(row) for _, row in rows]
         self._loads = max(map(len, self.rows))
@@ -41,10 +41,6 @@ class BlockingTable:
     @staticmethod
     def shows(case: Case) -> bool:
         return True
-
-    @staticmethod
-    def _has_intervals(case: Case) -> bool:
-        return not case.transient
 
     @property
     def columns(self) -> tuple[Labels, int] | None:
@@ -149,11 +145,7 @@ class DroppingTable(BlockingTable):
 
     @staticmethod
     def shows(case: Case) -> bool:
-        return bool(case.failures) and not case.waits
-
-    @staticmethod
-    def _has_intervals(case: Case) -> bool:
-        return bool(case.failures and case.failures.random) and not case.transient
+        return case.strikes and not case.waits
 
     def _estimate(self, point: Outcome | Progress) -> Estimate | None:
         return point.survival.dropping if point.survival else None
@@ -166,7 +158,7 @@ class UnavailabilityTable(DroppingTable):
 
     @staticmethod
     def shows(case: Case) -> bool:
-        return bool(case.failures) and case.waits
+        return case.strikes and case.waits
 
     def _estimate(self, point: Outcome | Progress) -> Estimate | None:
         return point.availability.network if point.availability else None

@@ -39,7 +39,7 @@ class SweepView(View[SweepProgress]):
         # With one load there are no curves to make room for.
         room = layout.table_height(height) if len(own[0]) > 1 or not case.values else height - 1
         room = min(room, height - 1 - kept)
-        if case.failures:  # which come before the curves
+        if case.strikes:  # which come before the curves
             room = max(room - 3, min(height - 4 - kept, 2 * len(table.rows) + 2)) // 2
             kind = UnavailabilityTable if case.waits else DroppingTable
             harm = kind(progress.finished, progress.running, width)
@@ -66,7 +66,7 @@ class SweepView(View[SweepProgress]):
                 result = blocking_text(outcome.estimate, wide=True)
                 if outcome.availability and (down := outcome.availability.network):
                     result += f", unavailability {blocking_text(down, wide=False)}"
-                elif cell.case.failures and (survival := outcome.survival):
+                elif cell.case.strikes and (survival := outcome.survival):
                     result += f", dropped {survival.dropped:,} of {survival.hit:,} hit"
                 yield f"{point_name(cell)}: {result}  {pace(status)}"
 
