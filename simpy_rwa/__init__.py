@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         capacity,
         dimension,
         load_scenario,
+        risks,
         run,
     )
     from simpy_rwa.scenario.case import Scenario
@@ -34,6 +35,7 @@ __all__ = [
     "capacity",
     "dimension",
     "load_scenario",
+    "risks",
     "run",
 ]
 _register()

@@ -31,6 +31,7 @@ from simpy_rwa.results.rows import (
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case, Scenario
 from simpy_rwa.scenario.document import OVERRIDES, Document
+from simpy_rwa.scenario.intact import set_load
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.values import parsed
 from simpy_rwa.scenario.vary import hold_fixed
@@ -39,6 +40,8 @@ from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
 from simpy_rwa.study.capacity.rows import capacity_rows
 from simpy_rwa.study.dimension.designs import design_rows, fiber_rows
 from simpy_rwa.study.dimension.question import DimensionQuestion, goal_of
+from simpy_rwa.study.risks.question import RisksQuestion
+from simpy_rwa.study.risks.rows import risk_rows
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.runner import F, Question, Runner
 from simpy_rwa.study.session import Options, Session
@@ -161,6 +164,31 @@ def dimension(
     designs = _answer(searched, lambda x: DimensionQuestion(x, goal), out, options)
     rows = zip(design_rows(designs), designs.asked, strict=True)
     return [row | {"links": fiber_rows(designs, target)} for row, target in rows]
+
+
+def risks(
+    scenario: Scenario,
+    load: float | None = None,
+    *,
+    nodes: bool = False,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    fresh: bool = False,
+) -> list[Row]:
+    """The rows of ``risks.csv``: the harm that the failure of each link and group does.
+
+    ``nodes`` adds the nodes, and ``load`` takes the place of the scenario's loads.
+    """
+    document, notices = scenario.document.copy(), list[str]()
+    if load is not None:
+        set_load(document, load, "load", notices)
+    intact = resolve(scenario.name, document, notices, intact=True)
+    _announced(
+        replace(intact, notices=tuple(x for x in intact.notices if x not in scenario.notices))
+    )
+    options = Options(jobs, scheduler, fresh=fresh)
+    return list(risk_rows(_answer(intact, lambda x: RisksQuestion(x, bool(nodes)), out, options)))
 
 
 def _answer(

@@ -74,7 +74,7 @@ def cli(folder, *args, status=0, draw=False):
 
     A run's figures take seconds too, so it draws them only if asked.
     """
-    if args[0] in ("run", "capacity", "dimension") and "--jobs" not in args:
+    if args[0] in ("run", "capacity", "dimension", "risks") and "--jobs" not in args:
         args += ("--jobs", 1)
     out, err = io.StringIO(), io.StringIO()
     with (

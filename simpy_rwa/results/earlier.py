@@ -51,6 +51,7 @@ _WRITTEN = {
         "dimensioned.yaml": rb"# The cheapest fibers found for ",
         **_pictures("fibers"),
     },
+    "risks.json": {"risks.csv": rb"algorithm,load,risk,hit,", **_pictures("risks", "risk_map")},
 }
 
 

@@ -14,7 +14,7 @@ from simpy_rwa.scenario.resolving import override, read_document, resolve
 from simpy_rwa.scenario.shipped import find_scenario
 from simpy_rwa.scenario.values import flow
 
-RECORDS = ("run.json", "capacity.json", "dimension.json")
+RECORDS = ("run.json", "capacity.json", "dimension.json", "risks.json")
 
 
 def record_in(name: str | Path, preferred: str = RECORDS[0]) -> Path | None:

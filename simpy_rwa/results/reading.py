@@ -45,7 +45,9 @@ def has_timeline(folder: Path) -> bool:
 
 
 def record_of(table: Path) -> Path:
-    return table.with_name("capacity.json" if table.stem == "capacity" else "run.json")
+    return table.with_name(
+        f"{table.stem}.json" if table.stem in ("capacity", "risks") else "run.json"
+    )
 
 
 def typed(value: Any) -> Any:

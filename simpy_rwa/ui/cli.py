@@ -113,6 +113,27 @@ def dimension(
 
 
 @app.command()
+def risks(
+    scenario: Name,
+    nodes: Annotated[bool, _option("--nodes", None, "Rank the failures of nodes too.")] = False,
+    load: Annotated[
+        str | None, _option("--load", "ERLANGS", "Default: each of the scenario's loads.")
+    ] = None,
+    out: Out = None,
+    sets: Sets = None,
+    engine: Engine = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Rank the links and shared-risk groups by the harm that their failure does."""
+    from simpy_rwa.study.session import Options
+    from simpy_rwa.ui import commands
+
+    commands.risks(scenario, sets, engine, load, nodes, out, Options(jobs, scheduler, fresh=fresh))
+
+
+@app.command()
 def compare(
     folder: Folder,
     baseline: Annotated[

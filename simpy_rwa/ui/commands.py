@@ -27,6 +27,7 @@ from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
 from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.scenario.document import Document, steps_of
 from simpy_rwa.scenario.idle_keys import unused_overrides
+from simpy_rwa.scenario.intact import set_load
 from simpy_rwa.scenario.protection import shared_risk_notices
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.scenario.shipped import SCHEMA, shipped
@@ -34,6 +35,7 @@ from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
 from simpy_rwa.study.dimension.question import DimensionQuestion, goal_of
+from simpy_rwa.study.risks.question import RisksQuestion
 from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.runner import Question, Runner, input_files
 from simpy_rwa.study.session import Options, Session
@@ -57,15 +59,19 @@ def load(
     record: str = "",
     search: bool = False,
     used: Collection[str] = (),
+    intact: bool = False,
+    only_load: str | None = None,
 ) -> Scenario:
     """The scenario that a command names. Of a folder's records it takes ``record`` first."""
     name, document, notices = open_document(name, sets or (), record)
     if engine is not None:
         hold_fixed(document, document.assign("engine", engine, "--engine"), notices)
+    if only_load is not None:
+        set_load(document, only_load, "--load", notices)
     slow = threading.Timer(5, note, ["still reading the scenario's files."])
     slow.start()
     try:
-        scenario = resolve(name, document, notices, search=search, used=used)
+        scenario = resolve(name, document, notices, search=search, used=used, intact=intact)
     finally:
         slow.cancel()
     tell(scenario.notices)
@@ -166,6 +172,21 @@ def _next_step(scenario: Scenario, usual: Path, load: float) -> Path:
     home = source[0].resolve().parent
     a_step = home.parent == usual.parent.resolve() and f"{home.name}-".startswith(f"{usual.name}-")
     return usual.with_name(f"{home.name}-{load_text(load)}") if a_step else usual
+
+
+def risks(
+    name: str,
+    sets: list[str] | None,
+    engine: str | None,
+    only_load: str | None,
+    nodes: bool,
+    out: Path | None,
+    options: Options,
+) -> None:
+    record = RisksQuestion.outputs.record
+    scenario = load(name, sets, engine, record=record, intact=True, only_load=only_load)
+    held = read_record(path).get("nodes") if (path := record_in(name, record)) else None
+    ask(RisksQuestion(scenario, nodes or held is True), folder_for(name, scenario, out), options)
 
 
 def compare(folder: Path, baseline: str | None, out: Path | None) -> None:

@@ -26,6 +26,7 @@ ONE = ("--set", "algorithms=[mcr]", "--set", "baseline=null")
 RUN = ("run", "s.yaml", "--out", "o")
 CAPACITY = ("capacity", "s.yaml", "--blocking", 0.2, "--out", "o", *ONE)
 DIMENSION = ("dimension", "s.yaml", "--load", 6, "--blocking", 0.2, "--out", "o", *ONE)
+RISKS = ("risks", "s.yaml", "--load", 3, "--out", "o", *ONE)
 
 
 @pytest.fixture
@@ -56,7 +57,7 @@ def unrendered(_, path, **__):
 def test_every_command_after_each_other_leaves_a_users_file_under_each_name(home):
     out, names = home / "o", {}
     cut = ("--set", "vary.failures=[none, [{between: [A, B], at: 100, until: 101}]]")
-    commands = [(*RUN, "--trace", *cut, "--set", "traffic.loads=4"), CAPACITY, DIMENSION]
+    commands = [(*RUN, "--trace", *cut, "--set", "traffic.loads=4"), CAPACITY, DIMENSION, RISKS]
     for command in commands:
         cli(home, *command, draw=True)
         names[command] = set(files(out))

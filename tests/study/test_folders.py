@@ -42,11 +42,16 @@ def test_a_moved_folder_gives_the_same_counts_without_the_originals(tmp_path):
     cli(home, "run", "study/s.yaml", "--set", "seed=7", "--out", "o")
     expected = rows(home / "o/results.csv")
 
+    cli(home, "risks", "study/s.yaml", "--set", "seed=7", "--out", "o")
+    ranked = rows(home / "o/risks.csv")
+
     moved = shutil.move(home / "o", tmp_path / "moved")
     shutil.rmtree(home)
     shutil.rmtree(moved / "points")
     cli(tmp_path, "run", "moved", "--out", "second", "--fresh")
     assert rows(tmp_path / "second/results.csv") == expected
+    cli(tmp_path, "risks", "moved", "--out", "third")
+    assert rows(tmp_path / "third/risks.csv") == ranked
     shutil.rmtree(moved)
     done = cli(tmp_path, "run", "second", "--set", "traffic.loads=[15, 16]")
     assert "replaced" not in done.stderr

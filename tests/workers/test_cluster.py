@@ -75,6 +75,15 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path, c
 
 
 @pytest.mark.long
+def test_a_cluster_ranks_risks_as_this_machine_does(tmp_path, cluster):
+    settings = {"topology": "ring4", "algorithms": [{"policy": "fwl", "recovery": "restore"}]}
+    risks = ("risks", write_scenario(tmp_path, **settings), "--nodes", "--load", 20, "--out")
+    cli(tmp_path, *risks, "near")
+    cli(tmp_path, *risks, "far", "--scheduler", cluster[0])
+    assert rows(tmp_path / "far/risks.csv") == rows(tmp_path / "near/risks.csv")
+
+
+@pytest.mark.long
 def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):
     address, processes, client = cluster
     name = write_scenario(tmp_path, algorithms=["fwl"], requests=2e9)

@@ -1,5 +1,6 @@
 """The network, with its links coloured by some figure of theirs."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ def plot_network(
     paths: list[Path],
     most: float | None = None,
     written: bool = False,
+    dashed: Sequence[bool] = (),
 ) -> None:
     """``drawing`` is a network's. Each link has one of ``figures``, which may be ``written``."""
     names, links, values = drawing["nodes"], np.array(drawing["ends"]), np.asarray(figures)
@@ -40,7 +42,11 @@ def plot_network(
         axes = canvas.add_subplot()
         lines = list(np.stack([starts, ends], axis=1))
         widths = (0.8 + 4 * values / most) / (1 if len(names) <= _MOST_NAMED else 2)
-        axes.add_collection(LineCollection(lines, colors=scale.to_rgba(values), linewidths=widths))
+        dashes: Any = ["--" if each else "-" for each in dashed] or "-"
+        colours = scale.to_rgba(values)
+        axes.add_collection(
+            LineCollection(lines, colors=colours, linewidths=widths, linestyles=dashes)
+        )
         box = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": "0.4", "linewidth": 0.5}
         for name, (x, y) in zip(names, places, strict=True) if len(names) <= _MOST_NAMED else ():
             axes.text(x, y, name, ha="center", va="center", fontsize=5 if small else 8, bbox=box)

@@ -5,10 +5,11 @@ from typing import Any
 from simpy_rwa.study.status import QuestionProgress, Status
 from simpy_rwa.ui.views.capacity import CapacityView
 from simpy_rwa.ui.views.dimension import DimensionView
+from simpy_rwa.ui.views.risks import RisksView
 from simpy_rwa.ui.views.sweep import SweepView
 from simpy_rwa.ui.views.view import View
 
-VIEWS: tuple[View[Any], ...] = (SweepView(), DimensionView(), CapacityView())
+VIEWS: tuple[View[Any], ...] = (SweepView(), DimensionView(), CapacityView(), RisksView())
 
 
 def view_of(progress: QuestionProgress[Any]) -> View[Any]:

@@ -1,0 +1,207 @@
+"""Taking each risk down alone, for every algorithm at every load."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from simpy_rwa.cache import code_digest, digest
+from simpy_rwa.errors import counted
+from simpy_rwa.network.network import Network
+from simpy_rwa.network.risks import Risks
+from simpy_rwa.results.answer import Outputs
+from simpy_rwa.results.csv_file import csv_text
+from simpy_rwa.results.finished import Cell
+from simpy_rwa.results.folder import Folder
+from simpy_rwa.results.record import record_of, record_text
+from simpy_rwa.results.store import point_key
+from simpy_rwa.scenario.case import Plans, Scenario
+from simpy_rwa.simulation.failures.plan import Failures, Outage
+from simpy_rwa.simulation.point import Point, Progress
+from simpy_rwa.study.capacity.question import loads_of
+from simpy_rwa.study.risks import effort, jobs
+from simpy_rwa.study.risks.harm import Blocking, Harms, Rankings, Strikes
+from simpy_rwa.study.risks.points import cut_off_share
+from simpy_rwa.study.risks.progress import RisksProgress
+from simpy_rwa.study.risks.rows import featured_map, risk_rows
+from simpy_rwa.study.routes import plan
+from simpy_rwa.study.runner import Question, R, Runner
+from simpy_rwa.study.session import Options
+from simpy_rwa.workers.tasks import Job, Task
+
+_LEAST_LEFT = 0.05  # of the traffic. With less, a run counts fewer requests, or it would not end
+
+
+class RisksQuestion(Question[Rankings]):
+    """The scenario must have been resolved as ``intact``."""
+
+    outputs = Outputs(
+        "risks.json",
+        {"risks.csv": ("algorithm", "load", "risk", "blocking")},
+        figures=("risks", "risk_map"),
+    )
+
+    def __init__(self, scenario: Scenario, nodes: bool) -> None:
+        super().__init__(scenario)
+        self._nodes = nodes
+
+    def compute(self, runner: Runner) -> None:
+        plans = plan(runner.session, self.scenario.route_sets())
+        trials = _Trials(runner, plans, dict(_points(runner, plans)), self._nodes)
+        self.progress = runner.session.status.progress = trials.progress
+        trials.run()
+
+    def texts(self, finished: Rankings, folder: Folder, options: Options) -> dict[str, str]:
+        more = {"nodes": self._nodes, "featured": featured_map(finished)}
+        return {
+            "risks.csv": csv_text(risk_rows(finished)),
+            "risks.json": record_text(record_of(folder.path, finished, folder.notice, **more)),
+        }
+
+
+def _points(runner: Runner, plans: Plans) -> Iterator[tuple[Cell, Point]]:
+    """The intact network's, at the length of the first runs."""
+    for case, loads in loads_of(runner, plans).items():
+        for algorithm in case.algorithms:
+            for load in loads:
+                point = effort.first_run(case.point(algorithm, plans, load))
+                point = replace(point, cuts=None, waits=case.settings.outage == "wait")
+                key = digest(point_key(point), code_digest("study/risks"))
+                yield Cell(case, algorithm, load, key), point
+
+
+def _cut_off(network: Network, nodes: bool) -> dict[int, float]:
+    """The risks to rank, each with the share of traffic that it cuts off."""
+    risks = Risks(network)
+    return {x: cut_off_share(network, x) for x in range(len(risks) if nodes else risks.nodes.start)}
+
+
+class _Trials:
+    """All the runs, in rounds. Only those that are not stored are made."""
+
+    def __init__(
+        self, runner: Runner, plans: Plans, points: dict[Cell, Point], nodes: bool
+    ) -> None:
+        self._runner, self._points, self._status = runner, points, runner.session.status
+        shares = functools.cache(_cut_off)
+        self._cut_off = {cell: shares(cell.case.network, nodes) for cell in points}
+        self._strikes: dict[Cell, Strikes] = {}
+        self.progress = RisksProgress(Rankings(runner.session.scenario, plans, tuple(points)))
+
+    def run(self) -> None:
+        progress, runner = self.progress, self._runner
+        first: list[Task | None] = []
+        for cell, point in self._points.items():
+            first += [
+                self._striking(cell),
+                *(self._trial(cell, x, point) for x in self._runs(cell)),
+            ]
+        if reused := first.count(None):
+            runner.session.watcher.notice(
+                f"Reusing {reused} of {counted(len(first), 'run')} from {runner.folder.path} "
+                "(--fresh recomputes all)."
+            )
+        runner.tell_of_reuse()
+        self._round("Each risk in turn", first)
+        for turn, budget in enumerate(effort.BUDGETS, 1):
+            longer = [x for cell in self._points for x in self._longer(cell, budget, turn == 1)]
+            self._round(f"Longer runs for the worst, round {turn} of {len(effort.BUDGETS)}", longer)
+        progress.finished = replace(progress.finished, settled=True)
+
+    def _runs(self, cell: Cell) -> list[int | None]:
+        return [None, *(risk for risk, share in self._cut_off[cell].items() if share < 1)]
+
+    def _longer(self, cell: Cell, budget: int, intact_too: bool) -> list[Task | None]:
+        first, harms = self._points[cell], self.progress.finished.answers[cell]
+        if first.precision:
+            return []
+        rough: list[int | None] = [*sorted(harms.rough)]
+        point = effort.longer_run(first, budget, len(rough))
+        rough += [None] * (intact_too and harms.intact.estimate.precision > effort.GOAL)
+        measured = self.progress.measured[cell]
+        # A run starts again from time 0, so one that is only a little longer is not worth it.
+        worth = [risk for risk in rough if point.requests >= 2 * measured[risk].bins.requests]
+        return [self._trial(cell, risk, point) for risk in worth]
+
+    def _round(self, stage: str, runs: list[Task | None]) -> None:
+        """None stands for a run that was stored."""
+        if not (tasks := [task for task in runs if task]):
+            return
+        progress, cut = self.progress, Failures(script=(Outage(0, 0.0),))
+        progress.stage, progress.runs, progress.done = stage, len(runs), runs.count(None)
+        likes = [replace(point, failures=cut) for point in self._points.values()]
+        self._runner.session.simulate(progress.phase, tasks, likes)
+
+    def _trial(self, cell: Cell, risk: int | None, point: Point) -> Task | None:
+        progress, name = self.progress, "the intact network"
+        if risk is not None:
+            name = f"{Risks(point.network).label(risk)} down"
+            part = min(1.0, (1 - self._cut_off[cell][risk]) / _LEAST_LEFT)
+            point = replace(point, requests=math.ceil(point.requests * part))
+
+        def advance(latest: Progress) -> None:
+            self._status.count(latest.served, progress.running.get((cell, risk)))
+            progress.running[cell, risk], progress.latest = latest, cell
+
+        def finish(found: Blocking) -> None:
+            served = point.most_requests - point.requests + found.bins.requests
+            self._status.count(served, progress.running.pop((cell, risk), None))
+
+        def keep(found: Blocking) -> None:
+            if not self._points[cell].precision:  # the cap was ours, and `rough` says so
+                found = replace(found, cautions=tuple(x for x in found.cautions if x != "capped"))
+            progress.measured[cell][risk] = found
+
+        key = digest(cell.key, risk, point.requests, point.precision)
+        job = Job(jobs.blocking, (point, risk))
+        return self._task(cell, name, Blocking, job, key, advance, keep, finish)
+
+    def _striking(self, cell: Cell) -> Task | None:
+        before, risks = None, tuple(self._cut_off[cell])
+
+        def advance(latest: jobs.Striking) -> None:
+            nonlocal before
+            self._status.count(latest.served, before)
+            before = latest
+
+        job, key = Job(jobs.strikes, (self._points[cell], risks)), digest(cell.key, risks)
+        keep = functools.partial(self._strikes.__setitem__, cell)
+        return self._task(cell, "hit and lost", Strikes, job, key, advance, keep, lambda _: None)
+
+    def _task(
+        self,
+        cell: Cell,
+        name: str,
+        kind: type[R],
+        job: Job,
+        key: str,
+        advance: Callable[[Any], None],
+        keep: Callable[[R], None],
+        finish: Callable[[R], None],
+    ) -> Task | None:
+        """None if the result is stored. ``keep`` gets it either way, and ``finish`` if new."""
+        label = cell.algorithm.label
+        if stored := self._runner.recall(kind, key, self._points[cell], label):
+            keep(stored)
+            self._rank(cell)
+            return None
+
+        def done(found: R) -> None:
+            finish(found)
+            keep(found)
+            self._rank(cell)
+            self.progress.done += 1
+            self.progress.latest = cell
+
+        name = cell.case.named(f"{label} at load {cell.load:g}, {name}")
+        return self._runner.task(name, job, key, advance, done)
+
+    def _rank(self, cell: Cell) -> None:
+        """A ranking counts as an answer once every risk has had a run."""
+        progress, measured = self.progress, self.progress.measured[cell]
+        if cell in self._strikes and len(measured) == len(self._runs(cell)):
+            down = {risk: found for risk, found in measured.items() if risk is not None}
+            rough = frozenset() if self._points[cell].precision else effort.rough_risks(down)
+            harms = Harms(self._cut_off[cell], measured[None], down, self._strikes[cell], rough)
+            progress.finished = progress.finished.adding(cell, harms)

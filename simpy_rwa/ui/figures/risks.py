@@ -1,0 +1,129 @@
+"""The pictures of ``risks``: a sorted bar chart, and a map."""
+
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from simpy_rwa.errors import listed, located, printable
+from simpy_rwa.results.reading import Row, read_record, read_table
+from simpy_rwa.scenario.case import case_label
+from simpy_rwa.scenario.values import flow
+from simpy_rwa.ui.figures.canvas import both_kinds, caption, figure
+from simpy_rwa.ui.figures.network_map import plot_network
+
+_MOST_BARS, _MOST_PANELS, _ACROSS, _LONGEST_NAME = 20, 6, 3, 28
+_COLOURS = {"link": "#56B4E9", "group": "#E69F00", "node": "#009E73"}
+_INTACT: Any = {"color": "#B2182B", "linestyle": "--", "linewidth": 1}
+_FIGURES = ("blocking", "ci_low", "ci_high")
+Panel = tuple[str, str, str]  # a ranking's case, algorithm and load
+
+
+def plot_risks(folder: Path, to: Path) -> list[Path]:
+    record = read_record(folder / "risks.json")
+    texts = ("algorithm", "risk", "kind", "caution", *_FIGURES)
+    rows = read_table(folder / "risks.csv", texts, ("load", "cut_off", "intact"))
+    bars, drawn = both_kinds(to, "risks"), both_kinds(to, "risk_map")
+    try:
+        featured = record["featured"]
+        _plot_bars(rows, _panel_of(featured), record["title"], record["summary"], bars)
+        _plot_map(featured, record["title"], drawn)
+    except (LookupError, TypeError, ValueError, AttributeError):
+        problem = "this or risks.json is damaged. Delete both, and run risks again."
+        raise located(folder / "risks.csv", None, problem) from None
+    return bars + drawn
+
+
+def _panel_of(row: Row) -> Panel:
+    return case_label(row["case"]), row["algorithm"], flow(row["load"])
+
+
+def _heading(panel: Panel) -> str:
+    return ", ".join(filter(None, (*panel[:2], f"{panel[2]} Erlangs")))
+
+
+def _plot_map(featured: dict[str, Any], title: str, paths: list[Path]) -> None:
+    harm, bridges = featured["blocking"], [share > 0 for share in featured["cut_off"]]
+    heading = f"{title}\n{_heading(_panel_of(featured))}"
+    heading += "\nDashed links also cut traffic off, which the shade leaves out" * any(bridges)
+    heading += "\nNo request that had a path was blocked" * (not any(harm))
+    meaning = "Blocking with this link down"
+    plot_network(featured["map"], harm, heading, meaning, paths, max(harm) or 1, dashed=bridges)
+
+
+def _plot_bars(
+    rows: list[Row], featured: Panel, title: str, summary: str, paths: list[Path]
+) -> None:
+    rankings: dict[Panel, list[Row]] = {}
+    for row in rows:
+        rankings.setdefault(_panel_of(row), []).append(row)
+    panels = _chosen(list(rankings), featured)
+    shown = [rankings[panel][:_MOST_BARS] for panel in panels]
+    across = 2 if len(panels) == 4 else min(len(panels), _ACROSS)
+    down, tallest = -(-len(panels) // across), max(map(len, shown))
+    size = max(6.5, 3.8 * across), 1.5 + down * (0.7 + 0.19 * max(tallest, 5))
+    with figure(paths, size) as canvas:
+        for place, (panel, own) in enumerate(zip(panels, shown, strict=True), 1):
+            axes = canvas.add_subplot(down, across, place)
+            _draw_ranking(axes, own)
+            axes.set_title(textwrap.fill(_heading(panel), int(12 * size[0] / across)), fontsize=9)
+        kinds = [kind for kind in _COLOURS if any(x["kind"] == kind for y in shown for x in y)]
+        keys = [Patch(color=_COLOURS[kind], label=f"a {kind} is down") for kind in kinds]
+        line = Line2D([], [], label="intact network", **_INTACT)
+        canvas.legend(handles=[*keys, line], loc="outside lower center", ncols=4, frameon=False)
+        notes = _notes([rankings[panel] for panel in panels], len(rankings))
+        caption(canvas, title, "\n".join([f"{summary}; whiskers are 95% intervals", *notes]))
+
+
+def _chosen(panels: list[Panel], featured: Panel) -> list[Panel]:
+    """All if they are few. Else those at the featured load, the featured case's first."""
+    if len(panels) <= _MOST_PANELS:
+        return panels
+    near = [panel for panel in panels if panel[2] == featured[2]]
+    kept = sorted(near, key=lambda x: (x != featured, x[0] != featured[0]))[:_MOST_PANELS]
+    return [panel for panel in near if panel in kept]
+
+
+def _draw_ranking(axes: Axes, rows: list[Row]) -> None:
+    for place, row in enumerate(rows):
+        if not row["blocking"]:
+            axes.text(0, place, " no traffic left", va="center", fontsize=8)
+            continue
+        blocking, low, high = (float(row[column]) for column in _FIGURES)
+        whiskers = [[max(0, blocking - low)], [max(0, high - blocking)]]
+        look = {"elinewidth": 0.8, "capsize": 2, "capthick": 0.8}
+        axes.barh(place, blocking, 0.72, color=_COLOURS[row["kind"]], xerr=whiskers, error_kw=look)
+    axes.axvline(rows[0]["intact"], clip_on=False, zorder=3, **_INTACT)
+    axes.set_yticks(range(len(rows)), list(map(_name, rows)), fontsize=8)
+    axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel="Blocking probability")
+    axes.set_xlim(left=0)
+    axes.locator_params(axis="x", nbins=4)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set_axisbelow(True)
+    axes.grid(True, axis="x", linewidth=0.4, color="0.88")
+
+
+def _name(row: Row) -> str:
+    name = printable(row["risk"])
+    name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    return name + (f" (cuts off {100 * row['cut_off']:.3g}%)" if row["cut_off"] else "")
+
+
+def _notes(rankings: list[list[Row]], count: int) -> list[str]:
+    """What the bars leave out."""
+    rows = [row for ranking in rankings for row in ranking]
+    hidden = [row for ranking in rankings for row in ranking[_MOST_BARS:]]
+    unseen = dict.fromkeys(_name(x) for x in hidden if x["cut_off"] and x["kind"] != "node")
+    unsound = any({"short", "cold"} & set(row["caution"].split()) for row in rows)
+    notes = {
+        f"The worst {_MOST_BARS} of {max(map(len, rankings))} risks": hidden,
+        f"{len(rankings)} of the {count} rankings in risks.csv": len(rankings) < count,
+        "Each panel has its own scale": len(rankings) > 1,
+        "Traffic that is cut off is not counted as blocked": any(x["cut_off"] for x in rows),
+        f"Not shown: {listed(unseen, 3)}": unseen,
+        "Some runs are too short to trust: see the table's caution column": unsound,
+    }
+    return [". ".join(said)] if (said := [text for text, holds in notes.items() if holds]) else []
