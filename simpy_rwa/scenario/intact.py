@@ -1,9 +1,15 @@
 """A scenario as ``risks`` reads it: without failures of its own, since each risk is taken alone."""
 
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
 from simpy_rwa import limits
+from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.document import Document, looked_up
+from simpy_rwa.scenario.idle_keys import without_idle_keys
 from simpy_rwa.scenario.values import number, parsed
 from simpy_rwa.scenario.vary import choices, hold_fixed
+from simpy_rwa.simulation.failures.plan import Failures
 
 
 def set_load(document: Document, load: object, name: str, notices: list[str]) -> None:
@@ -18,16 +24,29 @@ def varied_failures(document: Document) -> list[str]:
     return [key for key in keys if key.partition(".")[0] == "failures"]
 
 
-def prepare_case(document: Document) -> None:
-    """Refuse a replay, and choose the compiled engine unless the case names one."""
+def intact_case(document: Document) -> Document:
+    """One case, less its failures. It is on the compiled engine, unless it names one."""
     if looked_up(document.data, "traffic.replay"):
         raise document.error(
             ("traffic", "replay"),
             "`risks` measures a steady state, which a replay does not have. Remove this key and "
             "give its matrix as weights, or script one failure and use `run`.",
         )
+    document = document.copy()
+    document.data.pop("failures", None)
     if document.data.get("engine") is None:
         document.assign("engine", "compiled", "`risks`")
+    return document
+
+
+def without_idle_when_cut(
+    cases: Sequence[Case], used: Collection[str], notices: list[str]
+) -> tuple[Case, ...]:
+    """As ``without_idle_keys``, for cases in which something will fail after all."""
+    failing = [replace(case, failures=Failures()) for case in cases]
+    # The times that this key gives a unit to may have gone with the failures.
+    kept = without_idle_keys(failing, [*used, "traffic.holding.mean"], notices)
+    return tuple(replace(case, failures=None) for case in kept)
 
 
 def unused_failures(document: Document) -> list[str]:

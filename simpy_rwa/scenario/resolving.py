@@ -18,6 +18,12 @@ from simpy_rwa.scenario.failures import build_failures
 from simpy_rwa.scenario.file_names import separate_versions
 from simpy_rwa.scenario.groups import with_groups
 from simpy_rwa.scenario.idle_keys import unused_overrides, without_idle_keys
+from simpy_rwa.scenario.intact import (
+    intact_case,
+    unused_failures,
+    varied_failures,
+    without_idle_when_cut,
+)
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.punctuation import slip
 from simpy_rwa.scenario.reach import unplanned_notices
@@ -68,17 +74,20 @@ def resolve(
     *,
     search: bool = False,
     used: Collection[str] = (),
+    intact: bool = False,
 ) -> Scenario:
     """Check every case, and read the files that they name. No code of the user's is run.
 
     A ``search`` finds its own loads and lengths, so those keys are not needed, and not varied.
     ``used`` are keys that the command reads for itself, even if no algorithm does.
+    An ``intact`` scenario has no failures of its own, since the command brings those.
     """
     document = replace(document, files={}, spools={})  # files may have changed since a first call
     separate_versions(document)
     ignored = ("traffic.loads", "requests", "engine") if search else ()
     notices += unused_overrides(document, ignored, "a search")
-    wanted = choices(document, ignored)
+    notices += unused_failures(document) if intact else []
+    wanted = choices(document, varied_failures(document) if intact else ignored)
     keys = list(dict.fromkeys(key for choice in wanted for key in choice))
     networks: dict[str, Network] = {}
     cases: dict[tuple[object, ...], Case] = {}
@@ -96,7 +105,7 @@ def resolve(
             own.assign("traffic.loads", "auto", "the search")
             own.assign("engine", "compiled", "the search")
         try:
-            case = _case(own, networks, notices)
+            case = _case(intact_case(own) if intact else own, networks, notices, intact)
         except InputError as error:
             if not choice:
                 raise
@@ -111,12 +120,16 @@ def resolve(
                 ("vary",) if keys else ("traffic", "loads"),
                 f"it comes to more than the limit of {limits.POINTS:,} points. Use fewer values.",
             )
-    kept = without_idle_keys(list(cases.values()), used, notices)
+    kept = (without_idle_when_cut if intact else without_idle_keys)(
+        [*cases.values()], used, notices
+    )
     notices += unplanned_notices(kept)
     return Scenario(name, kept, tuple(dict.fromkeys(notices)), document)
 
 
-def _case(document: Document, networks: dict[str, Network], notices: list[str]) -> Case:
+def _case(
+    document: Document, networks: dict[str, Network], notices: list[str], intact: bool
+) -> Case:
     try:
         settings = validate(document)
     except InputError as error:
@@ -131,7 +144,7 @@ def _case(document: Document, networks: dict[str, Network], notices: list[str]) 
     replay = None
     if settings.traffic.replay:
         settings, network, replay = with_replay(settings, network, document, notices)
-    failures = build_failures(settings, network, replay, document, notices)
+    failures = None if intact else build_failures(settings, network, replay, document, notices)
     if settings.variance_reduction and (replay or failures):
         what = "a replay" if replay else "failures"
         problem = f"this does not apply with {what}, so the estimates are the plain ones."

@@ -14,9 +14,10 @@ from simpy_rwa.study.risks.harm import Harms, Rankings
 
 def risk_name(risks: Risks, risk: int) -> str:
     """Its label, with a hyphen between the ends of a link, which is easier to type."""
-    if risk in risks.links:
-        return "-".join(risks.network.nodes[node] for node in risks.network.spans[risk])
-    return risks.label(risk)
+    if risk not in risks.links:
+        return risks.label(risk)
+    a, b = (risks.network.nodes[node] for node in risks.network.spans[risk])
+    return risks.label(risk).replace(f"{a}–{b}", f"{a}-{b}", 1)
 
 
 def cautions_of(harms: Harms, risk: int) -> list[str]:
