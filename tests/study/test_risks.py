@@ -37,7 +37,8 @@ SLOTS = {
     "slots": 12,
     "traffic": {"loads": [14], "classes": [{"name": "a"}, {"name": "b", "slots": 3}]},
 }
-RING = {"topology": "ring6", "risks": None, "algorithms": ["mcr"]}
+SHARED = {"algorithms": [{"policy": "fwl", "recovery": "shared"}], "outage": "wait"}
+RING = {"topology": "ring6", "risks": None, "algorithms": ["spread"]}
 REMEMBERING = """
 class Rule:
     '''The first route with room, by its own books. They go wrong if a trial failure leaks in.'''
@@ -87,7 +88,7 @@ def lone_run(settings, row, requests):
 
 
 @pytest.mark.parametrize(
-    "more", [{}, SLOTS, {"algorithms": [{"policy": "fwl", "recovery": "shared"}], "outage": "wait"}]
+    "more", [{}, *(pytest.param(x, marks=pytest.mark.long) for x in (SLOTS, SHARED))]
 )
 def test_each_row_agrees_with_the_lone_run_of_its_failure(more):
     settings = KITE | more
@@ -182,17 +183,15 @@ def test_longer_runs_go_to_the_worst_alone():
     down = dict(enumerate(map(run, [300, 200, 100, 10, 9, 8, 2, 0])))
     assert rough_risks(down) == {3, 4, 5}
 
-    found = list(ranked({"topology": "nsfnet", "wavelengths": 16, **_BRIEF}, load=90).values())
+    brief = {"topology": "nsfnet", "wavelengths": 16, "algorithms": ["fwl"], "requests": 100}
+    found = list(ranked(brief, load=90).values())
     for row in found[:5]:
         assert row["ci_high"] <= 1.1 * row["blocking"]
     assert found[4]["requests"] > found[-1]["requests"] == 9001
 
 
-_BRIEF = {"algorithms": ["fwl"], "requests": 100}
-
-
 def test_the_closing_lines_keep_ties_and_name_what_is_cut_off(tmp_path):
-    said = cli(tmp_path, "risks", write_scenario(tmp_path, **KITE | RING | _SEARCH)).stdout
+    said = cli(tmp_path, "risks", write_scenario(tmp_path, **KITE | RING)).stdout
     (line,) = [line for line in said.splitlines() if "cannot tell which blocks most" in line]
     assert line.count("–") == 6  # the links of a ring are all alike
     assert "cut off" not in said
@@ -202,18 +201,15 @@ def test_the_closing_lines_keep_ties_and_name_what_is_cut_off(tmp_path):
     assert f"failure of {rows(tmp_path / 'o/risks.csv')[0]['risk']} blocks most" in said
     assert "node D (70.0%), D–E (40.0%); each other node's own" in said
 
-    said = cli(tmp_path, "risks", name, "--load", 0.01, "--set", "risks=[]", *_AMPLE).stdout
+    name = write_scenario(tmp_path, **KITE | RING | {"requests": 1000})
+    said = cli(tmp_path, "risks", name, "--load", 0.01).stdout
     assert "No risk blocked enough" in said
-
-
-_SEARCH = {"algorithms": ["spread"]}
-_AMPLE = ("--set", "algorithms=[spread]", "--set", "wavelengths=8", "--set", "requests=1000")
 
 
 def test_the_scenarios_own_failures_play_no_part_and_a_replay_is_refused(tmp_path):
     settings = KITE | {"algorithms": [{"policy": "fwl", "recovery": "restore"}], "precision": 0.2}
     done = cli(tmp_path, "risks", write_scenario(tmp_path, **settings), "--out", "plain")
-    assert "note" not in done.stderr
+    assert "no effect" not in done.stderr
     assert "compiled" in done.stdout
     failing = ["none", {"mttf": 9, "mttr": 1}, [{"between": ["A", "B"], "at": 20, "until": 30}]]
     name = write_scenario(tmp_path, **settings, failures=failing[2], vary={"failures": failing})

@@ -17,7 +17,7 @@ from simpy_rwa.study.risks.harm import Blocking
 WORST, GOAL = 5, 0.1
 BUDGETS = (50, 250)  # of each later round, in first runs
 _LONGEST_MEMORY = 100  # holding times. Runs that need more are marked as short
-_LIGHTPATHS, _STATES = 100_000, (100, 500)  # in all the states that are struck, and their number
+_LIGHTPATHS, _STATES = 100_000, (100, 200)  # in all the states that are struck, and their number
 
 
 def first_run(point: Point) -> Point:

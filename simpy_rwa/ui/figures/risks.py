@@ -15,7 +15,7 @@ from simpy_rwa.scenario.values import flow
 from simpy_rwa.ui.figures.canvas import both_kinds, caption, figure
 from simpy_rwa.ui.figures.network_map import plot_network
 
-_MOST_BARS, _MOST_PANELS, _ACROSS, _LONGEST_NAME = 20, 6, 3, 28
+_MOST_BARS, _MOST_PANELS, _ACROSS, _LONGEST_NAME = 24, 6, 3, 28
 _COLOURS = {"link": "#56B4E9", "group": "#E69F00", "node": "#009E73"}
 _INTACT: Any = {"color": "#B2182B", "linestyle": "--", "linewidth": 1}
 _FIGURES = ("blocking", "ci_low", "ci_high")
