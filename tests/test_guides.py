@@ -36,7 +36,7 @@ def follow(page, folder):
 
 
 @pytest.mark.parametrize(
-    "page", ["tutorial.md", "your-network.md", "python.md", "replay.md", "learning.md"]
+    "page", ["tutorial.md", "your-network.md", "python.md", "replay.md", "learning.md", "risks.md"]
 )
 @pytest.mark.long
 def test_guide(tmp_path, page):

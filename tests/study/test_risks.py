@@ -192,13 +192,13 @@ def test_longer_runs_go_to_the_worst_alone():
 
 def test_the_closing_lines_keep_ties_and_name_what_is_cut_off(tmp_path):
     said = cli(tmp_path, "risks", write_scenario(tmp_path, **KITE | RING)).stdout
-    (line,) = [line for line in said.splitlines() if "cannot tell which blocks most" in line]
+    (line,) = [line for line in said.splitlines() if "Tied for the highest" in line]
     assert line.count("–") == 6  # the links of a ring are all alike
     assert "cut off" not in said
 
     name = write_scenario(tmp_path, **KITE)
     said = cli(tmp_path, "risks", name, "--nodes", "--out", "o").stdout
-    assert f"failure of {rows(tmp_path / 'o/risks.csv')[0]['risk']} blocks most" in said
+    assert f"highest with {rows(tmp_path / 'o/risks.csv')[0]['risk']} down" in said
     assert "node D (70.0%), D–E (40.0%); each other node's own" in said
 
     name = write_scenario(tmp_path, **KITE | RING | {"requests": 1000})

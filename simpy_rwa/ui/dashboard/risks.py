@@ -52,8 +52,9 @@ def closing_lines(rankings: Rankings, width: int) -> list[Text]:
     texts = [Text(printable(x)) for x in (*notes, *_cut_off(rankings), *_backups(rankings))]
     texts += _cautions(rankings)
     rows = max(_LEAST_ROWS, _SCREEN - 3 - sum(math.ceil(x.cell_len / width) for x in texts))
-    table = _ranking(cell, harms, width, rows) if alone else _summary(rankings, width, rows)
-    return [*table, *texts]
+    table = [*(_ranking(cell, harms, width, rows) if alone else _summary(rankings, width, rows))]
+    has_limit = any("< " in line.plain for line in table)  # else that mark needs no explaining
+    return table + [text for text in texts if has_limit or not text.plain.startswith("< ")]
 
 
 def _ranking(cell: Cell, harms: Harms, width: int, rows: int) -> Iterator[Text]:
@@ -114,10 +115,9 @@ def _verdict(cell: Cell, harms: Harms) -> str:
         return "No risk leaves any traffic to be blocked."
     if not names:
         return "No risk blocked enough requests to be ranked. A higher --load would rank them."
-    of_the_rest = " of the traffic that still has a path" * any(harms.cut_off.values())
     if len(names) == 1:
-        return f"The failure of {names[0]} blocks most{of_the_rest}."
-    return f"These runs cannot tell which blocks most{of_the_rest}: {listed(names, 2 * _NAMED)}."
+        return f"Blocking is highest with {names[0]} down."
+    return f"Tied for the highest blocking, as far as measured: {listed(names, 2 * _NAMED)}."
 
 
 def _cut_off(rankings: Rankings) -> Iterator[str]:
