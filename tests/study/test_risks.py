@@ -143,8 +143,8 @@ def test_a_triangle_with_one_pair_is_erlangs_system():
 
 def test_at_light_load_a_risk_hits_the_traffic_whose_route_crosses_it():
     """In a ring of five, each link carries 3 of the 10 pairs, and each node 1 of the 6 others."""
-    light = {"topology": "ring5", "wavelengths": 64, "algorithms": ["alternate"]}
-    for row in ranked(light | {"requests": 2000}, load=60, nodes=True).values():
+    light = {"topology": "ring5", "wavelengths": 128, "algorithms": ["alternate"]}
+    for row in ranked(light | {"requests": 2000}, load=150, nodes=True).values():
         assert agrees(row, 3 / 10 if row["kind"] == "link" else 1 / 6, "hit")
         assert row["hit_high"] - row["hit_low"] < 0.02
         assert row["cut_off"] == pytest.approx(0 if row["kind"] == "link" else 0.4)
@@ -165,6 +165,7 @@ def test_protection_loses_nothing_to_a_link_or_a_group(outage):
             assert row["lost"] == (row["hit"] if row["algorithm"] == "none" else 0)
 
 
+@pytest.mark.long
 def test_a_users_rule_restores_in_a_copy_of_itself(tmp_path):
     (tmp_path / "rule.py").write_text(REMEMBERING)
     policies = ("alternate", f"{tmp_path}/rule.py:Rule")

@@ -45,6 +45,7 @@ def plot_network(
         axes = canvas.add_subplot()
         lines = list(np.stack(points, axis=1))
         widths = (0.8 + 4 * values / most) / (1 if len(names) <= _MOST_NAMED else 2)
+        widths = np.maximum(widths, 2.5 * np.array(dashed or 0))  # so that dashes stand out
         dashes: Any = ["--" if each else "-" for each in dashed] or "-"
         colours = scale.to_rgba(values)
         axes.add_collection(
