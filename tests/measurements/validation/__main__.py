@@ -5,6 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from operator import methodcaller
 
 from tests.measurements.pages import publish, table
+from tests.measurements.validation import availability
 from tests.measurements.validation.cases import CASES, ON_SIMPY
 from tests.measurements.validation.coverage import TRIALS
 from tests.measurements.validation.rankings import CONTESTS
@@ -17,22 +18,34 @@ def word(passed):
 
 
 def values(pool):
-    rows, cases = [], CASES + ON_SIMPY + SLOT_CASES
+    return compared(pool, "values", CASES + ON_SIMPY + SLOT_CASES, ".5f")
+
+
+def unavailability(pool):
+    rows = compared(pool, "unavailability", availability.AVAILABILITY_CASES, ".4g")
+    found = pool.map(methodcaller("row"), availability.OUTAGES)
+    covered = [[*row, word(passed)] for row, passed in found]
+    publish("validation.md", "outages", table([*availability.HEADER, "as promised"], covered))
+    return rows + covered
+
+
+def compared(pool, name, cases, digits):
+    rows = []
     for case, found in zip(cases, pool.map(methodcaller("measure"), cases), strict=True):
         spread = f" ± {case.half_width:.5f}" if case.half_width else ""
         spread += f" (sd {case.deviation:.4f})" if case.deviation else ""
-        measured = f"{found.blocking:.5f} [{found.low:.5f}, {found.high:.5f}]"
+        measured = f"{found.blocking:{digits}} [{found.low:{digits}}, {found.high:{digits}}]"
         rows.append(
             [
                 case.name,
                 case.source,
-                f"{case.expected:.5f}{spread}",
+                f"{case.expected:{digits}}{spread}",
                 measured,
                 word(case.agrees(found)),
             ]
         )
     publish(
-        "validation.md", "values", table(["case", "source", "expected", "measured", "agrees"], rows)
+        "validation.md", name, table(["case", "source", "expected", "measured", "agrees"], rows)
     )
     return rows
 
@@ -61,7 +74,9 @@ def rankings(pool):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (values, coverage, sharpness, rankings)}
+    parts = {
+        part.__name__: part for part in (values, coverage, unavailability, sharpness, rankings)
+    }
     chosen = [part for name, part in parts.items() if name in sys.argv] or parts.values()
     with ProcessPoolExecutor() as pool:
         failures = [row[0] for part in chosen for row in part(pool) if row[-1] != word(True)]
