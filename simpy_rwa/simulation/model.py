@@ -92,16 +92,31 @@ class ControlPlane(base.BaseResource[SetUp, TearDown]):
         return self._users.release(self, held)
 
     def fail(
-        self, a: object = None, b: object = None, *, node: object = None, risk: object = None
+        self,
+        a: object = None,
+        b: object = None,
+        *,
+        line: int | None = None,
+        node: object = None,
+        risk: object = None,
     ) -> Damage:
-        """Cut the link between two nodes, all links of a ``node``, or the group named ``risk``."""
-        return self._users.fail(a, b, node, risk)
+        """Cut the link between two nodes, all links of a ``node``, or the group named ``risk``.
+
+        Where several lines join the two nodes it cuts them all, unless ``line`` picks one.
+        """
+        return self._users.fail(a, b, line, node, risk)
 
     def repair(
-        self, a: object = None, b: object = None, *, node: object = None, risk: object = None
+        self,
+        a: object = None,
+        b: object = None,
+        *,
+        line: int | None = None,
+        node: object = None,
+        risk: object = None,
     ) -> None:
         """Undo one ``fail``. A link is up again once each of its failures is repaired."""
-        self._users.repair(a, b, node, risk)
+        self._users.repair(a, b, line, node, risk)
 
     @property
     def failed(self) -> list[tuple[str, str]]:

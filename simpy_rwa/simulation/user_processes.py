@@ -50,7 +50,7 @@ class UserProcesses:
         # Entries of the register are reused, so users get serial numbers, which never are.
         self._entries: dict[UserLightpath, int] = {}
         self._serial = 0
-        self._cuts: list[int] = []
+        self._cuts: list[list[int]] = []  # the risks of each
 
     def request(
         self,
@@ -79,21 +79,31 @@ class UserProcesses:
             raise InputError(f"lightpath {held} is not set up. Release each one just once.")
         return TearDown(plane, self._entries.pop(lightpath, NONE))
 
-    def fail(self, a: object, b: object, node: object, group: object) -> Damage:
-        risk = self._risk(a, b, node, group)
-        changes = Changes([self._env.now], [risk], [True], len(self._network.classes))
-        self._cuts.append(risk)
-        self.change(changes, 0)
+    def fail(self, a: object, b: object, line: object, node: object, group: object) -> Damage:
+        self._cuts.append(risks := self._risks(a, b, line, node, group))
+        changes = self._change_all(risks, True)
         self._record_failure(changes)
-        return Damage(int(changes.hit[0]), int(changes.dropped[0]))
+        return Damage(int(changes.hit.sum()), int(changes.dropped.sum()))
 
-    def repair(self, a: object, b: object, node: object, group: object) -> None:
-        if (risk := self._risk(a, b, node, group)) not in self._cuts:
-            named = f"node={node!r}" if group is None else f"risk={group!r}"
-            given, what = (named, "those links") if a is None else (f"{a!r}, {b!r}", "that link")
+    def repair(self, a: object, b: object, line: object, node: object, group: object) -> None:
+        if (risks := self._risks(a, b, line, node, group)) not in self._cuts:
+            keys = (
+                f"{k}={x!r}"
+                for k, x in {"line": line, "node": node, "risk": group}.items()
+                if x is not None
+            )
+            given = ", ".join([*(map(repr, (a, b)) if a is not None else ()), *keys])
+            what = "those links" if a is None else "that link"
             raise InputError(f"fail({given}) has not cut {what}. Repair each cut just once.")
-        self._cuts.remove(risk)
-        self.change(Changes([self._env.now], [risk], [False]), 0)
+        self._cuts.remove(risks)
+        self._change_all(risks, False)
+
+    def _change_all(self, risks: list[int], fails: bool) -> Changes:
+        count, classes = len(risks), len(self._network.classes)
+        changes = Changes([self._env.now] * count, risks, [fails] * count, classes)
+        for index in range(count):
+            self.change(changes, index)
+        return changes
 
     def change(self, changes: Changes, index: int) -> None:
         """Fail or repair a risk, and show users where their lightpaths run after that."""
@@ -135,25 +145,28 @@ class UserProcesses:
             raise InputError(unknown("node", name, self._network.nodes))
         return self._network.node_number[str(name)]
 
-    def _risk(self, a: object, b: object, node: object, group: object) -> int:
+    def _risks(self, a: object, b: object, line: object, node: object, group: object) -> list[int]:
         given = tuple(x is not None for x in (a, b, node, group))
-        if given[0] != given[1] or sum(given[1:]) != 1:
+        if given[0] != given[1] or sum(given[1:]) != 1 or (a is None and line is not None):
             raise InputError(
                 'name one thing that fails: a link as ("8", "9"), a node as (node="9"), '
                 'or one of the scenario\'s `risks` as (risk="river").'
             )
         risks, names = Risks(self._network), [each.name for each in self._network.groups]
         if group is None:
-            return self._span(a, b) if node is None else risks.nodes[self._node(node)]
+            return self._spans(a, b, line) if node is None else [risks.nodes[self._node(node)]]
         if not names:
             raise InputError(f"the scenario has no `risks`. Add {quoted(group)} there.")
         if str(group) not in names:
             raise InputError(unknown("risk", group, names))
-        return risks.groups[names.index(str(group))]
+        return [risks.groups[names.index(str(group))]]
 
-    def _span(self, a: object, b: object) -> int:
+    def _spans(self, a: object, b: object, line: object) -> list[int]:
         network, ends = self._network, (self._node(a), self._node(b))
         if ends not in network.link_between:
             others = listed(network.nodes[y] for x, y in network.link_between if x == ends[0])
             raise InputError(f"no link joins {a} and {b}. Use a neighbour of {a}: {others}.")
-        return int(network.span_of[network.link_between[ends]])
+        spans = network.spans_between(*ends)
+        if not (chosen := [span for i, span in enumerate(spans, 1) if line in (None, i)]):
+            raise InputError(f"line is {quoted(line)}. Between {a} and {b}, use 1 to {len(spans)}.")
+        return chosen

@@ -106,11 +106,11 @@ def _added(backups: Backups, link: int, wavelength: int) -> float:
     """The spare channels that a backup would add on a link; inf if none is left to add."""
     channels = backups.search.channels
     cell = link * channels.width + wavelength
-    if backups.shared and backups.pool[cell] and not channels.failed[link]:
+    if backups.shared and backups.pool[cell]:
         most = 0
         for place in range(backups.exposure.count):
             most = max(most, backups.calls[cell, backups.exposure.listed[place]])
-        if most < backups.pool[cell]:
+        if most < backups.pool[cell] and not channels.failed[link]:
             return 0.0
     return 1.0 if channels.cells[cell] else inf
 

@@ -30,7 +30,7 @@ class ClassTally(Recorder):
 
     def user_failure(self, changes: Changes, counted: bool) -> None:
         if counted:
-            self._add(changes, np.zeros(1, dtype=np.int64))
+            self._add(changes, np.zeros(len(changes.times), dtype=np.int64))
 
     def findings(self, bins: Bins) -> Fields:
         if not bins.requests:

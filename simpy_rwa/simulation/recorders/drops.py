@@ -59,7 +59,7 @@ class Drops(Recorder):
     def user_failure(self, changes: Changes, counted: bool) -> None:
         self._steady = False  # nothing is known of when a user's failures come
         if counted:
-            self._add(changes, np.zeros(1, dtype=np.int64))
+            self._add(changes, np.zeros(len(changes.times), dtype=np.int64))
 
     def annotate(self, bins: Bins) -> Bins:
         return replace(bins, outage=self._point.outage, steady=self._steady)

@@ -55,12 +55,17 @@ class History(Trace):
 
     def _risk(self, risk: int) -> Line:
         network, risks = self._network, Risks(self._network)
-        links = network.named(network.spans[list(risks.spans_of(risk))])
+        spans = list(risks.spans_of(risk))
+        links, lines = (
+            network.named(network.spans[spans]),
+            [network.span_lines[x] or 1 for x in spans],
+        )
         if risk in risks.links:
-            return {"link": links[0]}
+            return {"link": links[0], "line": lines[0]} if self._parallel else {"link": links[0]}
+        found: Line = {"links": links, "lines": lines} if self._parallel else {"links": links}
         if risk in risks.groups:
-            return {"risk": risks.label(risk), "links": links}
-        return {"node": network.nodes[risk - risks.nodes.start], "links": links}
+            return {"risk": risks.label(risk), **found}
+        return {"node": network.nodes[risk - risks.nodes.start], **found}
 
     def _hear(self, news: int, entry: int) -> None:
         lightpaths = self._lightpaths

@@ -17,7 +17,7 @@ Line = dict[str, Any]
 class Trace(Recorder):
     def __init__(self, file: TextIO, network: Network, channels: Channels) -> None:
         self._file, self._network, self._channels = file, network, channels
-        self._pairs = network.pairs.tolist()
+        self._pairs, self._parallel = network.pairs.tolist(), network.lines.any()
 
     def warm(self, block: Block) -> None:
         self._write(block, counted=False)
@@ -62,6 +62,8 @@ class Trace(Recorder):
             "wavelength": wavelengths[0] if chain else None,
             "fibers": fibers or None,
         }
+        if self._parallel:
+            fields["lines"] = (self._network.lines[links] + 1).tolist() or None
         if self._network.converters:
             fields["wavelengths"] = wavelengths or None
         if self._network.classes.stated:

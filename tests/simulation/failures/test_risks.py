@@ -173,3 +173,20 @@ def test_a_users_process_fails_and_repairs_nodes_and_groups():
     ):
         with pytest.raises(InputError, match=message):
             wrong()
+
+
+def test_a_trace_names_parallel_lines_and_a_process_cuts_one_or_all(tmp_path):
+    topology = {"links": [["A", "B"], ["A", "B"]], "parallel_edges": "separate"}
+    algorithm = {"policy": "alternate", "recovery": "dedicated"}
+    script = [{"between": ["A", "B"], "line": 1, "at": 11}]
+    a_point = point(algorithm, 3, topology=topology, failures=script, outage="wait", requests=50)
+    events = [line for line in traced(tmp_path, a_point)[1] if "event" in line]
+    assert [line.get("line") or line["lines"] for line in events[:2]] == [1, [2]]
+    plane, _ = Run(replace(a_point, engine="simpy", failures=None)).start(simpy.Environment())
+    lightpath = plane.request("A", "B").value
+    plane.fail("A", "B", line=1)
+    assert not lightpath.down
+    plane.fail("A", "B")
+    assert lightpath.down
+    with pytest.raises(InputError, match="use 1 to 2"):
+        plane.fail("A", "B", line=3)
