@@ -25,7 +25,7 @@ def varied_failures(document: Document) -> list[str]:
 
 
 def intact_case(document: Document) -> Document:
-    """One case, less its failures. It is on the compiled engine, unless it names one."""
+    """One case, less its failures. It is on the compiled engine, unless an override names one."""
     if looked_up(document.data, "traffic.replay"):
         raise document.error(
             ("traffic", "replay"),
@@ -34,7 +34,7 @@ def intact_case(document: Document) -> Document:
         )
     document = document.copy()
     document.data.pop("failures", None)
-    if document.data.get("engine") is None:
+    if not document.is_overridden(("engine",)):
         document.assign("engine", "compiled", "`risks`")
     return document
 
