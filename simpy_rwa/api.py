@@ -38,7 +38,7 @@ from simpy_rwa.simulation.point import Point
 from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
 from simpy_rwa.study.capacity.rows import capacity_rows
 from simpy_rwa.study.dimension.designs import design_rows, fiber_rows
-from simpy_rwa.study.dimension.goal import goal_of
+from simpy_rwa.study.dimension.goal import goal_of, script_notices
 from simpy_rwa.study.dimension.question import DimensionQuestion
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.runner import F, Question, Runner
@@ -158,7 +158,11 @@ def dimension(
     fresh: bool = False,
 ) -> list[Row]:
     """The rows of ``dimension.csv``. Each has those of its own ``fibers.csv`` under ``links``."""
-    searched = resolve(scenario.name, scenario.document, [], search=True)
+    document = scenario.document.copy()
+    for notice in script_notices(document, survive, ""):
+        _log.warning(notice)
+        del document.data["failures"]
+    searched = resolve(scenario.name, document, [], search=True)
     case = searched.only_case("dimension")
     goal = goal_of(case, load, blocking, cost, keep, survive, pair_blocking, "")
     options = Options(jobs, scheduler, fresh=fresh)

@@ -14,6 +14,7 @@ from simpy_rwa.scenario.file_names import renamed_files
 from simpy_rwa.scenario.idle_keys import idle_keys
 from simpy_rwa.scenario.sections import FROM_PYTHON
 from simpy_rwa.scenario.values import literal
+from simpy_rwa.simulation.failures.plan import Failures
 from simpy_rwa.simulation.point import Outcome
 
 # The keys of `traffic` that give the weights of the pairs.
@@ -33,6 +34,7 @@ def designed_scenario(
     load: float,
     outcome: Outcome,
     copies: Mapping[str, str],
+    survives: bool,
 ) -> str:
     """The scenario with those fibers, and with the folder's copies in place of its files."""
     case, network = target.case, target.case.network
@@ -57,7 +59,7 @@ def designed_scenario(
     data["traffic"]["loads"] = [load]
     data["requests"] = outcome.bins.requests
     data["engine"] = "compiled"
-    _drop_idle_keys(data, target, fibers)
+    _drop_idle_keys(data, target, fibers, survives)
     data["link_fibers"] = [
         {"between": [network.nodes[a], network.nodes[b]], "fibers": count}
         | ({"line": line} if line else {})
@@ -69,7 +71,9 @@ def designed_scenario(
     return str(text).replace("\u00a0", r"\_")  # or else it would be read as a plain space
 
 
-def _drop_idle_keys(data: dict[str, Any], target: Target, fibers: tuple[int, ...]) -> None:
+def _drop_idle_keys(
+    data: dict[str, Any], target: Target, fibers: tuple[int, ...], survives: bool
+) -> None:
     """Remove the keys that would have no effect in the designed scenario."""
     (entry,), case = data["algorithms"], target.case
     # Each link gets its own fibers, and the algorithm has its own number of routes.
@@ -83,9 +87,12 @@ def _drop_idle_keys(data: dict[str, Any], target: Target, fibers: tuple[int, ...
         settings=case.settings.model_copy(update={"algorithms": [spec]}),
         network=case.network.with_fibers(fibers),
         algorithms=(target.algorithm,),
+        # `risks` will fail its links, and then uses the keys about recovery.
+        failures=case.failures or (Failures() if survives else None),
     )
+    idle = idle_keys(designed).keys() - (["disjoint"] if case.network.node_disjoint else [])
     sections = {"": data, "algorithms.0": entry, **{x: data[x] for x in ("topology", "traffic")}}
-    for section, _, key in (name.rpartition(".") for name in idle_keys(designed)):
+    for section, _, key in (name.rpartition(".") for name in idle):
         if isinstance(sections.get(section), dict):
             sections[section].pop(key, None)
 

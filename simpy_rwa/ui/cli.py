@@ -113,7 +113,7 @@ def dimension(
     from simpy_rwa.study.session import Options
     from simpy_rwa.ui import commands
 
-    loaded = commands.load(scenario, sets, record="dimension.json", search=True)
+    loaded = commands.load_to_dimension(scenario, sets, survive)
     options = Options(jobs, scheduler, fresh=fresh)
     commands.dimension(
         scenario, loaded, load, blocking, cost, keep, survive, pair_blocking, out, options

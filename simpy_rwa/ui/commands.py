@@ -34,7 +34,7 @@ from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
-from simpy_rwa.study.dimension.goal import Goal, goal_of
+from simpy_rwa.study.dimension.goal import Goal, goal_of, script_notices
 from simpy_rwa.study.dimension.question import DimensionQuestion
 from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.runner import Question, Runner, input_files
@@ -129,6 +129,12 @@ def capacity(
     held = read_record(path).get("blocking") if (path := record_in(name, RECORDS[1])) else None
     target = parsed("--blocking", BLOCKING, blocking or held or "0.001")
     ask(CapacityQuestion(scenario, target), out, options)
+
+
+def load_to_dimension(name: str, sets: list[str] | None, survive: bool) -> Scenario:
+    record, sets = DimensionQuestion.outputs.record, sets or []
+    tell(scripted := script_notices(open_document(name, sets, record)[1], survive, "--"))
+    return load(name, sets + ["failures=none"] * bool(scripted), record=record, search=True)
 
 
 def dimension(

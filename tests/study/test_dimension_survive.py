@@ -1,5 +1,7 @@
 """``dimension --survive`` and ``--pair-blocking``, and the bound with failures and protection."""
 
+import json
+import signal
 from dataclasses import replace
 from itertools import combinations, count, product
 
@@ -11,7 +13,7 @@ from simpy_rwa.errors import InputError
 from simpy_rwa.planning.fiber_bound import fiber_bound
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.study.dimension.worst_case import WorstCaseJudge
-from tests.helpers import point
+from tests.helpers import cli, point, rows, start, wait_for, write_scenario
 from tests.measurements.validation.theory import erlang_b
 
 # With converters and one route left, a ring that has lost a link has the product form.
@@ -158,6 +160,79 @@ def test_a_light_pair_gets_its_own_fibers():
     assert [link["fibers"] for link in found["links"]] == exact
     assert found["pair_blocking"] < found["pair_blocking_high"] <= 0.01
     assert "worst_risk" not in found
+
+
+def test_a_bridge_is_left_out_and_the_folder_says_what_the_design_is_for(tmp_path):
+    name = write_scenario(
+        tmp_path,
+        topology={"links": [[1, 2], [2, 3], [1, 3], [3, 4]]},
+        **RING,
+        algorithms=[{"policy": "mcr", "recovery": "restore"}],
+        risks=[{"name": "duct", "links": [[1, 2], [3, 4]]}],
+        disjoint="nodes",
+        failures=[{"between": [1, 2], "at": 20}],
+    )
+    run = ("--load", 6, "--blocking", 0.02, "--out", "o")
+    assert "use --survive" in cli(tmp_path, "dimension", name, *run, status=2).stderr
+    done = cli(tmp_path, "dimension", name, *run, "--survive", draw=True)
+    assert "play no part" in done.stderr
+    said = " ".join(done.stdout.split())
+    assert "any one of 4 links and 1 group down" in said
+    assert "cut off by 3–4 (50%), duct (50%)" in said
+    (row,) = rows(tmp_path / "o/dimension.csv")
+    assert f"blocked most with {row['worst_risk']} down" in said
+    assert (row["risks"], row["cut_off"]) == ("5", "0.5")
+    record = json.loads((tmp_path / "o/dimension.json").read_text())
+    assert record["goal"]["survive"]
+    assert max(x["ci_high"] for x in record["risks"]) <= 0.02
+
+    (designed,) = simpy_rwa.load_scenario(tmp_path / "o/dimensioned.yaml").cases
+    assert designed.network.node_disjoint
+    assert designed.algorithms[0].rules.recovery == "restore"
+    cli(tmp_path, "risks", "o/dimensioned.yaml", "--out", "r", "--jobs", 1)
+    checked = {x["risk"]: float(x["blocking"]) for x in rows(tmp_path / "r/risks.csv")}
+    assert len(checked) == 5
+    assert max(checked.values()) == pytest.approx(float(row["risk_blocking"]), rel=0.25)
+
+    stored = set(tmp_path.glob("o/points/*"))
+    assert "replaced" not in cli(tmp_path, "dimension", "o", *run, "--survive").stderr
+    assert stored == set(tmp_path.glob("o/points/*"))
+    again = cli(tmp_path, "dimension", "o", *run)
+    assert "was made with --survive" in again.stderr
+    assert "link or group down" in (tmp_path / "o/dimensioned.previous.yaml").read_text()
+
+
+@pytest.mark.long
+def test_a_stopped_search_goes_on_in_a_cluster_to_the_same_design(tmp_path):
+    import distributed
+
+    name = write_scenario(
+        tmp_path, topology="ring4", algorithms=[{"policy": "fwl", "routes": "f2"}]
+    )
+    run = (
+        "dimension",
+        name,
+        "--load",
+        20,
+        "--blocking",
+        0.02,
+        "--survive",
+        "--pair-blocking",
+        0.04,
+    )
+    with start(tmp_path, *run, "--out", "o", "--jobs", 1) as process:
+        wait_for(lambda: "moving fibers" in process.stderr.readline())
+        process.send_signal(signal.SIGINT)
+        assert "unconfirmed" in process.communicate()[0]
+    assert rows(tmp_path / "o/dimension.csv")[0]["worst_risk"] == ""
+    stored = {path: path.stat().st_mtime_ns for path in tmp_path.glob("o/points/*")}
+    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        cli(tmp_path, *run, "--out", "o", "--scheduler", cluster.scheduler_address)
+    assert stored
+    assert all(path.stat().st_mtime_ns == time for path, time in stored.items())
+    cli(tmp_path, *run, "--out", "whole")
+    for file in ("dimension.csv", "fibers.csv"):
+        assert rows(tmp_path / "o" / file) == rows(tmp_path / "whole" / file)
 
 
 def test_classes_on_slots_survive():

@@ -180,7 +180,13 @@ def design_texts(designs: Designs, folder: Folder) -> dict[str, str]:
     more |= {"risks": _risk_records(designs, network, design)} if goal.survive else {}
     record = record_of(folder.path, designs, folder.notice, **more, fibers=design.fibers)
     text = designed_scenario(
-        designs.scenario, target, design.fibers, designs.goal.load, design.outcome, record["inputs"]
+        designs.scenario,
+        target,
+        design.fibers,
+        goal.load,
+        design.outcome,
+        record["inputs"],
+        goal.survive,
     )
     return {
         "fibers.csv": csv_text(fiber_rows(designs, target)),

@@ -9,6 +9,7 @@ from simpy_rwa.errors import InputError
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.risks import Risks
 from simpy_rwa.scenario.case import Case
+from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.statistics.intervals import SOUND_RUN
 from simpy_rwa.study.capacity.question import BLOCKING
@@ -55,12 +56,7 @@ def goal_of(
     erlangs, network = case.checked_load(load, f"{dash}load"), case.network
     goal = Goal(erlangs, share, unit, keep, bool(survive), limit)
     if case.failures and not survive:
-        raise case.document.error(
-            ("failures",),
-            "dimension does not simulate failures that come and go. To meet the blocking with any "
-            f"one link or group down, use {'--survive' if dash else 'survive=True'}. For the "
-            f"intact network alone, {'use --set failures=none' if dash else 'remove this key'}.",
-        )
+        raise _refusal(case.document, dash)
     if unit == "km" and np.isnan(network.km).any():
         link = network.link_label(np.isnan(network.km).argmax())
         raise InputError(f"{dash}cost km needs every link's length. Give {link} one.")
@@ -79,6 +75,39 @@ def goal_of(
             "the lightest pairs more traffic or none."
         )
     return goal
+
+
+def script_notices(document: Document, survive: bool, dash: str) -> list[str]:
+    """A notice if the scenario has scripted failures. The caller must then remove them.
+
+    No search can read a scenario that has those, since its runs would have no steady state.
+    """
+    if not isinstance(document.data.get("failures"), list):
+        return []
+    if not survive:
+        raise _refusal(document, dash)
+    return [f"{failure_notice(document)} The folder's scenarios are without this script."]
+
+
+def failure_notice(document: Document) -> str:
+    problem = "the scenario's own failures play no part here: each link and group goes down alone."
+    return str(document.error(_place_of_failures(document), problem))
+
+
+def _refusal(document: Document, dash: str) -> InputError:
+    remedy = "use --set failures=none" if dash else "remove `failures`"
+    if _place_of_failures(document) != ("failures",):
+        remedy = "remove each group's `mttf` and `mttr`"
+    return document.error(
+        _place_of_failures(document),
+        "dimension does not simulate a scenario's own failures. To meet the blocking with any one "
+        f"link or group down, use {'--survive' if dash else 'survive=True'}. "
+        f"For the intact network alone, {remedy}.",
+    )
+
+
+def _place_of_failures(document: Document) -> Place:
+    return ("risks",) if document.data.get("failures") in (None, "none") else ("failures",)
 
 
 def trial_length(case: Case, goal: Goal) -> float:

@@ -42,11 +42,11 @@ def try_fibers(point: Point, planning: Any, *, report: Report) -> Outcome:
     """Simulate a design, with the routes and the cuts that its own fibers call for."""
     network = point.network
     if planning:
-        if (key := (network.graph_key, planning)) not in _planned:
+        if (routes := _planned.get(key := (network.graph_key, planning))) is None:
             if len(_planned) >= _PLANS_KEPT:
-                del _planned[next(iter(_planned))]
-            _planned[key] = plan(network, *planning, report=lambda _: None).routes
-        point = replace(point, routes=_planned[key])
+                _planned.clear()
+            routes = _planned[key] = plan(network, *planning, report=lambda _: None).routes
+        point = replace(point, routes=routes)
     if not point.failures:
         point = replace(point, cuts=Packed.of(tight_cuts(likeness(network).network)))
     return simulate(point, None, report=report)

@@ -17,7 +17,7 @@ from simpy_rwa.simulation.point import Outcome
 from simpy_rwa.study.capacity.reach import check_reach
 from simpy_rwa.study.dimension import jobs
 from simpy_rwa.study.dimension.designs import OUTPUTS, Design, Designs, design_texts
-from simpy_rwa.study.dimension.goal import CONFIRMING, Down, Goal
+from simpy_rwa.study.dimension.goal import CONFIRMING, Down, Goal, failure_notice
 from simpy_rwa.study.dimension.progress import DimensionProgress
 from simpy_rwa.study.dimension.readings import counted_pairs, intervals
 from simpy_rwa.study.dimension.search import FiberProblem, Fibers, FiberSearch, NetworkJudge
@@ -65,8 +65,7 @@ class _Designer:
         )
         self._installed = self._problem.cost(self._problem.least) if goal.keep else 0
         if case.failures:
-            problem = "these play no part in the design. It takes each link and group down in turn."
-            session.watcher.notice(str(case.document.error(("failures",), problem)))
+            session.watcher.notice(failure_notice(case.document))
         cut_off = {risk: x for risk in goal.risks(network) if (x := cut_off_share(network, risk))}
         self._downs: list[Down] = [None, *(x for x in goal.risks(network) if cut_off.get(x) != 1)]
         # f1 and f2 are planned for each trial. The search is long, so their kind is checked first.
