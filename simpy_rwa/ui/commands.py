@@ -26,7 +26,7 @@ from simpy_rwa.results.open_folder import RECORDS, open_document, record_in
 from simpy_rwa.results.reading import read_record
 from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
 from simpy_rwa.scenario.case import Scenario
-from simpy_rwa.scenario.document import Document, steps_of
+from simpy_rwa.scenario.document import Document, looked_up, steps_of
 from simpy_rwa.scenario.idle_keys import unused_overrides
 from simpy_rwa.scenario.protection import shared_risk_notices
 from simpy_rwa.scenario.resolving import resolve
@@ -133,8 +133,17 @@ def capacity(
 
 def load_to_dimension(name: str, sets: list[str] | None, survive: bool) -> Scenario:
     record, sets = DimensionQuestion.outputs.record, sets or []
-    tell(scripted := script_notices(open_document(name, sets, record)[1], survive, "--"))
-    return load(name, sets + ["failures=none"] * bool(scripted), record=record, search=True)
+    _, document, _ = open_document(name, sets, record)
+    tell(scripted := script_notices(document, survive, "--"))
+    # Links do fail with --survive, so no notice may call a recovery idle for lack of failures.
+    lists = {key: looked_up(document.data, key) for key in ("algorithms", "traffic.classes")}
+    used = [
+        f"{key}.{i}.recovery"
+        for key, entries in lists.items()
+        for i in range(len(entries) if survive and isinstance(entries, list) else 0)
+    ]
+    sets = sets + ["failures=none"] * bool(scripted)
+    return load(name, sets, record=record, search=True, used=used)
 
 
 def dimension(

@@ -19,6 +19,7 @@ from tests.measurements.validation.theory import erlang_b
 # With converters and one route left, a ring that has lost a link has the product form.
 RING = {"lightpaths": "bidirectional", "wavelengths": 2, "fibers": 1, "conversion": "full"}
 HEAVY = {"weights": [{"source": 1, "destination": 2, "weight": 4}]}
+LEAF = {"links": [[1, 2], [2, 3], [1, 3], [3, 4]]}
 MOST = 12  # fibers a link, in an exhaustive search
 
 
@@ -165,9 +166,9 @@ def test_a_light_pair_gets_its_own_fibers():
 def test_a_bridge_is_left_out_and_the_folder_says_what_the_design_is_for(tmp_path):
     name = write_scenario(
         tmp_path,
-        topology={"links": [[1, 2], [2, 3], [1, 3], [3, 4]]},
+        topology=LEAF,
         **RING,
-        algorithms=[{"policy": "mcr", "recovery": "restore"}],
+        algorithms=[{"policy": "mcr", "routes": "ksp", "recovery": "restore"}],
         risks=[{"name": "duct", "links": [[1, 2], [3, 4]]}],
         disjoint="nodes",
         failures=[{"between": [1, 2], "at": 20}],
@@ -176,6 +177,7 @@ def test_a_bridge_is_left_out_and_the_folder_says_what_the_design_is_for(tmp_pat
     assert "use --survive" in cli(tmp_path, "dimension", name, *run, status=2).stderr
     done = cli(tmp_path, "dimension", name, *run, "--survive", draw=True)
     assert "play no part" in done.stderr
+    assert "no link ever fails" not in done.stderr
     said = " ".join(done.stdout.split())
     assert "any one of 4 links and 1 group down" in said
     assert "cut off by 3–4 (50%), duct (50%)" in said
@@ -207,7 +209,7 @@ def test_a_stopped_search_goes_on_in_a_cluster_to_the_same_design(tmp_path):
     import distributed
 
     name = write_scenario(
-        tmp_path, topology="ring4", algorithms=[{"policy": "fwl", "routes": "f2"}]
+        tmp_path, topology="ring3", algorithms=[{"policy": "fwl", "routes": "f2"}]
     )
     run = (
         "dimension",
@@ -263,7 +265,12 @@ LONG_WAY = {"links": [{"between": [a, b], "km": 100} for a, b in [(1, 2), (2, 3)
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"routes_per_pair": 1}, "none of their planned routes is left.*Raise `routes_per_pair`"),
+        ({"routes_per_pair": 1}, "no planned route is left.*a larger `routes_per_pair`"),
+        ({"topology": LEAF}, "1–4.*only disjoint routes.*`ksp`"),
+        (
+            {"topology": "nsfnet", "algorithms": [{"policy": "mcr", "recovery": "dedicated"}]},
+            "no two disjoint paths. .*Add links",
+        ),
         ({"algorithms": [{"policy": "mcr", "recovery": "dedicated"}]}, "disjoint planned routes"),
         (
             {"topology": "ring4", "algorithms": [{"policy": "spread", "recovery": "shared"}]},

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from simpy_rwa.errors import InputError, counted, listed
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.risks import Risks
 from simpy_rwa.network.widths import usable_widths
+from simpy_rwa.planning.methods import DISJOINT_METHODS
 from simpy_rwa.planning.reach import longest_segments
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import PROTECTIONS
@@ -20,57 +22,85 @@ from simpy_rwa.study.dimension.readings import counted_pairs
 Mask = NDArray[np.bool_]
 # Why a request is stranded. It gets the first reason that applies.
 _SERVED, _NO_ROUTE, _TOO_FAR, _NO_SECOND_PATH, _NO_BACKUP = range(5)
-_MORE_ROUTES = (
-    "Raise `routes_per_pair`, choose other routes, or use a policy that searches all paths"
-)
-_WORDS = {
-    _NO_ROUTE: ("none of their planned routes is left, though a path is", _MORE_ROUTES),
-    _TOO_FAR: (
-        "they have no planned route in reach",
-        "Add converters or a longer reach, or try more routes of `ksp-slots`",
-    ),
-    _NO_SECOND_PATH: (
-        "a protected request is blocked unless it gets a backup, and they have no two "
-        "disjoint paths",
-        "Add links, or use `recovery: restore`",
-    ),
-    _NO_BACKUP: (
-        "a protected request is blocked unless it gets a backup, and they have no two disjoint "
-        "planned routes in reach",
-        "Raise `routes_per_pair`, or use `recovery: restore`",
-    ),
+_PROTECTED = "a protected request is blocked unless it gets a backup, and there are no two disjoint"
+_CAUSES = {
+    _NO_ROUTE: "no planned route is left, though a path is",
+    _TOO_FAR: "there is no planned route in reach",
+    _NO_SECOND_PATH: f"{_PROTECTED} paths",
+    _NO_BACKUP: f"{_PROTECTED} planned routes in reach",
 }
+
+
+class _Stranded(NamedTuple):
+    excess: float  # as a share of the limit that they come nearest to
+    share: float  # of the requests
+    pairs: NDArray[np.int64]
 
 
 def check_stranded(
     network: Network, algorithm: Algorithm, routes: RouteTable, goal: Goal, downs: Sequence[Down]
 ) -> Iterator[str]:
     """Refuse a goal that such requests put out of reach. If they are too few, yield a notice."""
-    reasons, shares = _reasons(network, algorithm, routes, downs), {}
-    for down in downs:
-        pairs = counted_pairs(network, down)
-        lost = network.classes.shares @ (reasons[down][:, pairs] != _SERVED)
-        if lost.any():
-            whole = float(np.average(lost, weights=network.weights[pairs]))
-            excess = max(whole / goal.blocking, lost.max() / (goal.pair_blocking or np.inf))
-            shares[down] = excess, whole, pairs[lost > 0]
-    if not shares:
+    reasons, label = _reasons(network, algorithm, routes, downs), Risks(network).label
+    # No other routes would give a second path, so that is told first if it is enough to refuse.
+    for wanted in ([_NO_SECOND_PATH], [*_CAUSES]):
+        each = {x: _stranded(network, goal, x, np.isin(reasons[x], wanted)) for x in downs}
+        if hopeless := [down for down in downs if each[down].excess >= 1 - 1e-9]:
+            break
+    if not (harmful := hopeless or [down for down in downs if each[down].share]):
         return
-    down = max(shares, key=lambda x: (x is None and shares[x][0] >= 1, shares[x][0]))
-    (excess, whole, pairs), label = shares[down], Risks(network).label
-    found = reasons[down][:, pairs]
-    reason = int(np.bincount(found[found != _SERVED]).argmax())
-    pairs, (cause, remedy) = pairs[(found == reason).any(axis=0)], _WORDS[reason]
+    down = None if None in hopeless else max(harmful, key=lambda x: each[x].excess)
+    found = reasons[down][:, each[down].pairs]
+    reason = int(np.bincount(found[np.isin(found, wanted)]).argmax())
+    pairs = each[down].pairs[(found == reason).any(axis=0)]
     problem = (
         f"{'in the intact network' if down is None else f'with {label(down)} down'}, "
-        f"{100 * whole:.3g}% of the requests are blocked with any number of fibers. For "
-        f"{counted(len(pairs), 'pair')}, such as {network.label(network.pairs[pairs[0]])}, {cause}."
+        f"{100 * each[down].share:.3g}% of the requests are blocked with any number of fibers. "
+        f"For {counted(len(pairs), 'pair')} ({listed(map(network.label, network.pairs[pairs]), 2)}), "
+        f"{_CAUSES[reason]}."
     )
-    if down is not None and (others := [label(x) for x in shares if x not in (None, down)]):
-        problem += f" Some requests also have no way with any of these down: {listed(others, 4)}."
-    if excess >= 1 - 1e-9:
+    if down is not None and (others := [label(x) for x in harmful if x not in (None, down)]):
+        problem += f" Requests are also left with no way by {listed(others, 3)}."
+    if hopeless:
+        remedy = _remedy(network, algorithm, reason, routes.flat().counts, pairs)
         raise InputError(f"{algorithm.label} cannot meet the target: {problem} {remedy}.")
     yield f"{algorithm.label}: {problem} That counts towards the target."
+
+
+def _stranded(network: Network, goal: Goal, down: Down, lost: Mask) -> _Stranded:
+    """``lost`` is by class and pair."""
+    pairs = counted_pairs(network, down)
+    shares = network.classes.shares @ lost[:, pairs]
+    whole = float(np.average(shares, weights=network.weights[pairs]))
+    excess = max(whole / goal.blocking, shares.max() / (goal.pair_blocking or np.inf))
+    return _Stranded(excess, whole, pairs[shares > 0])
+
+
+def _remedy(
+    network: Network,
+    algorithm: Algorithm,
+    reason: int,
+    counts: NDArray[np.int64],
+    pairs: NDArray[np.int64],
+) -> str:
+    """``counts`` are the routes of every pair."""
+    if reason == _NO_SECOND_PATH or not (routes := algorithm.routes):
+        return "Add links, or use `recovery: restore`"
+    if reason == _TOO_FAR:
+        return "Try more routes of `ksp-slots`, or else a longer reach"
+    if not routes.count:
+        remedy = f"Add routes to {routes.method}"
+    elif routes.method in DISJOINT_METHODS and counts[pairs].min() < routes.count:
+        remedy = (
+            f"`{routes.method}` gives only disjoint routes, and there are no more of those. "
+            "Use the routes `ksp` with a large `routes_per_pair`"
+        )
+    else:
+        remedy = "Try a larger `routes_per_pair`"
+    if reason == _NO_BACKUP:
+        return f"{remedy}, or use `recovery: restore`"
+    searchable = not (network.converters or network.classes.slotted)
+    return remedy + ", or the policy `least-loss`, which searches all paths" * searchable
 
 
 def _reasons(
