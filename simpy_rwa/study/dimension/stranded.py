@@ -53,11 +53,11 @@ def check_stranded(
     found = reasons[down][:, each[down].pairs]
     reason = int(np.bincount(found[np.isin(found, wanted)]).argmax())
     pairs = each[down].pairs[(found == reason).any(axis=0)]
+    names = listed(map(network.label, network.pairs[pairs]), 2)
     problem = (
         f"{'in the intact network' if down is None else f'with {label(down)} down'}, "
         f"{100 * each[down].share:.3g}% of the requests are blocked with any number of fibers. "
-        f"For {counted(len(pairs), 'pair')} ({listed(map(network.label, network.pairs[pairs]), 2)}), "
-        f"{_CAUSES[reason]}."
+        f"For {counted(len(pairs), 'pair')} ({names}), {_CAUSES[reason]}."
     )
     if down is not None and (others := [label(x) for x in harmful if x not in (None, down)]):
         problem += f" Requests are also left with no way by {listed(others, 3)}."
