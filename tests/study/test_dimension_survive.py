@@ -163,6 +163,7 @@ def test_a_light_pair_gets_its_own_fibers():
     assert "worst_risk" not in found
 
 
+@pytest.mark.long
 def test_a_bridge_is_left_out_and_the_folder_says_what_the_design_is_for(tmp_path):
     name = write_scenario(
         tmp_path,
