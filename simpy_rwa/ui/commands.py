@@ -26,7 +26,7 @@ from simpy_rwa.results.open_folder import RECORDS, open_document, record_in
 from simpy_rwa.results.reading import read_record
 from simpy_rwa.scenario.algorithms import method_routes, routes_per_pair
 from simpy_rwa.scenario.case import Scenario
-from simpy_rwa.scenario.document import Document, steps_of
+from simpy_rwa.scenario.document import Document, looked_up, steps_of
 from simpy_rwa.scenario.idle_keys import unused_overrides
 from simpy_rwa.scenario.intact import set_load
 from simpy_rwa.scenario.protection import shared_risk_notices
@@ -35,7 +35,7 @@ from simpy_rwa.scenario.shipped import SCHEMA, shipped
 from simpy_rwa.scenario.values import choice, parsed
 from simpy_rwa.scenario.vary import hold_fixed
 from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
-from simpy_rwa.study.dimension.goal import Goal, goal_of
+from simpy_rwa.study.dimension.goal import Goal, goal_of, script_notices
 from simpy_rwa.study.dimension.question import DimensionQuestion
 from simpy_rwa.study.risks.question import RisksQuestion
 from simpy_rwa.study.routes import plan as plan_routes
@@ -135,6 +135,21 @@ def capacity(
     held = read_record(path).get("blocking") if (path := record_in(name, RECORDS[1])) else None
     target = parsed("--blocking", BLOCKING, blocking or held or "0.001")
     ask(CapacityQuestion(scenario, target), out, options)
+
+
+def load_to_dimension(name: str, sets: list[str] | None, survive: bool) -> Scenario:
+    record, sets = DimensionQuestion.outputs.record, sets or []
+    _, document, _ = open_document(name, sets, record)
+    tell(scripted := script_notices(document, survive, "--"))
+    # Links do fail with --survive, so no notice may call a recovery idle for lack of failures.
+    lists = {key: looked_up(document.data, key) for key in ("algorithms", "traffic.classes")}
+    used = [
+        f"{key}.{i}.recovery"
+        for key, entries in lists.items()
+        for i in range(len(entries) if survive and isinstance(entries, list) else 0)
+    ]
+    sets = sets + ["failures=none"] * bool(scripted)
+    return load(name, sets, record=record, search=True, used=used)
 
 
 def dimension(
