@@ -7,7 +7,7 @@
 #   simpy-rwa check mine.yaml            finds mistakes without running anything
 #
 # Only topology, wavelengths, traffic.loads and algorithms are required.
-# docs/scenarios.md lists every key.
+# docs/reference/scenarios.md lists every key.
 
 description: Routing policies compared     # the plot's title; the network is named below it
 

@@ -24,7 +24,7 @@ def follow(page, folder):
             line, *expected = entry.splitlines()
             program, *args = shlex.split(line)
             if program == "simpy-rwa":
-                done = cli(folder, *args, draw=page == "tutorial.md" and "--out" not in args)
+                done = cli(folder, *args, draw=page == "learn/tutorial.md" and "--out" not in args)
             else:
                 assert program == "python"
                 command = [sys.executable, *args]
@@ -36,7 +36,15 @@ def follow(page, folder):
 
 
 @pytest.mark.parametrize(
-    "page", ["tutorial.md", "your-network.md", "python.md", "replay.md", "learning.md", "risks.md"]
+    "page",
+    [
+        "learn/tutorial.md",
+        "tasks/your-network.md",
+        "reference/python.md",
+        "tasks/replay.md",
+        "tasks/learning.md",
+        "tasks/risks.md",
+    ],
 )
 @pytest.mark.long
 def test_guide(tmp_path, page):
@@ -45,7 +53,7 @@ def test_guide(tmp_path, page):
 
 @pytest.mark.long
 def test_the_guide_to_policies_and_its_two_versions_agree(tmp_path):
-    follow("your-policy.md", tmp_path)
+    follow("tasks/your-policy.md", tmp_path)
     plain, fast = (
         rows(tmp_path / "results" / name / "results.csv", without=("policy", "seconds"))
         for name in ("mine", "fast")

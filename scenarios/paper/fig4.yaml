@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../scenario.schema.json
-# The loads are ours; docs/paper.md says how they were chosen.
+# The loads are ours; docs/evidence/paper.md says how they were chosen.
 description: "Fig. 4: NSFNET, W=16, F=4"
 topology: nsfnet
 wavelengths: 16

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../scenario.schema.json
-# The loads are ours; docs/paper.md says how they were chosen.
+# The loads are ours; docs/evidence/paper.md says how they were chosen.
 description: "Fig. 8"
 topology: nsfnet
 # The paper's fiber counts are lost. Ours are 4, 6 and 8 in turn, in the order of the links.

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../scenario.schema.json
-# The loads are ours; docs/paper.md says how they were chosen.
+# The loads are ours; docs/evidence/paper.md says how they were chosen.
 description: "Fig. 9"
 topology: torus5x5
 routes_per_pair: 4

@@ -1,4 +1,4 @@
-"""``RWA-v0``: a step decides one request. docs/learning.md describes the spaces."""
+"""``RWA-v0``: a step decides one request. docs/tasks/learning.md describes the spaces."""
 
 import operator
 import sys

@@ -1,4 +1,4 @@
-"""The flexible-grid tables of docs/capacity.md. `make capacities ARGS=slots` makes only these."""
+"""The flexible-grid tables of docs/tasks/capacity.md. `make capacities ARGS=slots` makes only these."""
 
 from pathlib import Path
 
@@ -165,8 +165,8 @@ def shown(rows):
 def main():
     rows = [row for name in TRANSFORMER for row in shown(benchmark(name))]
     header = ["benchmark", "`least-loss`", "`ksp-ff`", "`ff-ksp`", "transformer", "lead over it"]
-    publish("capacity.md", "benchmarks", table([*header, "bandwidth blocking, ‰"], rows))
+    publish("tasks/capacity.md", "benchmarks", table([*header, "bandwidth blocking, ‰"], rows))
     rows = [row for each in enumerate(UNSEEN) for row in shown(swept(*each))]
     header = ["case", "Erlangs", "`least-loss`", "the best other", "which is", "behind in"]
-    publish("capacity.md", "unseen", table(header, rows))
-    publish("capacity.md", "second-look", second_look())
+    publish("tasks/capacity.md", "unseen", table(header, rows))
+    publish("tasks/capacity.md", "second-look", second_look())

@@ -41,15 +41,19 @@ def main():
         run_shown("run", f"paper/fig{number}", "--out", out)
         data |= zip(names, read_bins(out), strict=True)
     header = ["policy", "routes", "blocking against `f2`", "`f2` ahead in"]
-    publish("paper.md", "numbering", table(header, list(numbering.ratios(RESULTS))))
+    publish("evidence/paper.md", "numbering", table(header, list(numbering.ratios(RESULTS))))
 
     for number in PANELS:
         paths = [RESULTS / f"fig{number}.{ending}" for ending in ("svg", "pdf", "png")]
-        in_docs = [ROOT / "docs" / "paper" / f"fig{number}.svg"] if "--docs" in sys.argv else []
+        in_docs = (
+            [ROOT / "docs" / "evidence" / "paper" / f"fig{number}.svg"]
+            if "--docs" in sys.argv
+            else []
+        )
         figures.draw(number, RESULTS / f"fig{number}", paths + in_docs)
 
     rows = [[c.figure, c.text, *judged(c, data, details)] for c in among_route_policies()]
-    publish("paper.md", "policies", table(["Fig.", "claim", "verdict", "evidence"], rows))
+    publish("evidence/paper.md", "policies", table(["Fig.", "claim", "verdict", "evidence"], rows))
     rows = [
         [
             linear.figure,
@@ -60,7 +64,7 @@ def main():
         for linear, inverse in zip(about_spread("linear"), about_spread("inverse"), strict=True)
     ]
     header = ["Fig.", "claim", "`linear` cost", "evidence", "`inverse` cost", "evidence"]
-    publish("paper.md", "spread", table(header, rows))
+    publish("evidence/paper.md", "spread", table(header, rows))
     write_csv(RESULTS / "findings.csv", details)
     print(f"The figures, and each comparison in findings.csv, are in {RESULTS}")
 

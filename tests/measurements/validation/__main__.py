@@ -25,7 +25,9 @@ def unavailability(pool):
     rows = compared(pool, "unavailability", availability.AVAILABILITY_CASES, ".4g")
     found = pool.map(methodcaller("row"), availability.OUTAGES)
     covered = [[*row, word(passed)] for row, passed in found]
-    publish("validation.md", "outages", table([*availability.HEADER, "as promised"], covered))
+    publish(
+        "evidence/validation.md", "outages", table([*availability.HEADER, "as promised"], covered)
+    )
     return rows + covered
 
 
@@ -45,7 +47,9 @@ def compared(pool, name, cases, digits):
             ]
         )
     publish(
-        "validation.md", name, table(["case", "source", "expected", "measured", "agrees"], rows)
+        "evidence/validation.md",
+        name,
+        table(["case", "source", "expected", "measured", "agrees"], rows),
     )
     return rows
 
@@ -56,20 +60,20 @@ def coverage(pool):
         shares = f"{covered:.1%}", f"{short:.0%}", word(trial.passes(covered, short))
         rows.append([trial.name, f"{trial.exact:.3g}", trial.seeds, *shares])
     header = ["case", "exact", "seeds", "covered", "marked short", "as promised"]
-    publish("validation.md", "coverage", table(header, rows))
+    publish("evidence/validation.md", "coverage", table(header, rows))
     return rows
 
 
 def sharpness(pool):
     rows = [[*row, word(passed)] for row, passed in pool.map(Sharpening.row, SHARPENINGS)]
-    publish("validation.md", "sharpness", table(HEADER, rows))
+    publish("evidence/validation.md", "sharpness", table(HEADER, rows))
     return rows
 
 
 def rankings(pool):
     rows = [[*row, word(passed)] for row, passed in pool.map(methodcaller("row"), CONTESTS)]
     header = ["case", "seeds", "false", "right", "as promised"]
-    publish("validation.md", "rankings", table(header, rows))
+    publish("evidence/validation.md", "rankings", table(header, rows))
     return rows
 
 
