@@ -2,7 +2,7 @@
 
 import functools
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import networkx as nx
 import pytest
@@ -120,17 +120,18 @@ class LeastLoss:
         found = ((share, self.judge(modes).width(links)) for share, modes in self.classes.values())
         return [(share, m) for share, m in found if m < float("inf")]
 
-    @functools.cache  # noqa: B019
-    def g(self, links, length):
-        counts = [
-            (share * m, Fraction(max(length - m + 1, 0) + m * (length // m), 2))
-            for share, m in self.widths(links)
-        ]
-        return sum(slots * worth for slots, worth in counts) / (sum(x for x, _ in counts) or 1)
-
-    def room(self, links, idle):
-        runs = groupby(range(self.slots), idle.__contains__)
-        return sum(self.g(links, len(list(run))) for is_idle, run in runs if is_idle)
+    def room(self, links, free):
+        """R, if ``free`` has the idle slots of each fiber of each of the links."""
+        total = 0
+        for share, m in self.widths(links):
+            blocks = [set(range(s, s + m)) for s in range(self.slots - m + 1)]
+            b = [min(sum(x <= fiber for fiber in link) for link in free) for x in blocks]
+            for k in range(max(b, default=0)):
+                level, filled = [x for x, count in zip(blocks, b, strict=True) if count > k], set()
+                for block in level:
+                    filled |= block if filled.isdisjoint(block) else set()
+                total += share * m * Fraction(len(level) + len(filled), 2)
+        return total / (sum(share * m for share, m in self.widths(links)) or 1)
 
     def options(self, pair, name):
         """For each route that is tried: for each of its segments, the cost of each start."""
@@ -138,8 +139,15 @@ class LeastLoss:
         u = judge.room(1)
 
         @functools.cache
-        def level(q, k):
-            return {s for s in range(self.slots) if all(u[x][s] > k for x in q)}
+        def room(q, taken=frozenset(), block=frozenset()):
+            free = [
+                [
+                    idle - block if (number[x], f) in taken else idle
+                    for f, idle in enumerate(judge.free[x])
+                ]
+                for x in q
+            ]
+            return self.room(q, free)
 
         def price(links):
             used = (1 - Fraction(sum(u[x]), self.slots * judge.fibers[x]) for x in links)
@@ -147,15 +155,14 @@ class LeastLoss:
 
         def cost(links, start):
             n = judge.width(links)
-            block, total = range(start, start + n), Fraction(3 * n * start, 10 * self.slots)
+            block = frozenset(range(start, start + n))
+            taken = frozenset((number[x], judge.lowest_fiber(x, start, n)) for x in links)
+            total = Fraction(3 * n * start, 10 * self.slots)
             for q, slots in self.watched:
-                if shared := [x for x in links if number[x] in map(number.get, q)]:
-                    idle = level(q, min(u[x][s] for x in shared for s in block) - 1)
-                    fall = self.room(q, idle) - self.room(q, idle - set(block))
-                    fibers = min(judge.fibers[x] for x in q)
-                    room = sum(self.room(q, level(q, k)) for k in range(fibers)) if fall else 0
-                    cushion = Fraction(self.slots * fibers, 5)
-                    total += self.scale * slots / len(q) * fall / (room + cushion - fall / 2)
+                if shared := frozenset(x for x in taken if x[0] in map(number.get, q)):
+                    fall = room(q) - room(q, shared, block)
+                    cushion = Fraction(self.slots * min(judge.fibers[x] for x in q), 5)
+                    total += self.scale * slots / len(q) * fall / (room(q) + cushion - fall / 2)
             return price(links) + total
 
         def starts(links):
@@ -204,6 +211,8 @@ class LeastLoss:
     [
         (65, (1, 1, 1, 1, 1), 60, {}),
         (24, (1, 3, 2, 2, 3), 25, {"conversion": [2], "lightpaths": "bidirectional"}),
+        (16, (4, 4, 4, 4, 4), 120, {}),
+        (70, (2, 2, 3, 2, 2), 40, {"lightpaths": "bidirectional"}),
         (320, (1, 1, 2, 1, 1), 25, {"lightpaths": "bidirectional"}),
     ],
 )

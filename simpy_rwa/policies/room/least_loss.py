@@ -6,9 +6,11 @@ Taking n slots from s on a segment of a route costs
 
 The first sum is over the segment's links, with price(l) = FLAT + STEEP × (its share in use)³. The
 second term keeps lightpaths together at the low end of the band. The last sum is nearly the fall in
-Σ w log(R + k), over the *watched* segments q: those of each pair's first route. R(q) is q's room:
-Σ g(length) over its idle runs. With several fibers R is summed over the levels, where level k is
-the slots idle on more than k fibers. A block is cut out of the highest level that holds all of it.
+Σ w log(R + k), over the *watched* segments q: those of each pair's first route. R(q) is q's room.
+For a width m, level k is the starts at which each link of q has the block idle on more than k
+fibers. A level is worth the mean of two counts: its starts, and the slots that whole blocks from
+them could fill. R sums the levels, and the classes count by the slots that they ask for. With one
+fiber that comes to Σ g(length) over q's idle runs.
 
 A route is tried only if its first term is at most DETOUR times the least of any route that fits.
 ``watching.py`` keeps R up to date, and works out ΔR.
@@ -37,9 +39,11 @@ _AT_A_TIME = 16  # watched segments, between two checks that a start can still w
 def set_up(state: State, network: Network, rules: Rules, load: float) -> None:
     """Work out g, w and k. The rule needs the traffic matrix and the classes, but not the load."""
     routes, classes = state.routes, network.classes
-    worth = worth_of_runs(classes, network.wavelengths)
-    rooms, pairs, hops, fibers = watching.watch_first_routes(state, network, worth)
     widths = np.where(classes.widths < OUT_OF_REACH, classes.widths, 0)
+    asked = classes.shares[:, None] * widths  # by class and range
+    shares = asked / np.maximum(asked.sum(axis=0), 1e-300)
+    worth = worth_of_runs(classes, shares, network.wavelengths)
+    rooms, pairs, hops, fibers = watching.watch_first_routes(state, network, shares, worth)
     slots = network.weights[pairs] * (classes.shares @ widths)[routes.ranges[rooms.segment]]
     # A pair counts by its slots over its hops, and all together by the network's channels.
     rooms.weight = slots / hops * network.channels / (slots.sum() or 1)
@@ -48,16 +52,11 @@ def set_up(state: State, network: Network, rules: Rules, load: float) -> None:
     state.rooms = rooms
 
 
-def worth_of_runs(classes: Classes, band: int) -> NDArray[np.float64]:
-    """g: what a run of idle slots is worth, by range and length.
-
-    For a width m it is the mean of two counts: the starts that it offers, and the slots that whole
-    blocks could fill. The classes count by the slots that they ask for.
-    """
+def worth_of_runs(classes: Classes, shares: NDArray[np.float64], band: int) -> NDArray[np.float64]:
+    """g: what a run of idle slots is worth with one fiber, by range and length."""
     m, length = classes.widths[:, :, None].astype(np.int64), np.arange(band + 1)
     worth = (np.maximum(length - m + 1, 0) + m * (length // m)) / 2
-    slots = classes.shares[:, None, None] * m * (m < OUT_OF_REACH)
-    return np.asarray((slots * worth).sum(axis=0) / np.maximum(slots.sum(axis=0), 1e-300))
+    return np.asarray((shares[:, :, None] * worth).sum(axis=0))
 
 
 def _price(used: float) -> float:

@@ -1,8 +1,9 @@
 """What makes ``least-loss`` fast on slots: each watched segment's room, kept up to date.
 
-For each level and slot, two tables hold the room that lies below the slot, and the room that does
-not lie above it. What a block takes is then the difference of two entries. A level's tables are
-filled again only once its idle slots have changed, and a candidate meets its segment.
+With one fiber, two tables hold for each slot the room that lies below it, and the room that does
+not lie above it. What a block takes is then the difference of two entries. A segment's tables are
+filled again only once its idle slots have changed, and a candidate meets it. With several fibers,
+``levels.py`` takes the place of those tables.
 """
 
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from simpy_rwa.jit.lanes import LANES, filled, load, lowest_bit, shifted_down, s
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.spectrum import has_changed
 from simpy_rwa.policies.measures import along, bands, has_room, steps_of
+from simpy_rwa.policies.room import levels
 from simpy_rwa.policies.state import State
 from simpy_rwa.policies.tables_on_slots import Rooms
 
@@ -23,7 +25,7 @@ _at = np.uint64  # an index that the compiler need not test for being negative
 
 
 def watch_first_routes(
-    state: State, network: Network, worth: NDArray[np.float64]
+    state: State, network: Network, shares: NDArray[np.float64], worth: NDArray[np.float64]
 ) -> tuple[Rooms, Any, Any, Any]:
     """Empty tables; and for each watched segment, its pair, its hops and its fewest fibers."""
     routes, rooms, masks = state.routes, Rooms(), state.channels.spectrum.masks
@@ -45,14 +47,16 @@ def watch_first_routes(
     both_ways = (np.pad(x, ((1, 0), (0, LANES))) for x in (worth, worth[:, ::-1]))
     rooms.rising, rooms.falling = (x.astype(np.float32) for x in both_ways)
     rooms.seen, rooms.price = ~masks, np.zeros(len(masks))
-    rows = len(links) * masks.shape[1]
-    rooms.link_levels = np.zeros_like(masks)
-    rooms.levels = np.zeros((rows, masks.shape[2]), dtype=np.int64)
-    rooms.below, rooms.not_above = np.zeros((2, rows, network.wavelengths + 1 + LANES), np.float32)
+    if state.channels.fiber_bits:
+        rooms.levels = levels.empty_levels(state, network, shares, rooms.segment)
+    else:
+        rooms.idle = np.zeros((len(links), masks.shape[2]), dtype=np.int64)
+        shape = (2, len(links), network.wavelengths + 1 + LANES)
+        rooms.below, rooms.not_above = np.zeros(shape, dtype=np.float32)
     rooms.room, rooms.b = np.zeros(len(links)), np.zeros((1, state.channels.width + 1), np.int16)
     rooms.met = np.zeros(len(links), dtype=np.uint32)
     rooms.tried = np.zeros(network.wavelengths + 1, dtype=np.int64)
-    rooms.starts, rooms.fibers_left = np.zeros((2, len(network.nodes)), dtype=np.int64)
+    rooms.starts = np.zeros(len(network.nodes), dtype=np.int64)
     rooms.route_prices = np.zeros(np.diff(routes.first_route).max())
     return rooms, pairs, own_hops, np.array([network.fibers[own].min() for own in links])
 
@@ -67,22 +71,12 @@ def following(price: Callable[[float], float]) -> Callable[[State], None]:
             if has_changed(channels.spectrum, link, rooms.seen):
                 size = channels.fibers[link] * channels.wavelengths
                 rooms.price[link] = price(1 - channels.idle_total[link] / size)
-                _set_levels(state, link)
+                if channels.fiber_bits:
+                    levels.renew_link(state, link)
                 for word in range(len(rooms.stale)):
                     rooms.stale[word] |= rooms.crossing[link, word]
 
     return inline(catch_up)
-
-
-@inline
-def _set_levels(state: State, link: int) -> None:
-    channels, levels = state.channels, state.rooms.link_levels
-    for level in range(channels.fibers[link]):
-        for word in range(channels.spectrum.words):
-            levels[link, level, word] = channels.spectrum.masks[link, 0, word] * (level == 0)
-        for band in bands(state) if channels.fiber_bits else range(0):
-            bits = load(channels.idle, link, band) > level
-            levels[link, level, band >> 6] |= bits << (band & 63)
 
 
 @inline
@@ -106,27 +100,27 @@ def meet(state: State, segment: int) -> int:
 
 @inline
 def _renew(state: State, q: int) -> None:
-    rooms, segment, room = state.rooms, _at(state.rooms.segment[_at(q)]), 0.0
-    for level in range(rooms.link_levels.shape[1]):
-        row, changed = _at(q * rooms.link_levels.shape[1] + level), 0
-        for word in range(rooms.levels.shape[1] - 1):
-            idle = -1
-            for step in steps_of(state, state.rooms.segment[_at(q)]):
-                idle &= rooms.link_levels[state.routes.links[_at(step)], level, word]
-            changed |= rooms.levels[row, word] ^ idle
-            rooms.levels[row, word] = idle
-        if changed:
-            _fill(rooms, row, state.routes.ranges[segment] + 1, state.channels.wavelengths)
-        room += rooms.below[row, _at(state.channels.wavelengths)]
-    rooms.room[_at(q)] = room
+    rooms, segment, changed = state.rooms, state.rooms.segment[_at(q)], 0
+    if state.channels.fiber_bits:
+        rooms.room[_at(q)] = levels.renewed_room(state, q)
+        return
+    for word in range(rooms.idle.shape[1] - 1):
+        idle = -1
+        for step in steps_of(state, segment):
+            idle &= state.channels.spectrum.masks[state.routes.links[_at(step)], 0, word]
+        changed |= rooms.idle[_at(q), word] ^ idle
+        rooms.idle[_at(q), word] = idle
+    if changed:
+        _fill(rooms, _at(q), state.routes.ranges[_at(segment)] + 1, state.channels.wavelengths)
+    rooms.room[_at(q)] = rooms.below[_at(q), _at(state.channels.wavelengths)]
 
 
 @inline
 def _fill(rooms: Rooms, row: Any, idle_row: int, band: int) -> None:
-    """Fill a level's tables, run by run. What is written past a run's end, the next writes over."""
+    """Fill a segment's tables, run by run. What is written past a run, the next writes over."""
     first, worth, before, room = 0, 0, 0, np.float32(0)
-    for word in range(rooms.levels.shape[1]):
-        bits = rooms.levels[row, word]
+    for word in range(rooms.idle.shape[1]):
+        bits = rooms.idle[row, word]
         edges, before = bits ^ shifted_down(bits, before, 63), bits
         while edges:
             length = 64 * word + lowest_bit(edges) - first
@@ -169,13 +163,9 @@ def list_starts(state: State, segment: int) -> int:
 
 @inline
 def place_block(state: State, segment: int, start: int, width: int) -> None:
-    """Note the highest level at which a block is idle, on each link of a segment."""
-    for hop, step in enumerate(steps_of(state, segment) if state.channels.fiber_bits else range(0)):
-        idle = state.channels.idle[state.routes.links[step], start : start + width]
-        least = idle[0]
-        for count in idle:
-            least = min(least, count)
-        state.rooms.fibers_left[hop] = least - 1
+    """Make ready for ``fall``. With one fiber there is nothing to do."""
+    if state.channels.fiber_bits:
+        levels.place_block(state, segment, start, width)
 
 
 @inline
@@ -183,9 +173,5 @@ def fall(state: State, q: int, segment: int, start: int, width: int) -> float:
     """ΔR: the room that a watched segment loses to the block that was placed."""
     rooms, row = state.rooms, _at(q)
     if state.channels.fiber_bits:
-        level = rooms.link_levels.shape[1]
-        for hop, step in enumerate(steps_of(state, segment)):
-            shared = rooms.crossing[state.routes.links[_at(step)], _at(q >> 6)] >> (q & 63) & 1
-            level = min(level, rooms.fibers_left[hop] if shared else level)
-        row = _at(q * rooms.link_levels.shape[1] + level)
+        return levels.fall(state, q, segment, start, width)
     return float(rooms.not_above[row, _at(start + width)] - rooms.below[row, _at(start)])
