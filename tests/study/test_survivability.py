@@ -39,7 +39,7 @@ DEDICATED = [{"policy": "alternate", "recovery": "dedicated"}]
             {"failures": [*CUT, {"between": [9, 8], "at": 30}]},
             "failures.1: this link is still down",
         ),
-        ({"failures": CUT, "precision": 0.1}, "precision: a run with scripted failures has no"),
+        ({"failures": CUT, "precision": 0.1}, "precision: a run with scripted failures that"),
         ({"failures": CUT, "traffic": {"loads": "auto"}}, "no load or fibers can be searched"),
         ({"failures": {"mttf": 1e-3, "mttr": 1e-3}, "traffic": {"loads": [1]}}, "a larger mttf"),
         ({"algorithms": [SHARED], "conversion": "full"}, "defined only without converters"),
@@ -148,7 +148,7 @@ def test_with_failures_capacity_has_no_bound_and_dimension_is_refused(tmp_path):
     assert "does not apply" in said
     said = cli(tmp_path, "capacity", name, "--blocking", 0.005, status=2).stderr
     assert "since failures" in said
-    assert "does not apply" in cli(tmp_path, "dimension", name, "--load", 3, status=2).stderr
+    assert "use --survive" in cli(tmp_path, "dimension", name, "--load", 3, status=2).stderr
 
 
 @pytest.mark.parametrize("size", [(80, 24), (160, 48), (40, 10)])
