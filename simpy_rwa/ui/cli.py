@@ -113,11 +113,32 @@ def dimension(
     from simpy_rwa.study.session import Options
     from simpy_rwa.ui import commands
 
-    loaded = commands.load(scenario, sets, record="dimension.json", search=True)
+    loaded = commands.load_to_dimension(scenario, sets, survive)
     options = Options(jobs, scheduler, fresh=fresh)
     commands.dimension(
         scenario, loaded, load, blocking, cost, keep, survive, pair_blocking, out, options
     )
+
+
+@app.command()
+def risks(
+    scenario: Name,
+    nodes: Annotated[bool, _option("--nodes", None, "Rank the failures of nodes too.")] = False,
+    load: Annotated[
+        str | None, _option("--load", "ERLANGS", "Default: each of the scenario's loads.")
+    ] = None,
+    out: Out = None,
+    sets: Sets = None,
+    engine: Engine = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Rank the links and shared-risk groups by the harm that their failure does."""
+    from simpy_rwa.study.session import Options
+    from simpy_rwa.ui import commands
+
+    commands.risks(scenario, sets, engine, load, nodes, out, Options(jobs, scheduler, fresh=fresh))
 
 
 @app.command()
