@@ -65,6 +65,11 @@ def on_germany(policy, requests):
     return product(policy, 1830, requests, **shape)
 
 
+def on_four_fibers(policy, requests):
+    traffic = {"classes": [{"slots": width} for width in (4, 10, 20)]}
+    return product(policy, 700, requests, traffic=traffic, wavelengths=320, warmup=4)
+
+
 def on_slots(name, algorithm, load, requests):
     """The first case of a shipped benchmark."""
     scenario = simpy_rwa.load_scenario(
@@ -113,6 +118,11 @@ def main():
             )
             for policy, requests in (("least-loss", 1e5), ("max-sum", 2e3))
         },
+        "four fibers of 320 slots: `ksp-ff`": (on_four_fibers("ksp-ff", 2e5), None),
+        "four fibers of 320 slots: `least-loss`": (
+            on_four_fibers("least-loss", 1e3),
+            "four fibers of 320 slots: `ksp-ff`",
+        ),
         "germany50: `fwl`": (on_germany("fwl", 2e6), None),
         **{
             f"germany50: `{policy}`": (on_germany(policy, requests), "germany50: `fwl`")
