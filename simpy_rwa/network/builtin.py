@@ -11,12 +11,22 @@ _NSFNET_LINKS = (
     (7, 8, 700), (8, 9, 700), (9, 10, 900), (9, 12, 500), (9, 13, 500), (11, 12, 800),
     (11, 13, 800), (12, 14, 300), (13, 14, 300),
 )  # fmt: skip
+# Longitude and latitude of nodes 1 to 14, for drawing only. Ithaca and Princeton have the same
+# neighbours and lengths, so the links cannot tell which of them is 12.
+_NSFNET_CITIES = {
+    "Seattle": (-122.33, 47.61), "Palo Alto": (-122.14, 37.44), "San Diego": (-117.16, 32.72),
+    "Salt Lake City": (-111.89, 40.76), "Boulder": (-105.27, 40.01), "Houston": (-95.37, 29.76),
+    "Lincoln": (-96.70, 40.81), "Champaign": (-88.24, 40.12), "Pittsburgh": (-80.00, 40.44),
+    "Atlanta": (-84.39, 33.75), "Ann Arbor": (-83.74, 42.28), "Ithaca": (-76.50, 42.44),
+    "Princeton": (-74.66, 40.36), "College Park": (-76.94, 38.98),
+}  # fmt: skip
 
 
 def nsfnet() -> Topology:
     """The NSFNET of 14 nodes and 21 links."""
     links = tuple(Link(str(a), str(b), km=km) for a, b, km in _NSFNET_LINKS)
-    return Topology("nsfnet", _numbered(14), links)
+    positions = dict(zip(_numbered(14), _NSFNET_CITIES.values(), strict=True))
+    return Topology("nsfnet", _numbered(14), links, positions, geographic=True)
 
 
 def ring(size: int) -> Topology:

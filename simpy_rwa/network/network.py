@@ -251,6 +251,8 @@ class Network:
             "positions": [list(known[name]) for name in self.nodes] if placed else None,
             "ends": self.ends.tolist(),
             "bidirectional": self.bidirectional,
+            "name": self.topology.name,
+            "geographic": self.topology.geographic,
         }
 
     def label(self, ends: Sequence[int] | NDArray[np.int64]) -> str:

@@ -28,6 +28,7 @@ class Topology:
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # x, y; for drawing
     demands: Mapping[tuple[str, str], float] = field(default_factory=dict)
     format: str = ""  # of its file
+    geographic: bool = False  # its positions are longitude and latitude
 
 
 def clean_name(value: object) -> str:
