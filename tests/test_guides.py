@@ -40,6 +40,8 @@ def follow(page, folder):
     [
         "learn/tutorial.md",
         "tasks/your-network.md",
+        "tasks/comparing.md",
+        "tasks/long-runs.md",
         "reference/python.md",
         "tasks/replay.md",
         "tasks/learning.md",
