@@ -7,7 +7,7 @@ from typing import Any
 from simpy_rwa.results.earlier import PICTURE
 from simpy_rwa.results.folder import Folder, NamedFile
 from simpy_rwa.ui.figures.canvas import both_kinds
-from simpy_rwa.ui.figures.folder import plot_overlay
+from simpy_rwa.ui.figures.folder import check_axis, plot_overlay
 from simpy_rwa.ui.terminal import note
 from simpy_rwa.ui.views import VIEWS
 from simpy_rwa.ui.views.view import View
@@ -19,6 +19,7 @@ def draw(folder: Folder, views: Iterable[View[Any]], x: str | None = None) -> li
 
 def plot_folder(folder: Path, x: str | None = None) -> list[Path]:
     """Draw the figures of every answer in a folder. ``x`` is the key along their axis."""
+    check_axis(folder, x)
     answered = [
         view
         for view in VIEWS

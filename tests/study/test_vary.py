@@ -88,7 +88,8 @@ def test_auto_loads_and_capacity_are_found_for_each_case(tmp_path):
     cli(tmp_path, "run", name, "--out", "o")
     for row in rows(tmp_path / "o/results.csv")[5::6]:
         assert 0.03 < erlang_b(float(row["load"]), 2 * int(row["wavelengths"])) < 0.08
-    assert "share no load" in cli(tmp_path, "plot", "o", "--x", "wavelengths", status=2).stderr
+    cli(tmp_path, "plot", "o", "--x", "wavelengths", "--out", "w.svg")
+    assert "Load 6 of each case" in words(tmp_path / "w.svg")
 
     done = cli(tmp_path, "capacity", name, "--blocking", 0.02, "--out", "c", draw=True)
     assert "tightest cut: 1–2" in done.stdout

@@ -44,6 +44,19 @@ def without_pixels(records: Records) -> Records:
     return replace(records, nodes=flat, remarks=[*records.remarks, remark])
 
 
+def is_on_the_globe(records: Records) -> bool:
+    """Whether positions are longitude and latitude: the file says so, or its lengths show it."""
+    nodes = records.nodes
+    if not all(node.position and _are_degrees(*node.position) for node in nodes.values()):
+        return False
+    agree = [
+        math.isclose(link.km, _as_if_degrees(nodes[link.a], nodes[link.b]) or 0, rel_tol=0.05)
+        for link in records.links
+        if link.km
+    ]
+    return all(node.geographic for node in nodes.values()) or 2 * sum(agree) > len(agree)
+
+
 def _are_degrees(longitude: float, latitude: float) -> bool:
     return abs(longitude) <= 360 and abs(latitude) <= 90  # maps of the Pacific go past 180
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from simpy_rwa import limits
 from simpy_rwa.errors import counted, listed
 from simpy_rwa.network.topology import Link, Topology
-from simpy_rwa.readers.graphs.geography import distance_between, without_pixels
+from simpy_rwa.readers.graphs.geography import distance_between, is_on_the_globe, without_pixels
 from simpy_rwa.readers.graphs.records import LinkRecord, Records
 
 
@@ -62,6 +62,7 @@ def simplify(
         {names[i]: node.position for i, node in records.nodes.items() if node.position},
         {(names[a], names[b]): value for (a, b), value in records.demands.items()},
         records.format,
+        is_on_the_globe(records),
     )
 
 

@@ -1,6 +1,5 @@
 """Unavailability at one load: that of each algorithm, and beside it that of each pair."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from simpy_rwa.simulation.findings import MINUTES_A_YEAR
 from simpy_rwa.ui.figures import marks
 from simpy_rwa.ui.figures.canvas import caption, figure, legend
 from simpy_rwa.ui.figures.chart import Value
+from simpy_rwa.ui.figures.text import shortened
 
 _MANY_PAIRS = 1000  # past this, they are pixels in an SVG too
 
@@ -29,19 +29,21 @@ def plot_availability(
         left, right = canvas.subplots(1, 2, sharey=True, width_ratios=(1, 2))
         entries: dict[str, Any] = {}
         limits: list[float] = []
+        if logarithmic:
+            left.set_yscale("log")
         for kind, (name, value) in enumerate(whole.items()):
             mark = marks.Mark(kind, value.y, value.low, value.high)
             entries[name] = marks.draw_curve(left, [mark], kind)
             entries[name].lines[0].set_linestyle("none")
             limits += [mark.high] * mark.is_limit
-            own = [x for x in pairs.get(name, ()) if x.high > 0 or not logarithmic]
-            limits += _draw_pairs(right, own, kind)
-        if logarithmic:
-            left.set_yscale("log")
+            limits += _draw_pairs(right, pairs.get(name, ()), kind)
         if limits:
             entries[marks.LIMIT] = marks.draw_limits(left, [])
             marks.make_room_for_limits(left, min(limits), 1)
-        names = [textwrap.shorten(name, 30, placeholder="…") for name in whole]
+        if logarithmic and not all(x.high for own in pairs.values() for x in own):
+            entries[marks.ZERO] = marks.draw_zeros(left, [])
+            marks.make_room_for_zeros(left)
+        names = [shortened(name, 30) for name in whole]
         left.set_xticks(range(len(names)), names, rotation=30, ha="right")
         left.set(xlim=(-0.5, len(names) - 0.5), title="The whole network")
         left.set_ylabel("Unavailability: time down over time held")

@@ -1,6 +1,5 @@
 """A figure that looks the same on every machine, and is saved whole."""
 
-import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,11 +7,22 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.text import Annotation
 
 from simpy_rwa.files import replacing
+from simpy_rwa.ui.figures.text import wrapped
 
+# For the characters that matplotlib's own font lacks, where one of these is installed.
+_OTHER_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
+    *("Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS"),
+    *("Noto Sans Devanagari", "Noto Sans Thai"),
+)
+_INSTALLED = {font.name for font in fontManager.ttflist}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _SETTINGS: Any = {
     # Whatever the user's matplotlibrc says. Reading the backend would choose one.
     **{key: matplotlib.rcParamsDefault[key] for key in matplotlib.rcParams if key != "backend"},
@@ -20,6 +30,8 @@ _SETTINGS: Any = {
     "axes.formatter.useoffset": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "simpy-rwa",
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "font.family": ["sans-serif", *(name for name in _OTHER_FONTS if name in _INSTALLED)],
     "font.size": 9,
 }
 
@@ -34,8 +46,7 @@ def figure(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]
         for path in paths:
             kind = path.suffix[1:].lower()
             with replacing(path) as scratch:
-                undated = {"Date": None} if kind == "svg" else None
-                canvas.savefig(scratch, format=kind, dpi=200, metadata=undated)
+                canvas.savefig(scratch, format=kind, dpi=200, metadata=_UNDATED.get(kind))
             canvas.set_layout_engine("none")  # once is enough, and it is slow
 
 
@@ -46,8 +57,8 @@ def both_kinds(folder: Path, name: str) -> list[Path]:
 def caption(canvas: Figure, title: str, details: str) -> None:
     """The title, and the small print under it."""
     inches = canvas.get_figwidth()
-    heading = textwrap.fill(title, int(11 * inches))
-    small = "\n".join(textwrap.fill(line, int(16 * inches)) for line in details.split("\n"))
+    heading = wrapped(title, int(10 * inches))
+    small = "\n".join(wrapped(line, int(15 * inches)) for line in details.split("\n"))
     # The title's blank lines keep room for the small print.
     room = canvas.suptitle(heading + "\n" * (small.count("\n") + 1), fontsize=11)
     look: Any = {"ha": "center", "va": "bottom", "fontsize": 8, "color": "0.3"}
@@ -55,6 +66,15 @@ def caption(canvas: Figure, title: str, details: str) -> None:
 
 
 def legend(canvas: Figure, entries: Mapping[str, Any]) -> None:
-    names = [textwrap.fill(label, 26) for label in entries]
+    if not entries:
+        return
+    names = [wrapped(label, 26) for label in entries]
     place: Any = {"loc": "outside right center", "ncols": 1 + len(names) // 20}
-    canvas.legend(entries.values(), names, frameon=False, handlelength=3, **place)
+    blanks = [" "] * len(names)  # matplotlib before 3.10 drops a name that begins with _
+    key = canvas.legend(entries.values(), blanks, frameon=False, handlelength=3, **place)
+    for text, name in zip(key.get_texts(), names, strict=True):
+        text.set_text(name)
+    # A large legend gets more paper, so that it neither meets the title nor squeezes the panels.
+    width, height = canvas.get_size_inches()
+    needed = np.array(key.get_window_extent().size) / canvas.dpi
+    canvas.set_size_inches(width + max(0, needed[0] - 1.6), max(height, needed[1] + 1.8))

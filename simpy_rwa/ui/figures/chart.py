@@ -1,7 +1,6 @@
 """Results with intervals, as curves in as many panels as they take."""
 
 import math
-import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,11 +11,22 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 
 from simpy_rwa.errors import listed
-from simpy_rwa.ui.figures import marks
-from simpy_rwa.ui.figures.arrangement import CLASS_AXES, Arrangement, Dimension, Place, arrange
+from simpy_rwa.ui.figures import bars, marks, ticks
+from simpy_rwa.ui.figures.arrangement import (
+    CLASS_AXES,
+    RANK,
+    Arrangement,
+    Dimension,
+    Place,
+    arrange,
+    axis_across_loads,
+    case_of,
+)
 from simpy_rwa.ui.figures.canvas import caption, figure, legend
+from simpy_rwa.ui.figures.text import wrapped
 
-_MOST_PANELS = 20
+_MOST_PANELS, _MOST_PANELS_OF_BARS = 20, 6
+_WIDE, _NARROW = 48, 30  # characters along the x axis of a lone panel, and of one of several
 
 
 class Value(NamedTuple):
@@ -24,6 +34,7 @@ class Value(NamedTuple):
     y: float
     low: float
     high: float
+    load: float | None = None  # if its place has only the load's rank
 
 
 class Bound(NamedTuple):
@@ -39,6 +50,7 @@ class Chart:
     bounds: Sequence[Bound] = ()
     logarithmic: bool = True
     flexible: bool = False  # its grid has slots, and not wavelengths
+    unit: str = "Erlangs"  # of its loads
 
     def fitted(self) -> "Chart":
         """What single runs saw may be just 0, which a logarithmic axis cannot show."""
@@ -55,117 +67,198 @@ def save(
     beside: Chart | None = None,
 ) -> None:
     """``beside`` is another measure of the same points, drawn next to each panel."""
-    plan = arrange([value.place for value in chart.values], x)
-    panels: dict[tuple[str, int], list[Value]] = {}
     charts = [replace(each.fitted(), flexible=chart.flexible) for each in (chart, beside) if each]
+    if across := axis_across_loads([value.place for value in chart.values], x):
+        charts, x = [_ranked(each, chart) for each in charts], across
+    plan = arrange([value.place for value in charts[0].values], x, chart.unit)
+    panels: dict[tuple[str, int], list[Value]] = {}
     for side, each in enumerate(charts):
         for value in each.values:
             name = ", ".join(dimension.label(value.place) for dimension in plan.panels)
             for other in range(len(charts)):
                 panels.setdefault((name, other), [])
-            if value.high > 0 or not each.logarithmic:
-                panels[name, side].append(value)
-    if len(panels) > _MOST_PANELS:
-        details += f"\nThe first {_MOST_PANELS} of {len(panels)} panels"
+            panels[name, side].append(value)
+    characters = _WIDE if len(panels) == 1 else _NARROW
+    barred = ticks.needs_bars(plan.x, characters)
+    count = min(len(panels), _MOST_PANELS_OF_BARS if barred else _MOST_PANELS)
+    if len(panels) > count:
+        details += f"\nThe first {count} of {len(panels)} panels"
     if plan.fixed.keys:
-        fixed = (Dimension((key,), ()).label(chart.values[0].place) for key in plan.fixed.keys)
-        details = f"{', '.join(fixed)}; {details}"
-    count = min(len(panels), _MOST_PANELS)
-    columns = count if count <= 3 else math.ceil(math.sqrt(count))
+        fixed = (replace(plan.fixed, keys=(key,)) for key in plan.fixed.keys)
+        details = f"{', '.join(each.label(chart.values[0].place) for each in fixed)}; {details}"
+    columns = min(count, 2) if barred else count if count <= 3 else math.ceil(math.sqrt(count))
     columns += columns % len(charts)
     lines = -(-count // columns)
     size = (7, 4.4) if count == 1 else (2 + 3.1 * columns, 1 + 2.7 * lines)
     size = (10, 4.4) if beside and count == 2 else size
+    if barred:
+        tallest = max(
+            bars.height(len(plan.x.values), len(_curves(plan, x))) for x in panels.values()
+        )
+        size = 2 + 6 * columns, 1 + tallest * lines
     with figure(paths, size) as canvas:
         entries: dict[str, Any] = {}
         for i, ((name, side), values) in enumerate(list(panels.items())[:count]):
             axes = canvas.add_subplot(lines, columns, i + 1)
-            entries |= draw(axes, charts[side], plan, values)
-            axes.set_title(textwrap.fill(name, 44), fontsize=9)
+            if barred:
+                entries |= _draw_bars(axes, charts[side], plan, values)
+            else:
+                entries |= draw(axes, charts[side], plan, values, characters)
+            axes.set_title(wrapped(name, 36 if count > 1 else 70), fontsize=9)
             if i % columns and not beside:
                 axes.set_ylabel("")
         legend(canvas, entries)
         caption(canvas, title, details)
 
 
-def draw(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> dict[str, Any]:
-    """Draw one panel, and return its entries for the legend."""
-    curves: dict[tuple[int, ...], list[Value]] = defaultdict(list)
+def _ranked(chart: Chart, main: Chart) -> Chart:
+    """With the rank of each load among those of its case, in place of the load."""
+    loads: dict[tuple[Any, ...], set[float]] = defaultdict(set)
+    for value in main.values:
+        loads[case_of(value.place)].add(value.place["load"])
+    several = any(len(own) > 1 for own in loads.values())
+
+    def moved(place: Place) -> Place:
+        rank = 1 + sum(load < place["load"] for load in loads[case_of(place)])
+        bare = {key: x for key, x in place.items() if key not in ("load", "traffic.loads")}
+        return bare | ({RANK: f"Load {rank} of each case"} if several else {})
+
+    run = (x for x in chart.bounds if x.place["load"] in loads[case_of(x.place)])
+    return replace(
+        chart,
+        values=[x._replace(place=moved(x.place), load=x.place["load"]) for x in chart.values],
+        bounds=[x._replace(place=moved(x.place)) for x in run],
+    )
+
+
+class _Curve(NamedTuple):
+    label: str
+    kind: int
+    variant: int | None
+    points: list[marks.Mark]
+
+
+def _curves(plan: Arrangement, values: list[Value]) -> list[_Curve]:
+    groups: dict[tuple[int, ...], list[Value]] = defaultdict(list)
     for value in values:
-        curves[tuple(each.values.index(each.of(value.place)) for each in plan.curves)].append(value)
-    entries, limits = {}, []
-    scale = 0.45 if plan.x.keys[0] in CLASS_AXES else 1.0  # for dozens of points on a curve
-    for numbers, own in sorted(curves.items()):
-        points = [marks.Mark(plan.x.position(x.place), x.y, x.low, x.high) for x in own]
-        limits += [point.high for point in points if point.is_limit]
-        sizes = [len(each.values) for each in plan.curves]
-        variant = sum(n * math.prod(sizes[i + 1 :]) for i, n in enumerate(numbers) if i)
-        drawn = marks.draw_curve(
-            axes, points, sum(numbers[:1]), variant if numbers[1:] else None, scale
+        groups[tuple(each.values.index(each.of(value.place)) for each in plan.curves)].append(value)
+    sizes = [len(each.values) for each in plan.curves]
+    return [
+        _Curve(
+            ", ".join(each.label(own[0].place) for each in plan.curves),
+            sum(numbers[:1]),
+            sum(n * math.prod(sizes[i + 1 :]) for i, n in enumerate(numbers) if i)
+            if numbers[1:]
+            else None,
+            [marks.Mark(plan.x.position(x.place), x.y, x.low, x.high) for x in own],
         )
-        if not plan.x.is_numeric:  # nothing lies between two names
-            drawn.lines[0].set_linestyle("none")
-        if label := ", ".join(each.label(own[0].place) for each in plan.curves):
-            entries[label] = drawn
-    if limits:
-        entries[marks.LIMIT] = marks.draw_limits(axes, [])
-    if not values:
-        axes.text(0.5, 0.5, "all are 0", ha="center", transform=axes.transAxes)
+        for numbers, own in sorted(groups.items())
+    ]
+
+
+def draw(
+    axes: Axes, chart: Chart, plan: Arrangement, values: list[Value], characters: int = _NARROW
+) -> dict[str, Any]:
+    """Draw one panel, and return its entries for the legend."""
+    if not values or (chart.logarithmic and not any(value.high for value in values)):
+        text = "all are 0" if values else "not measured"
+        axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
         axes.set(xticks=[], yticks=[], ylabel=chart.y_title)
         return {}
     if chart.logarithmic:
         axes.set_yscale("log")
-    entries |= _bound(axes, chart, plan, values)
+    entries, curves = {}, _curves(plan, values)
+    scale = 0.45 if plan.x.keys[0] in CLASS_AXES else 1.0  # for dozens of points on a curve
+    for i, (label, kind, variant, points) in enumerate(curves):
+        # Nothing lies between two names, so their marks stand side by side and are not joined.
+        aside = (
+            0 if plan.x.is_numeric else (i - (len(curves) - 1) / 2) * min(0.12, 0.7 / len(curves))
+        )
+        moved = [point._replace(x=point.x + aside) for point in points]
+        drawn = marks.draw_curve(axes, moved, kind, variant, scale)
+        if not plan.x.is_numeric:
+            drawn.lines[0].set_linestyle("none")
+        if label:
+            entries[label] = drawn
+    if limits := [value.high for value in values if value.low == 0 < value.high]:
+        entries[marks.LIMIT] = marks.draw_limits(axes, [])
+    name, bound = _bound(chart, plan, values)
+    # One far below would squeeze the curves, or not be seen.
+    if bound and not (chart.logarithmic and max(bound.values()) < axes.get_ylim()[0] / 10):
+        joined = plan.x.is_numeric or "algorithm" in plan.x.keys
+        entries[name] = marks.draw_bound(axes, _corners(bound, curves), joined)
     if limits:
         marks.make_room_for_limits(axes, min(limits), scale)
     if chart.logarithmic:
+        if not all(value.high for value in values):
+            entries[marks.ZERO] = marks.draw_zeros(axes, [])
+            marks.make_room_for_zeros(axes)
         marks.label_powers(axes)
-    _x_axis(axes, plan.x, 36 if plan.panels else 52)
-    if chart.flexible:
-        axes.set_xlabel(
-            plan.x.title.replace("Wavelengths", "Slots").replace("wavelengths", "slots")
-        )
-    axes.set_ylabel(chart.y_title)
+    ticks.draw_axis(axes, plan.x, _loads(plan.x, values), characters)
+    axes.set_xlabel(wrapped(_x_title(chart, plan.x, values), int(1.4 * characters)))
+    axes.set_ylabel(wrapped(chart.y_title, 34 if characters < _WIDE else 56))
     axes.grid(True, which="major", linewidth=0.5, color="0.8")
     return entries
 
 
-def _bound(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> dict[str, Any]:
-    """The cut bound, where one curve of it holds for the whole panel."""
+def _draw_bars(axes: Axes, chart: Chart, plan: Arrangement, values: list[Value]) -> dict[str, Any]:
+    loads = _loads(plan.x, values)
+    names = [
+        plan.x.tick(value) + (f" ({loads[i]})" if i in loads else "")
+        for i, value in enumerate(plan.x.values)
+    ]
+    name, bound = _bound(chart, plan, values)
+    series = {curve.label: curve.points for curve in _curves(plan, values)}
+    entries = bars.draw_bars(axes, names, series, chart.logarithmic, name, bound)
+    axes.set_xlabel(chart.y_title)
+    axes.set_ylabel(wrapped(f"{_x_title(chart, plan.x, values)}{axes.get_ylabel()}", 40))
+    return entries
+
+
+def _loads(x: Dimension, values: list[Value]) -> dict[float, str]:
+    """The load at each position along the axis, if the loads differ there."""
+    found: dict[float, set[float]] = defaultdict(set)
+    for value in values:
+        if value.load is not None:
+            found[x.position(value.place)].add(value.load)
+    ends = {at: sorted({min(own), max(own)}) for at, own in found.items()}
+    return {at: "–".join(f"{load:.6g}" for load in own) for at, own in ends.items()}
+
+
+def _x_title(chart: Chart, x: Dimension, values: list[Value]) -> str:
+    title = x.title
+    if chart.flexible and x.keys != ("load",):
+        title = title.replace("Wavelengths", "Slots").replace("wavelengths", "slots")
+    return title + f" (load in {chart.unit})" * any(value.load is not None for value in values)
+
+
+def _corners(bound: dict[float, float], curves: list[_Curve]) -> list[tuple[float, float]]:
+    """The bound with straight lines between the points, as the curves have.
+
+    Drawn smooth, it would bulge above the line between two points that both lie above it.
+    """
+    places = [sorted(point.x for point in curve.points) for curve in curves]
+    spans = {span for own in places for span in pairwise(own)}
+    corners = {x for own in places for x in own if not any(a < x < b for a, b in spans)}
+    return [(x, y) for x, y in bound.items() if x in corners] or list(bound.items())
+
+
+def _bound(chart: Chart, plan: Arrangement, values: list[Value]) -> tuple[str, dict[float, float]]:
+    """The cut bound's name, and its value by position, if one curve of it holds for the panel."""
     if not chart.bounds:
-        return {}
-    free = ("load",) if plan.x.keys == ("load",) else ()  # it is known between the loads too
-    keys = [key for key in chart.bounds[0].place if key not in free]
+        return "", {}
+    keys = list(chart.bounds[0].place)
     shown = {tuple(value.place[key] for key in keys) for value in values}
     own = [bound for bound in chart.bounds if tuple(bound.place[key] for key in keys) in shown]
     if chart.flexible and shown - {tuple(bound.place[key] for key in keys) for bound in own}:
-        return {}  # the bound of a case with wavelengths says nothing of one with slots
+        return "", {}  # the bound of a case with wavelengths says nothing of one with slots
     if "algorithm" in plan.x.keys:
         points = {(plan.x.position(value.place), bound.y) for value in values for bound in own}
     else:
         points = {(plan.x.position(bound.place), float(f"{bound.y:.9g}")) for bound in own}
     if not points or len(dict(points)) < len(points):
-        return {}
+        return "", {}
     cuts = list(dict.fromkeys(bound.cut for bound in own if bound.cut))
     name = f" (links {listed(cuts[0].split(', '), 6)})" if len(cuts) == 1 else ""
     name = f" ({len(cuts)} cuts, named in the tables)" if len(cuts) > 1 else name
-    if chart.logarithmic and max(y for _, y in points) < axes.get_ylim()[0] / 10:
-        return {}  # it would squeeze the curves, or not be seen
-    return {f"cut bound{name}": marks.draw_bound(axes, list(points))}
-
-
-def _x_axis(axes: Axes, x: Dimension, characters: int) -> None:
-    axes.set_xlabel(x.title)
-    places = [x.position(dict(zip(x.keys, value, strict=True))) for value in x.values]
-    if x.keys == ("load",) or (x.is_numeric and len(places) > 12):
-        axes.locator_params(axis="x", nbins=6, integer=all(isinstance(p, int) for p in places))
-        return
-    steps = [b - a for a, b in pairwise(sorted(places))]
-    if min(places) > 0 and steps and max(steps) >= 2 * min(steps) and x.keys != ("hops",):
-        axes.set_xscale("log", base=2)
-    ticks = [x.tick(value) for value in x.values]
-    slanted: Any = {"rotation": 30, "ha": "right"} if len("  ".join(ticks)) > characters else {}
-    axes.set_xticks(places, [textwrap.shorten(tick, 40) for tick in ticks], **slanted)
-    axes.set_xticks([], minor=True)
-    if not x.is_numeric:
-        axes.set_xlim(-0.5, len(places) - 0.5)
+    return f"cut bound{name}", dict(points)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simpy_rwa import limits
-from simpy_rwa.errors import InputError, located
+from simpy_rwa.errors import InputError, counted, located
 from simpy_rwa.results.comparison import Change, own_changes, read_bins
 from simpy_rwa.results.reading import (
     ESTIMATE,
@@ -27,7 +27,10 @@ from simpy_rwa.ui.figures.availability import plot_availability
 from simpy_rwa.ui.figures.canvas import both_kinds
 from simpy_rwa.ui.figures.chart import Bound, Chart, Value, save
 from simpy_rwa.ui.figures.network_map import plot_network
+from simpy_rwa.ui.figures.risks import draw_risks
 from simpy_rwa.ui.figures.spectrum import plot_spectrum
+from simpy_rwa.ui.figures.stated_loads import as_stated
+from simpy_rwa.ui.figures.subtitles import network_of, subtitle
 from simpy_rwa.ui.figures.timeline import plot_timeline
 
 _BLOCKING = "Blocking probability"
@@ -36,9 +39,12 @@ _CAUTIONS = {"short": "are too short to trust", "cold": "had too little warm-up"
 
 
 def plot_fibers(folder: Path, to: Path) -> list[Path]:
+    return _fibers(folder, both_kinds(to, "fibers"))
+
+
+def _fibers(folder: Path, paths: list[Path]) -> list[Path]:
     if not (record := read_record(folder / "dimension.json")):
         return []
-    paths = both_kinds(to, "fibers")
     try:
         title = f"{record['title']}\nFibers for {record['design']}"
         plot_network(record["map"], record["fibers"], title, "Fibers", paths, written=True)
@@ -61,10 +67,34 @@ def plot_run(folder: Path, to: Path, x: str | None = None) -> list[Path]:
 
 
 def plot_overlay(folders: list[Path], x: str | None, paths: list[Path]) -> list[Path]:
-    """Several folders in one picture: their blocking, or else their capacity."""
+    """Several folders in one picture: their blocking, or else their capacity.
+
+    A folder of risks or of a design can only be drawn alone.
+    """
+    for folder in folders:
+        check_axis(folder, x)
+        if command := _without_axis(folder):
+            if len(folders) > 1:
+                problem = f"holds the results of {command}, which cannot be overlaid."
+                raise located(folder, None, f"{problem} Plot each folder alone.")
+            return draw_risks(folder, paths, []) if command == "risks" else _fibers(folder, paths)
     swept = any((folder / "results.csv").is_file() for folder in folders)
     plot = plot_blocking if swept else plot_capacity
     return plot(folders, x, paths)
+
+
+def check_axis(folder: Path, x: str | None) -> None:
+    """Refuse ``--x`` if none of the folder's figures would change."""
+    if x is not None and (command := _without_axis(folder)):
+        problem = f"holds the results of {command}, whose figures have no axis to choose."
+        raise located(folder, None, f"{problem} Leave out --x {x}.")
+
+
+def _without_axis(folder: Path) -> str | None:
+    """The command that wrote the folder, if it has neither blocking curves nor capacities."""
+    if any((folder / table).is_file() for table in ("results.csv", "capacity.csv")):
+        return None
+    return next((x for x in ("risks", "dimension") if (folder / f"{x}.json").is_file()), None)
 
 
 def blocking_chart(rows: list[Row], bounds: list[Row]) -> Chart:
@@ -143,7 +173,9 @@ def plot_blocking(folders: list[Path], x: str | None, paths: list[Path]) -> list
     bounds = [read_table(folder / "bound.csv", (), ("load", "blocking")) for folder in folders]
     chart = blocking_chart(rows, _joined(folders, records, x, bounds))
     beside = dropping_chart(rows) or unavailability_chart(rows)
-    save(_on_grid(chart, records), paths, *_words(folders, records, rows), x, beside)
+    beside = as_stated(beside, rows) if beside else None
+    chart = as_stated(_on_grid(chart, records), rows)
+    save(chart, paths, *_words(folders, records, rows), x, beside)
     return paths
 
 
@@ -174,12 +206,16 @@ def plot_capacity(folders: list[Path], x: str | None, paths: list[Path]) -> list
 
 
 def _ratios(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
-    chart = ratio_chart(own_changes(read_bins(folder)) if (folder / "bins.json").is_file() else [])
+    changes = own_changes(read_bins(folder)) if (folder / "bins.json").is_file() else []
+    chart = ratio_chart(changes)
     if chart.values:
         records = [read_record(folder / "run.json")]
         title, details = _words([folder], records, [])
         yield from (paths := both_kinds(to, "ratios"))
-        save(_on_grid(chart, records), paths, title, f"{details}, paired on the same requests", x)
+        details += ", paired on the same requests"
+        if missing := sum(not change.found.ratio for change in changes):
+            details += f"\nNo ratio can be given at {counted(missing, 'point')}: see blocking.png"
+        save(as_stated(_on_grid(chart, records), read_rows(folder)), paths, title, details, x)
 
 
 def _explanations(folder: Path, to: Path) -> Iterator[Path]:
@@ -255,12 +291,14 @@ def _of_classes(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
         if chart.values:
             axis_is_taken = chart.values[0].place.keys() & CLASS_AXES
             yield from (paths := both_kinds(to, name))
-            save(_on_grid(chart, [record]), paths, title, details, None if axis_is_taken else x)
+            stated = as_stated(_on_grid(chart, [record]), rows)
+            save(stated, paths, title, details, None if axis_is_taken else x)
     if point := read_record(folder / "spectrum.json"):
         unit = "Slot" if _is_flexible(record) else "Wavelength"
         busy = "busy includes guards and backups"
         with _reading(folder / "spectrum.json"):
-            details = f"{point['algorithm']}, {_where(point)}, after the last request; {busy}"
+            where = f"{point['algorithm']}, {_where(point)}, after the last request"
+            details = "; ".join(filter(None, (network_of(record), where, busy)))
             yield from (paths := both_kinds(to, "spectrum"))
             plot_spectrum(point, paths, title, details, unit)
 
@@ -340,7 +378,7 @@ def _words(
         x.get("title") or x.get("scenario", {}).get("description") or x.get("name", folder.name)
         for folder, x in zip(folders, records, strict=True)
     ]
-    first, *others = (record.get("summary", "").split(", ") for record in records)
+    first, *others = (subtitle(record).split(", ") for record in records)
     common = [x for x in first if all(x in parts for parts in others) and not x.endswith("cases")]
     if rows and all(row.get("ci_low") == row.get("ci_high") for row in rows):
         bars = "one run, with no steady state and no intervals"

@@ -1,17 +1,21 @@
 """Curves fit for print: they differ in marker and dash as well as colour."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
+from matplotlib.transforms import ScaledTranslation
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9")
 _MARKERS = "osD^PX*h<>p"
 _DASHES = ("-", "--", "-.", ":")
 LIMIT = "upper limit only"
-_LONGEST_ARROW = 26  # points
+ZERO = "exactly 0"
+_LONGEST_ARROW, _ZERO_ROOM = 26, 16  # points
 
 
 class Mark(NamedTuple):
@@ -37,7 +41,12 @@ def draw_curve(
     line = line_style(kind, variant)
     colour, variant = line["color"], kind if variant is None else variant
     draw_limits(axes, [mark for mark in marks if mark.is_limit], colour, kind + variant, scale)
-    measured = sorted(mark for mark in marks if not mark.is_limit)
+    zeros = [mark for mark in marks if mark.high == 0 and axes.get_yscale() == "log"]
+    if zeros:
+        draw_zeros(axes, zeros, colour, kind + variant, scale)
+    # No line passes over a point that has no estimate, as if it had one.
+    gaps = (Mark(x.x, *[math.nan] * 3) if x.is_limit or x in zeros else x for x in sorted(marks))
+    measured = list(gaps)
     return axes.errorbar(
         [mark.x for mark in measured],
         [mark.y for mark in measured],
@@ -75,6 +84,24 @@ def draw_limits(
     )[0]
 
 
+def draw_zeros(
+    axes: Axes, marks: Sequence[Mark], colour: str = "0.3", i: int = 0, scale: float = 1.0
+) -> Any:
+    """Hollow triangles at the foot of a logarithmic axis, which has no place for 0."""
+    foot = axes.get_xaxis_transform() + ScaledTranslation(0, 0.1, axes.figure.dpi_scale_trans)
+    look: Any = {"marker": "v", "ms": (5 + 1.5 * (i % 5)) * scale, "mfc": "none", "mew": 0.8}
+    places = [mark.x for mark in marks]
+    line = Line2D(places, [0] * len(marks), ls="none", color=colour, gid="zero", **look)
+    axes.add_artist(line).set_transform(foot)
+    axes.update_datalim([(x, 1) for x in places], updatey=False)
+    return line
+
+
+def make_room_for_zeros(axes: Axes) -> None:
+    """Lower the y axis, so that the zeros lie under all else."""
+    make_room_for_limits(axes, axes.get_ylim()[0], _ZERO_ROOM / _LONGEST_ARROW)
+
+
 def make_room_for_limits(axes: Axes, lowest: float, scale: float) -> None:
     """Lower the y axis until an arrow that hangs from ``lowest`` ends inside it."""
     # The layout is made last, and a caption may then take a good part of this height.
@@ -85,12 +112,13 @@ def make_room_for_limits(axes: Axes, lowest: float, scale: float) -> None:
     axes.set_ylim(*axis.inverted().transform([min(bottom, needed), top]))
 
 
-def draw_bound(axes: Axes, points: Sequence[tuple[float, float]]) -> Any:
+def draw_bound(axes: Axes, points: Sequence[tuple[float, float]], joined: bool = True) -> Any:
     """A bound far below the curves runs off the plot, rather than squeezing them."""
     places, values = zip(*sorted(points), strict=True)
     values = tuple(max(value, 1e-300) for value in values)
     low, high = axes.get_ylim()
-    look: Any = {"color": "0.55", "lw": 2.5, "marker": "_" if len(points) == 1 else "", "ms": 20}
+    look: Any = {"color": "0.55", "lw": 2.5, "ms": 20, "mew": 2.5, "gid": "bound"}
+    look |= {} if joined and len(points) > 1 else {"marker": "_", "linestyle": "none"}
     (line,) = axes.plot(places, values, zorder=1.8, **look)
     if axes.get_yscale() == "log":
         axes.set_ylim(max(min(low / 3, max(values) / 1.3), min(low, min(values) / 1.3)), high)
@@ -100,13 +128,19 @@ def draw_bound(axes: Axes, points: Sequence[tuple[float, float]]) -> Any:
 def label_powers(axes: Axes) -> None:
     """The ticks of a logarithmic y axis."""
     low, high = axes.get_ylim()
-    axes.yaxis.set_major_formatter(lambda value, _: _power(value))
-    axes.yaxis.set_minor_formatter(lambda value, _: _power(value) if high / low < 12 else "")
+    # The digits that get a label between the powers. More would overprint in a small panel.
+    digits = "25" if high / low > 4 else "23457" if high / low > 2 else "123456789"
+
+    def between(value: float, _: Any) -> str:
+        return power(value) if high / low < 100 and f"{value:e}"[0] in digits else ""
+
+    axes.yaxis.set_major_formatter(lambda value, _: power(value))
+    axes.yaxis.set_minor_formatter(between)
     axes.grid(True, which="minor", axis="y", linewidth=0.3, color="0.92")
 
 
-def _power(value: float) -> str:
+def power(value: float) -> str:
     """10⁻³, in plain characters since mathematical text is off."""
     mantissa, exponent = f"{value:.2e}".split("e")
-    power = "10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    return power if float(mantissa) == 1 else f"{float(mantissa):g}×{power}"
+    ten = "10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return ten if float(mantissa) == 1 else f"{float(mantissa):g}×{ten}"

@@ -13,7 +13,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 from numpy.typing import ArrayLike, NDArray
 
-from simpy_rwa.ui.figures.canvas import figure
+from simpy_rwa.errors import counted
+from simpy_rwa.ui.figures.canvas import caption, figure
+from simpy_rwa.ui.figures.map_labels import MapLabels
+from simpy_rwa.ui.figures.subtitles import network_name
 
 _MOST_NAMED = 120  # nodes; past this their names would hide the links
 
@@ -31,38 +34,52 @@ def plot_network(
     """``drawing`` is a network's. Each link has one of ``figures``, which may be ``written``."""
     names, links, values = drawing["nodes"], np.array(drawing["ends"]), np.asarray(figures)
     places = _places(drawing)
+    title, _, details = title.partition("\n")
+    details = "; ".join(filter(None, (network_name(drawing.get("name", "")), details)))
     starts, ends = places[links[:, 0]], places[links[:, 1]]
     middles = (starts + ends) / 2 + _bends(links, places)
     points = [starts, middles, ends]
     if not drawing["bidirectional"]:
         points.pop()
-        title += "\nEach half of a link shows the direction that leaves the node at its end"
+        details += "\nEach half of a link shows the direction that leaves the node at its end"
     # Darker and wider as the figure rises, so that it reads in greyscale.
     shades = ListedColormap(colormaps["inferno_r"](np.linspace(0.08, 0.9, 256)))
     scale = ScalarMappable(Normalize(0, most := most or values.max()), shades)
-    small = len(names) > 30
-    with figure(paths, (9, 6.5) if small else (7, 5)) as canvas:
+    small, named = len(names) > 30, len(names) <= _MOST_NAMED
+    with figure(paths, _size(places, 9 if small else 6.5)) as canvas:
         axes = canvas.add_subplot()
         lines = list(np.stack(points, axis=1))
-        widths = (0.8 + 4 * values / most) / (1 if len(names) <= _MOST_NAMED else 2)
+        widths = (0.8 + 4 * values / most) / (1 if named else 2)
         widths = np.maximum(widths, 2.5 * np.array(dashed or 0))  # so that dashes stand out
         dashes: Any = ["--" if each else "-" for each in dashed] or "-"
         colours = scale.to_rgba(values)
         axes.add_collection(
             LineCollection(lines, colors=colours, linewidths=widths, linestyles=dashes)
         )
-        box = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": "0.4", "linewidth": 0.5}
-        for name, (x, y) in zip(names, places, strict=True) if len(names) <= _MOST_NAMED else ():
-            axes.text(x, y, name, ha="center", va="center", fontsize=5 if small else 8, bbox=box)
-        for value, (x, y) in zip(values, 0.16 * starts + 0.84 * middles, strict=True):
-            if written and len(names) <= _MOST_NAMED:
-                look: Any = {"ha": "center", "va": "center", "fontsize": 6 if small else 9}
-                plain = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "none"}
-                axes.text(x, y, f"{value:g}", color="#B2182B", weight="bold", bbox=plain, **look)
-        axes.autoscale()
+        axes.scatter(
+            places[:, 0], places[:, 1], 12 if named else 2, color="0.15", linewidths=0, zorder=3
+        )
+        axes.margins(0.07)
+        axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
-        axes.set_title(title, fontsize=9)
         canvas.colorbar(scale, ax=axes, label=meaning, shrink=0.8)
+        caption(canvas, title, details.strip())
+        foot = canvas.supxlabel(" ", fontsize=8, color="0.3")
+        labels = MapLabels(axes, places, 6.5 if small else 8)
+        unnamed = sum(not named or not labels.name(i, name) for i, name in enumerate(names))
+        left_out = [counted(unnamed, "node name")] * bool(unnamed)
+        if written:
+            turns = zip(values, np.stack(points, axis=1), strict=True)
+            unwritten = sum(not named or not labels.along(f"{x:g}", line) for x, line in turns)
+            left_out += [counted(unwritten, "number")] * bool(unwritten)
+        foot.set_text(f"No room for {' and '.join(left_out)}" if left_out else "")
+
+
+def _size(places: NDArray[np.float64], longest: float) -> tuple[float, float]:
+    """Inches: paper of the network's own shape, with room for the caption and the colour bar."""
+    extent = np.ptp(places, axis=0)
+    width, height = longest * extent / (extent.max() or 1)
+    return max(width, 4.5) + 1.3, min(max(height, 2.2), 0.9 * longest) + 1.2
 
 
 def _bends(links: NDArray[np.int64], places: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -78,7 +95,10 @@ def _bends(links: NDArray[np.int64], places: NDArray[np.float64]) -> NDArray[np.
 
 def _places(drawing: dict[str, Any]) -> NDArray[np.float64]:
     if drawing["positions"]:
-        return np.array(drawing["positions"])
+        places = np.array(drawing["positions"], dtype=float)
+        if drawing.get("geographic"):  # a degree of longitude shrinks away from the equator
+            places[:, 0] *= np.cos(np.radians((places[:, 1].min() + places[:, 1].max()) / 2))
+        return places
     graph = nx.Graph(drawing["ends"])
     layout = nx.kamada_kawai_layout(graph) if len(graph) <= 200 else nx.spectral_layout(graph)
     return np.array([layout[node] for node in range(len(graph))])

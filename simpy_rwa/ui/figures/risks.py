@@ -1,6 +1,5 @@
 """The pictures of ``risks``: a sorted bar chart, and a map."""
 
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from simpy_rwa.errors import listed, located, printable
+from simpy_rwa.errors import listed, located
 from simpy_rwa.results.reading import Row, read_record, read_table
 from simpy_rwa.scenario.case import case_label
 from simpy_rwa.scenario.values import flow
 from simpy_rwa.ui.figures.canvas import both_kinds, caption, figure
 from simpy_rwa.ui.figures.network_map import plot_network
+from simpy_rwa.ui.figures.subtitles import subtitle
+from simpy_rwa.ui.figures.text import shortened, wrapped
 
 _MOST_BARS, _MOST_PANELS, _ACROSS, _LONGEST_NAME = 24, 6, 3, 28
 _COLOURS = {"link": "#56B4E9", "group": "#E69F00", "node": "#009E73"}
@@ -23,14 +24,19 @@ Panel = tuple[str, str, str]  # a ranking's case, algorithm and load
 
 
 def plot_risks(folder: Path, to: Path) -> list[Path]:
+    return draw_risks(folder, both_kinds(to, "risks"), both_kinds(to, "risk_map"))
+
+
+def draw_risks(folder: Path, bars: list[Path], drawn: list[Path]) -> list[Path]:
+    """Save the bars in ``bars``, and the map in ``drawn`` unless that is empty."""
     record = read_record(folder / "risks.json")
     texts = ("algorithm", "risk", "kind", "caution", *_FIGURES)
     rows = read_table(folder / "risks.csv", texts, ("load", "cut_off", "intact"))
-    bars, drawn = both_kinds(to, "risks"), both_kinds(to, "risk_map")
     try:
         featured = record["featured"]
-        _plot_bars(rows, _panel_of(featured), record["title"], record["summary"], bars)
-        _plot_map(featured, record["title"], drawn)
+        _plot_bars(rows, _panel_of(featured), record["title"], subtitle(record), bars)
+        if drawn:
+            _plot_map(featured, record["title"], drawn)
     except (LookupError, TypeError, ValueError, AttributeError):
         problem = "this or risks.json is damaged. Delete both, and run risks again."
         raise located(folder / "risks.csv", None, problem) from None
@@ -69,7 +75,7 @@ def _plot_bars(
         for place, (panel, own) in enumerate(zip(panels, shown, strict=True), 1):
             axes = canvas.add_subplot(down, across, place)
             _draw_ranking(axes, own)
-            axes.set_title(textwrap.fill(_heading(panel), int(12 * size[0] / across)), fontsize=9)
+            axes.set_title(wrapped(_heading(panel), int(12 * size[0] / across)), fontsize=9)
         kinds = [kind for kind in _COLOURS if any(x["kind"] == kind for y in shown for x in y)]
         keys = [Patch(color=_COLOURS[kind], label=f"a {kind} is down") for kind in kinds]
         line = Line2D([], [], label="intact network", **_INTACT)
@@ -96,10 +102,16 @@ def _draw_ranking(axes: Axes, rows: list[Row]) -> None:
         whiskers = [[max(0, blocking - low)], [max(0, high - blocking)]]
         look = {"elinewidth": 0.8, "capsize": 2, "capthick": 0.8}
         axes.barh(place, blocking, 0.72, color=_COLOURS[row["kind"]], xerr=whiskers, error_kw=look)
+        if not blocking:  # there is no bar to see
+            words = f"none blocked, < {high:.1e}" if high else "0"
+            axes.annotate(
+                words, (high, place), (4, 0), textcoords="offset points", va="center", size=7
+            )
     axes.axvline(rows[0]["intact"], clip_on=False, zorder=3, **_INTACT)
     axes.set_yticks(range(len(rows)), list(map(_name, rows)), fontsize=8)
     axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel="Blocking probability")
-    axes.set_xlim(left=0)
+    zeros = [float(x["ci_high"]) for x in rows if x["blocking"] and not float(x["blocking"])]
+    axes.set_xlim(0, max(axes.get_xlim()[1], 3 * max(zeros, default=0)))  # room for their words
     axes.locator_params(axis="x", nbins=4)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_axisbelow(True)
@@ -107,8 +119,7 @@ def _draw_ranking(axes: Axes, rows: list[Row]) -> None:
 
 
 def _name(row: Row) -> str:
-    name = printable(row["risk"])
-    name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    name = shortened(row["risk"], _LONGEST_NAME)
     return name + (f" (cuts off {100 * row['cut_off']:.3g}%)" if row["cut_off"] else "")
 
 

@@ -11,6 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch
 
 from simpy_rwa.ui.figures.canvas import caption, figure, legend
+from simpy_rwa.ui.figures.text import shortened
 
 _IDLE, _BUSY, _DOWN = "#FFFFFF", "#004C7A", "#E69F00"
 _ROW, _MOST_NAMED = 0.125, 80  # the inches that a link's name takes, and how many get one
@@ -49,13 +50,8 @@ def _name_links(axes: Axes, names: list[str], down: list[int]) -> None:
     for link in (*down, *range(0, len(names), step)):
         if all(abs(link - other) >= step for other in named):
             named.append(link)
-    labels = [_shortened(names[link]) + " (down)" * (link in down) for link in named]
+    labels = [shortened(names[link], _LONGEST_NAME) + " (down)" * (link in down) for link in named]
     axes.set_yticks(named, labels, fontsize=7)
     axes.set_ylabel("Link" if step == 1 else f"Link ({len(named)} of {len(names):,} are named)")
     if step == 1:
         axes.hlines(np.arange(len(names) - 1) + 0.5, *axes.get_xlim(), "0.8", linewidth=0.4)
-
-
-def _shortened(name: str) -> str:
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"

@@ -12,6 +12,7 @@ from simpy_rwa.results.reading import Row
 from simpy_rwa.scenario.case import case_label
 from simpy_rwa.ui.figures.canvas import caption, figure, legend
 from simpy_rwa.ui.figures.marks import line_style
+from simpy_rwa.ui.figures.text import wrapped
 
 _MOST_PANELS = 12
 
@@ -37,7 +38,7 @@ def plot_timeline(rows: list[Row], paths: list[Path], title: str, details: str) 
                 entries[key] = _draw(axes, own, algorithms.index(label))
             entries |= _outages(axes, own)
             axes.set(xlabel="Time", ylabel="Share of requests blocked")
-            axes.set_title(name, fontsize=9)
+            axes.set_title(wrapped(name, 64), fontsize=9)
             axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])  # so that the axis hides no zeros
             axes.grid(True, linewidth=0.5, color="0.8")
             axes.set_axisbelow(True)
