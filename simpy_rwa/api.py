@@ -284,11 +284,11 @@ class Simulation:
         self._cell, point = chosen_point(scenario, algorithm, load, case)
         _warn_of_copies(scenario, [])
         self._run = Run(replace(point, engine="simpy"))
-        self._blanks = blank_findings(scenario)
+        self._scenario, self._blanks = scenario, blank_findings(scenario)
         self.env = simpy.Environment()
         self.control_plane, self._traffic = self._run.start(self.env)
 
     def run(self) -> Row:
         """Run on until the scenario's requests are counted, and return the point's row."""
         self.env.run(until=self._traffic)
-        return result_row(self._cell, self._run.measurement.outcome(), self._blanks)
+        return result_row(self._scenario, self._cell, self._run.measurement.outcome(), self._blanks)

@@ -10,6 +10,7 @@ REACHES = 100  # distinct ones, among the modes of all classes
 GBPS = 10**9
 KM = 1_000_000
 WEIGHT = 10**18
+NODE_SIZE = 10**9  # for gravity: the product of two is a weight
 CHANNELS = 20_000_000
 LEAST_LOSS_SIZE = 3_000_000  # nodes × links: its set-up takes a minute or two a point there
 WATCHED_SIZE = 40_000  # nodes × links, on slots: planning the routes takes minutes there

@@ -81,7 +81,10 @@ def _of_series(sheet: Sheet, nodes: NodeNames, series: Series, number: int | Non
     kind, remarks = "a flattened matrix", series.remarks
     if len(series.rows) > 1:
         kind = f"row {number} of a series of {len(series.rows):,} flattened matrices"
-        remarks = [*remarks, "a row gives each pair's share only, and `loads` sets the total"]
+        remarks = [
+            *remarks,
+            "a row gives each pair's share only, and `loads` sets the total, unless it is `file`",
+        ]
     return _demands(sheet, nodes, entries, kind, [f"from line {row.line}"], remarks)
 
 

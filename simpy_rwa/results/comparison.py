@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
 from simpy_rwa.errors import InputError, located, unknown
 from simpy_rwa.results.finished import Sweep
-from simpy_rwa.results.reading import Row, read_record
+from simpy_rwa.results.reading import Row, labeller, read_record
 from simpy_rwa.results.rows import with_case
 from simpy_rwa.scenario.case import Case
 from simpy_rwa.statistics.intervals import Bins
@@ -99,6 +99,8 @@ def read_bins(folder: Path) -> list[Binned]:
         raise located(folder, None, "holds no bins.json. Name the folder that a run wrote.")
     record = read_record(path)
     try:
-        return _CASES.validate_python(record.get("cases", [record]))
+        cases = _CASES.validate_python(record.get("cases", [record]))
     except ValueError:
         raise located(path, None, "damaged. Delete it and run the scenario again.") from None
+    label = labeller(folder / "run.json")
+    return [replace(case, values=label(case.values)) for case in cases]

@@ -57,6 +57,7 @@ def designed_scenario(
         kept = {key: value for key, value in data["traffic"].items() if key not in _OF_WEIGHTS}
         data["traffic"] = kept | _weights(case)
     data["traffic"]["loads"] = [load]
+    data["traffic"].pop("per", None)
     data["requests"] = outcome.bins.requests
     data["engine"] = "compiled"
     _drop_idle_keys(data, target, fibers, survives)

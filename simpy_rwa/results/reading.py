@@ -5,12 +5,14 @@ import io
 import json
 import math
 import re
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from simpy_rwa.errors import located, quoted
 from simpy_rwa.files import read_text
 from simpy_rwa.results.csv_file import original_text
+from simpy_rwa.scenario.values import Labelled
 
 Row = dict[str, Any]
 ESTIMATE = ("load", "blocking", "ci_low", "ci_high")
@@ -27,12 +29,30 @@ def read_table(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> 
     """A table that a run may have written. Each row's ``case`` has the varied keys' values."""
     if not path.is_file():
         return []
-    keys = read_record(record_of(path)).get("varied", [])
+    keys, label = read_record(record_of(path)).get("varied", []), labeller(record_of(path))
     rows = _read_table(path, texts, numbers)
     for row in rows:
         values = (row.get(f"vary.{key}", row.get(key)) for key in keys)
-        row["case"] = {key: typed(value) for key, value in zip(keys, values, strict=True)}
+        row["case"] = label({key: typed(x) for key, x in zip(keys, values, strict=True)})
     return rows
+
+
+def labeller(path: Path) -> Callable[[Mapping[str, Any]], Row]:
+    """A function that gives the values of a case, as a file has them, a record's labels."""
+
+    def key_of(values: Mapping[str, Any]) -> frozenset[tuple[str, Any]]:
+        return frozenset((key, typed(str(x))) for key, x in values.items())
+
+    try:
+        known = {
+            key_of(case["values"]): {
+                key: Labelled.of(case["values"][key], **x) for key, x in case["labels"].items()
+            }
+            for case in read_record(path).get("labels", ())
+        }
+    except (LookupError, TypeError, AttributeError):
+        raise located(path, None, "damaged. Delete it and run the scenario again.") from None
+    return lambda values: {**values, **(known.get(key_of(values), {}) if known else {})}
 
 
 def has_timeline(folder: Path) -> bool:
@@ -93,6 +113,8 @@ def read_record(path: Path) -> dict[str, Any]:
         raise located(path, None, "damaged. Delete it and run the scenario again.") from None
     if version not in (1, 2):
         raise located(path, None, f"has format {quoted(version)}. Upgrade simpy-rwa to read it.")
+    if path.name in ("map.json", "spectrum.json") and isinstance(record.get("case"), dict):
+        record["case"] = labeller(path.with_name("run.json"))(record["case"])
     return dict(record)
 
 

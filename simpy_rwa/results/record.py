@@ -20,6 +20,7 @@ from simpy_rwa.results.finished import Finished
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.bundles import DIRECTORY_NOTE, INPUTS, NAME_LENGTH, bundle_of
 from simpy_rwa.scenario.case import Scenario
+from simpy_rwa.scenario.values import Labelled
 
 Notice = Callable[[str], None]
 Bundle = dict[str, bytes]  # files, by their paths within a folder of their own
@@ -51,7 +52,24 @@ def record_of(
         "written": scenario.written(),
         "inputs": dict(_keep_inputs(out, finished, notice)),
         **({"classes": class_record(scenario)} if has_classes(scenario) else {}),
+        **({"labels": labels} if (labels := _labels(scenario)) else {}),
+        **({"stated_loads": _stated_loads(scenario)} if scenario.load_units else {}),
     }
+
+
+def _labels(scenario: Scenario) -> list[dict[str, Any]]:
+    """For each case with labels: its values, and what ``labelled`` needs to put them back."""
+    found = []
+    for case in scenario.cases:
+        if own := {key: x for key, x in case.values.items() if isinstance(x, Labelled)}:
+            labels = {key: {"label": x.label, "covers": x.covers} for key, x in own.items()}
+            found.append({"values": case.values, "labels": labels})
+    return found
+
+
+def _stated_loads(scenario: Scenario) -> list[dict[str, Any]]:
+    """For each case: what its loads are stated for, and how many of those share the Erlangs."""
+    return [{"values": x.values, "per": x.per, "units": x.total_load(1)} for x in scenario.cases]
 
 
 def _keep_inputs(

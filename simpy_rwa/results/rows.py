@@ -14,7 +14,7 @@ from simpy_rwa.results.availability import by_pair, has_availability
 from simpy_rwa.results.classes import by_class, has_classes
 from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.results.reading import Row
-from simpy_rwa.scenario.case import Scenario, Value
+from simpy_rwa.scenario.case import Case, Scenario, Value
 from simpy_rwa.simulation.findings import (
     Availability,
     ByClass,
@@ -28,10 +28,18 @@ from simpy_rwa.simulation.point import CAUSES, Outcome
 
 def with_case(row: Row, values: Mapping[str, Value]) -> Row:
     """A column for each varied key, last. One whose name is taken gets ``vary.`` before it."""
-    return row | {f"vary.{key}" if key in row else key: value for key, value in values.items()}
+    plain = {key: str(x) if isinstance(x, str) else x for key, x in values.items()}
+    return row | {f"vary.{key}" if key in row else key: value for key, value in plain.items()}
 
 
-def result_row(cell: Cell, outcome: Outcome, blanks: Mapping[type[Finding], Finding]) -> Row:
+def stated_load_columns(scenario: Scenario, case: Case, load: float) -> Row:
+    """With ``traffic.per``, the load as it was stated: ``load_per_wavelength``, and so on."""
+    return {f"load_per_{per}": case.load_per(load, per) for per in scenario.load_units}
+
+
+def result_row(
+    scenario: Scenario, cell: Cell, outcome: Outcome, blanks: Mapping[type[Finding], Finding]
+) -> Row:
     algorithm, estimate = cell.algorithm, outcome.estimate
     causes = dict(zip(CAUSES, outcome.causes, strict=True))
     row = {
@@ -54,7 +62,7 @@ def result_row(cell: Cell, outcome: Outcome, blanks: Mapping[type[Finding], Find
         outcome = replace(outcome, by_class=by_class(outcome))
     for finding in {**blanks, **outcome.findings}.values():
         row |= finding.columns(algorithm.rules, causes)
-    return row
+    return row | stated_load_columns(scenario, cell.case, cell.load)
 
 
 def blank_findings(scenario: Scenario) -> dict[type[Finding], Finding]:
@@ -67,7 +75,7 @@ def blank_findings(scenario: Scenario) -> dict[type[Finding], Finding]:
 
 def result_rows(sweep: Sweep) -> list[Row]:
     blanks = blank_findings(sweep.scenario)
-    return [result_row(cell, outcome, blanks) for cell, outcome in sweep]
+    return [result_row(sweep.scenario, cell, outcome, blanks) for cell, outcome in sweep]
 
 
 def _rows_of(cell: Cell, **columns: Any) -> Row:

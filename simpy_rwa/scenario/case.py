@@ -16,11 +16,13 @@ from simpy_rwa.packed import Packed
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.scenario.algorithms import Algorithm, RouteSet, routes_per_pair
-from simpy_rwa.scenario.document import Document, Place, among_parameters, key_of
+from simpy_rwa.scenario.document import Document, Place, among_parameters, among_sizes, key_of
 from simpy_rwa.scenario.failures import failure_summary
+from simpy_rwa.scenario.loads import rounded_load, total_load, units_of
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.sections import FROM_PYTHON, policy_name
-from simpy_rwa.scenario.values import flow, number, parsed
+from simpy_rwa.scenario.values import Labelled, flow, number, parsed
+from simpy_rwa.scenario.vary import NAME
 from simpy_rwa.simulation.failures.plan import Failures
 from simpy_rwa.simulation.point import Point, memory_of
 from simpy_rwa.simulation.traffic.holding_times import Holding
@@ -38,15 +40,23 @@ def short_name(key: str) -> str:
 
 def telling(values: Mapping[str, Value]) -> list[str]:
     """The varied keys that name a case. Its loads are shown anyway."""
+    if NAME in values:
+        name = values[NAME]
+        covered = (NAME, "traffic.loads", *(name.covers if isinstance(name, Labelled) else ()))
+        return [NAME, *(key for key in values if key not in covered)]
     if "description" in values:
         return ["description"]
     return [key for key in values if key != "traffic.loads" or len(values) == 1]
 
 
 def case_label(values: Mapping[str, Value]) -> str:
-    if "description" in values:
-        return flow(values["description"])
-    return ", ".join(f"{short_name(key)}={flow(values[key])}" for key in telling(values))
+    """What a case is called: its name or description, or else the values of its varied keys."""
+    return ", ".join(
+        flow(values[key])
+        if key in (NAME, "description")
+        else f"{short_name(key)}={flow(values[key])}"
+        for key in telling(values)
+    )
 
 
 Plans = Mapping[str, Plan]  # by the key of their route set
@@ -54,7 +64,10 @@ Plans = Mapping[str, Plan]  # by the key of their route set
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
-    """One network, its traffic and its algorithms."""
+    """One network, its traffic and its algorithms.
+
+    Its loads are the network's Erlangs, in ``settings`` too, however the scenario stated them.
+    """
 
     settings: Settings
     network: Network
@@ -62,6 +75,7 @@ class Case:
     document: Document
     failures: Failures | None = None
     replay: Replay | None = None
+    stated_loads: tuple[float, ...] = ()  # as they were written, if that was in numbers
     values: Mapping[str, Value] = field(default_factory=dict)  # of the keys that are varied
     idle: frozenset[str] = frozenset()  # the dotted keys that have no effect in any case
 
@@ -72,6 +86,35 @@ class Case:
     @property
     def points(self) -> int:
         return (len(self.settings.traffic.loads) or AUTO_LOADS) * len(self.algorithms)
+
+    @property
+    def per(self) -> str:
+        """What its loads were stated for: the network, or a wavelength, channel, pair or node."""
+        return self.settings.traffic.load_unit
+
+    def load_per(self, load: float, per: str | None = None) -> float:
+        """A load in the network's Erlangs, divided as the scenario states loads, or by ``per``."""
+        units = units_of(self.network, per or self.per)
+        if (per or self.per) == self.per:
+            for stated, total in zip(self.stated_loads, self.settings.traffic.loads, strict=False):
+                if total == load:
+                    return stated
+        return rounded_load(load / units)
+
+    def total_load(self, stated: float) -> float:
+        """The network's Erlangs for a load as the scenario states them."""
+        return total_load(stated, units_of(self.network, self.per))
+
+    def keeping_load(self, load: float, changed: Collection[str]) -> dict[str, Any]:
+        """The overrides that keep a point's Erlangs the same when the ``changed`` keys are set."""
+        band = ("wavelengths", "slots")
+        scaling = {"wavelength": band, "channel": (*band, "fibers")}.get(self.per, ())
+        loads = self.settings.traffic.loads
+        if "traffic.loads" in changed:
+            return {}
+        if any(key in changed for key in scaling):
+            return {"traffic.loads": loads or [load], "traffic.per": "network"}
+        return {} if loads else {"traffic.loads": [self.load_per(load)]}
 
     def place_of(self, algorithm: Algorithm) -> int:
         return [each.label for each in self.algorithms].index(algorithm.label)
@@ -195,7 +238,9 @@ class Case:
         if self.settings.slots:
             del data["wavelengths"]
         data["routes_per_pair"] = routes_per_pair(self.settings, self.network)
-        data["traffic"]["loads"] = self.settings.traffic.loads or "auto"
+        data["traffic"]["loads"] = list(self.stated_loads) or "auto"
+        if self.settings.traffic.in_erlangs:
+            data["traffic"]["loads"] = "file"
         data["traffic"]["default_weight"] = self.settings.traffic.usual_weight
         if self.replay:  # whose load and weights are measured only if they are not given
             data["traffic"] = _plain(self.document.data["traffic"], {})
@@ -244,6 +289,11 @@ class Scenario:
         return list(self.cases[0].values)
 
     @cached_property
+    def load_units(self) -> list[str]:
+        """What loads are stated for in any of its cases, other than the whole network."""
+        return list(dict.fromkeys(case.per for case in self.cases if case.per != "network"))
+
+    @cached_property
     def survivable(self) -> bool:
         """Whether its results have the columns about failures and recovery."""
         recoveries = {x for case in self.cases for a in case.algorithms for x in a.rules.recoveries}
@@ -251,7 +301,7 @@ class Scenario:
 
     def only_case(self, doing: str) -> Case:
         if len(self.cases) > 1:
-            keys = " ".join(f"--set {key}=..." for key in self.varied)
+            keys = " ".join(f"--set {key}=..." for key in self.varied if key != NAME)
             raise self.document.error(("vary",), f"{doing} takes one case. Choose it with {keys}")
         return self.cases[0]
 
@@ -291,7 +341,7 @@ def _plain(value: Any, graphs: Mapping[int, Topology], place: Place = ()) -> Any
     if id(graph) in graphs:
         return {"links": _links(graphs[id(graph)])}
     if isinstance(value, dict):
-        keys = map(str if among_parameters(place) else key_of, value)
+        keys = map(str if among_parameters(place) or among_sizes(place) else key_of, value)
         return {
             k: _plain(x, graphs, (*place, k)) for k, x in zip(keys, value.values(), strict=True)
         }

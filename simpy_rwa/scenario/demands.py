@@ -11,6 +11,7 @@ from simpy_rwa.readers.tables.layouts import TableChoices
 from simpy_rwa.readers.traffic import read_traffic
 from simpy_rwa.scenario.classes import build_classes
 from simpy_rwa.scenario.document import Document
+from simpy_rwa.scenario.gravity import gravity_weights
 from simpy_rwa.scenario.links import build_topology, check_file_keys, check_nodes
 from simpy_rwa.scenario.schema import Settings
 
@@ -49,9 +50,11 @@ def build_network(settings: Settings, document: Document, notices: list[str]) ->
 def _brought_weights(
     topology: Topology, settings: Settings, document: Document, notices: list[str]
 ) -> Weights:
-    """Those of a traffic file, or the demands that the topology's file carries."""
+    """Those of a traffic file, of the nodes' sizes, or the demands in the topology's file."""
     traffic = settings.traffic
     check_file_keys(traffic, "traffic", document)
+    if traffic.gravity:
+        return gravity_weights(traffic.gravity, topology, document, notices)
     if traffic.file:
         source, path = traffic.file, document.path(("traffic", "file"), traffic.file)
         table = TableChoices("traffic", traffic.layout, traffic.sheet, traffic.row)

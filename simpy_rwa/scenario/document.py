@@ -31,7 +31,9 @@ TEXT_KEYS = (
 
 def key_of(text: object) -> str:
     """Keys match in any letter case, with hyphens or spaces for underscores."""
-    ours, *theirs = re.split(r"(?i)(?<=\.parameters\.)", str(text).strip(), maxsplit=1)
+    ours, *theirs = re.split(
+        r"(?i)(?<=\.parameters\.)|(?<=\bgravity\.)", str(text).strip(), maxsplit=1
+    )
     return re.sub(r"[-\s]", "_", ours.lower()) + "".join(theirs)
 
 
@@ -40,11 +42,30 @@ def among_parameters(place: Iterable[object]) -> bool:
     return any(isinstance(step, str) and "parameters" in step.split(".") for step in place)
 
 
+def among_sizes(place: Iterable[object]) -> bool:
+    """True if the keys at this place are the names of nodes, and are kept as they were written."""
+    keys = [step for step in place if isinstance(step, str)]
+    return bool(keys) and keys[-1].rpartition(".")[2] == "gravity"
+
+
+def names_a_file(gravity: object) -> bool:
+    """Whether a value of ``gravity`` names a file. ``{file: 7}`` is the size of a node."""
+    if not isinstance(gravity, dict):
+        return isinstance(gravity, str | os.PathLike)
+    names = (str(x) for key, x in gravity.items() if key_of(key) == "file")
+    return any(isinstance(literal(name), str) for name in names)
+
+
 def steps_of(key: object) -> list[str]:
     """The parts of a dotted key."""
     steps: list[str] = []
     for step in re.sub(r"\[(\d+)\]", r".\1", str(key)).split("."):
-        steps.append(step.strip() if among_parameters(steps) else key_of(step))
+        if among_sizes(steps[:-1]):  # a node's name may have a dot in it
+            steps[-1] += f".{step}"
+            continue
+        steps.append(
+            step.strip() if among_sizes(steps) or among_parameters(steps) else key_of(step)
+        )
     return steps
 
 
@@ -290,7 +311,9 @@ class _Reader:
                 raise self._error(
                     line, "a list or mapping where a key should be. Write `key: value`."
                 )
-            key = name.value if among_parameters(place) else key_of(name.value)
+            key = (
+                name.value if among_parameters(place) or among_sizes(place) else key_of(name.value)
+            )
             if among_parameters(place) and not name.style and literal(key) != key:
                 raise self._error(line, TEXT_KEYS.format(key))
             if key in lines:

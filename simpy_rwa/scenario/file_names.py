@@ -5,7 +5,14 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from simpy_rwa.scenario.document import Document, Place, among_parameters, steps_of
+from simpy_rwa.scenario.document import (
+    Document,
+    Place,
+    among_parameters,
+    among_sizes,
+    names_a_file,
+    steps_of,
+)
 from simpy_rwa.scenario.sections import OWN_POLICY
 
 
@@ -14,13 +21,15 @@ def renamed_files(value: Any, rename: Callable[[Place, str], str], place: Place 
     if among_parameters(place):
         return value
     if isinstance(value, dict):
+        if among_sizes(place) and not names_a_file(value):
+            return value
         return {key: renamed_files(x, rename, (*place, key)) for key, x in value.items()}
     if isinstance(value, list):
         return [renamed_files(x, rename, (*place, i)) for i, x in enumerate(value)]
     if not isinstance(value, str | os.PathLike):
         return value
     key = next((x for step in place[::-1] for x in steps_of(step)[::-1] if not x.isdigit()), "")
-    if key in ("file", "replay"):
+    if key in ("file", "replay", "gravity"):
         return rename(place, str(value).strip())
     rule = re.fullmatch(OWN_POLICY, str(value))
     if rule and key in ("policy", "assignment", "algorithms"):

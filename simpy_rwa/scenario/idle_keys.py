@@ -69,7 +69,7 @@ def _weighing_segments(case: Case) -> list[str]:
 def _of_traffic(case: Case) -> Iterator[tuple[str, object, str]]:
     traffic = case.settings.traffic
     if not (replay := case.replay):
-        alone = not (traffic.weights or traffic.file or traffic.demands)
+        alone = not traffic.has_matrix
         unused = not (case.network.weights == traffic.usual_weight).any()
         yield "traffic.default_weight", alone, "no pair has another weight, so all shares are equal"
         yield "traffic.default_weight", unused, "every pair has its own weight"

@@ -13,9 +13,13 @@ from simpy_rwa.simulation.failures.plan import Failures
 
 
 def set_load(document: Document, load: object, name: str, notices: list[str]) -> None:
-    """Put one load in the place of the scenario's. ``name`` is what the caller calls it."""
+    """Replace the scenario's loads by one total in Erlangs, which the caller calls ``name``."""
     erlangs = parsed(name, number(limits.LEAST_LOAD, limits.MOST_LOAD), load)
     hold_fixed(document, document.assign("traffic.loads", [erlangs], name), notices)
+    if looked_up(document.data, "traffic.per") or any(
+        "traffic.per" in x for x in choices(document)
+    ):
+        hold_fixed(document, document.assign("traffic.per", None, name), notices)
 
 
 def varied_failures(document: Document) -> list[str]:

@@ -108,7 +108,7 @@ def _with_weights(
 ) -> Network:
     traffic, offered = settings.traffic, spool.offered
     weights = (offered + offered.T if network.bidirectional else offered)[*network.pairs.T]
-    stated = traffic.loads or traffic.weights or traffic.file or traffic.demands
+    stated = traffic.loads or traffic.has_matrix
     if not stated and traffic.default_weight is None:
         return replace(network, weights=weights / weights[weights > 0].mean())
     for pair in np.flatnonzero((weights > 0) & (network.weights == 0))[:1]:

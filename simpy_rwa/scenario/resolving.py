@@ -24,6 +24,7 @@ from simpy_rwa.scenario.intact import (
     varied_failures,
     without_idle_when_cut,
 )
+from simpy_rwa.scenario.loads import with_total_loads
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.punctuation import slip
 from simpy_rwa.scenario.reach import unplanned_notices
@@ -31,14 +32,14 @@ from simpy_rwa.scenario.replaying import with_replay
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.shipped import find_scenario, former_panel
 from simpy_rwa.scenario.values import flow
-from simpy_rwa.scenario.varied_values import varied_values
-from simpy_rwa.scenario.vary import choices, chosen, hold_fixed
+from simpy_rwa.scenario.varied_values import varied_values, with_labels
+from simpy_rwa.scenario.vary import case_name, choices, chosen, hold_fixed, named_keys
 
 _NOT_THE_NETWORK: Any = {
     **dict.fromkeys(("description", "routes_per_pair", "planning_seconds", "algorithms"), True),
     **dict.fromkeys(("baseline", "requests", "precision", "warmup", "seed", "engine"), True),
     **dict.fromkeys(("variance_reduction", "failures", "outage"), True),
-    "traffic": {"loads", "holding", "replay"},
+    "traffic": {"loads", "per", "holding", "replay"},
 }
 _LONG_WARMUP = 50  # holding times
 _USUAL_LOAD = 1000  # stands in for loads that are yet to be found
@@ -110,8 +111,9 @@ def resolve(
             if not choice:
                 raise
             setting = ", ".join(f"{key}={flow(value)}" for key, (value, _) in choice.items())
+            setting = case_name(choice) or setting
             raise InputError(f"{error} This is in the case {quoted(setting)}.") from None
-        case = replace(case, values=varied_values(case, names))
+        case = replace(case, values=varied_values(case, case_name(choice), names))
         if cases.setdefault(tuple(case.values.values()), case) is not case:
             raise document.error(("vary",), f"the case {quoted(case.label)} comes twice. Keep one.")
         points += len(case.algorithms) if search else case.points
@@ -121,7 +123,7 @@ def resolve(
                 f"it comes to more than the limit of {limits.POINTS:,} points. Use fewer values.",
             )
     kept = (without_idle_when_cut if intact else without_idle_keys)(
-        [*cases.values()], used, notices
+        with_labels([*cases.values()], named_keys(document)), used, notices
     )
     notices += unplanned_notices(kept)
     return Scenario(name, kept, tuple(dict.fromkeys(notices)), document)
@@ -135,12 +137,15 @@ def _case(
     except InputError as error:
         raise (document.source and slip(*document.source)) or error from None
     check_units(settings, document)
-    _check_sweep(settings, document, notices)
+    _check_repeats(settings, document)
     # Cases share a network, and what is cached for it, unless they differ in some key of it.
     key = repr(settings.model_dump(exclude=_NOT_THE_NETWORK)) + str(id(settings.topology.graph))
     if key not in networks:
         networks[key] = with_groups(build_network(settings, document, notices), settings, document)
     network = networks[key]
+    stated = tuple(settings.traffic.loads)
+    settings = with_total_loads(settings, network, document, notices)
+    _check_sweep(settings, document, notices)
     replay = None
     if settings.traffic.replay:
         settings, network, replay = with_replay(settings, network, document, notices)
@@ -155,21 +160,25 @@ def _case(
         problem = unknown("algorithm", settings.baseline, labels)
         problem += " No comparison is made in a case that lacks it."
         notices.append(str(document.error(("baseline",), problem)))
-    return Case(settings, network, algorithms, document, failures, replay)
+    return Case(settings, network, algorithms, document, failures, replay, stated)
+
+
+def _check_repeats(settings: Settings, document: Document) -> None:
+    seen = set()
+    for i, load in enumerate(settings.traffic.loads):
+        if load in seen:
+            problem = f"load {load:g} is listed twice. Keep one."
+            raise document.error(("traffic", "loads", i), problem)
+        seen.add(load)
 
 
 def _check_sweep(settings: Settings, document: Document, notices: list[str]) -> None:
     if settings.traffic.replay:
         return
-    loads, place = settings.traffic.loads, ("traffic", "loads")
+    loads = settings.traffic.loads
     if "loads" not in settings.traffic.model_fields_set:
         problem = "no loads are given, so `run` chooses them, as with `loads: auto`."
         notices.append(str(document.error(("traffic",), problem)))
-    seen = set()
-    for i, load in enumerate(loads):
-        if load in seen:
-            raise document.error((*place, i), f"load {load:g} is listed twice. Keep one.")
-        seen.add(load)
     if settings.warmup_time * max(loads, default=0) > limits.WARMUP_REQUESTS:
         raise document.error(
             ("warmup",),

@@ -1,5 +1,6 @@
 """The keys of a scenario: their types, defaults and meaning."""
 
+import os
 import re
 from collections.abc import Sized
 from typing import Annotated, Any, Literal, Self
@@ -7,7 +8,9 @@ from typing import Annotated, Any, Literal, Self
 import networkx as nx
 from pydantic import (
     BeforeValidator,
+    Discriminator,
     Field,
+    PrivateAttr,
     model_validator,
 )
 from pydantic.json_schema import SkipJsonSchema
@@ -31,9 +34,12 @@ from simpy_rwa.scenario.class_schema import (
     parse_modulations,
     unless_none,
 )
+from simpy_rwa.scenario.document import key_of, names_a_file
 from simpy_rwa.scenario.failure_schema import FailuresSpec, GroupSpec, parse_failures, parse_risks
 from simpy_rwa.scenario.parameters import checked_parameters
 from simpy_rwa.scenario.sections import (
+    AS_MAPPING,
+    AS_NAME,
     Assignment,
     Ends,
     Fibers,
@@ -53,6 +59,7 @@ from simpy_rwa.scenario.values import (
     SWITCH,
     TEXT,
     choice,
+    name_of,
     number,
     shown,
     stepped,
@@ -121,7 +128,7 @@ _SEVERAL = r"\d(\s*([-–—:;]|\.{2,3}|…|to)\s*|,?\s+|,\d+,)\d"
 
 
 def _listed_loads(value: Any) -> Any:
-    """``auto`` becomes the empty list."""
+    """``auto`` and ``file`` become the empty list."""
     if isinstance(value, dict):
         span = LoadRange.model_validate(value)
         return stepped(span.start, span.to, span.step, "loads")
@@ -132,7 +139,7 @@ def _listed_loads(value: Any) -> Any:
                 "or a range, {from: 130, to: 150, step: 10}."
             )
     if isinstance(value, str) and value.strip()[:1].isalpha():
-        choice("way to choose loads", ["auto"]).parse(value)
+        choice("way to choose loads", ["auto", "file"]).parse(value)
         return []
     if isinstance(value, Sized) and not len(value):
         raise ValueError("the list is empty. Give at least one load, or write: auto")
@@ -174,14 +181,49 @@ def _holding(value: Any) -> Any:
     return value
 
 
+class SizesFile(Section):
+    short = "file"
+    file: FileName
+    """A table with a row for each node: its name and its size."""
+    sheet: Text | None = None
+    """The workbook's sheet, by name or by number from 1."""
+
+
+def _sizes(value: Any) -> Any:
+    if isinstance(value, os.PathLike) or names_a_file(value):
+        return value
+    if hasattr(value, "items") and (sizes := dict(value.items())):
+        if len({TEXT.parse(node) for node in sizes}) < len(sizes):
+            raise ValueError("a node is given twice. Keep one size for each.")
+        return {TEXT.parse(node): size for node, size in sizes.items()}
+    if value is None:
+        return None
+    found = "no sizes" if value == {} else shown(value)
+    raise ValueError(f"found {found}. Write {{Oslo: 700, Bergen: 290}}, or the name of a file.")
+
+
+Gravity = Annotated[
+    Annotated[SizesFile, AS_NAME]
+    | Annotated[dict[str, Annotated[float, number(0, limits.NODE_SIZE)]], AS_MAPPING],
+    Discriminator(
+        lambda x: (AS_MAPPING if isinstance(x, dict) and not names_a_file(x) else AS_NAME).tag
+    ),
+]
+LOAD_UNITS = ("network", "wavelength", "channel", "pair", "node")
+
+
 class TrafficSpec(Section):
+    _in_erlangs: bool = PrivateAttr(default=False)
     loads: Annotated[
         list[Load],
         BeforeValidator(
-            _listed_loads, json_schema_input_type=list[Load] | Load | LoadRange | Literal["auto"]
+            _listed_loads,
+            json_schema_input_type=list[Load] | Load | LoadRange | Literal["auto", "file"],
         ),
     ] = Field(default_factory=list)
-    """The network's total loads, in Erlangs. The default, auto, spans blocking of 1e-4 to 5e-2."""
+    """In Erlangs. The default, auto, spans blocking of 1e-4 to 5e-2; file is the matrix's sum."""
+    per: Annotated[str, choice("unit of load", LOAD_UNITS)] | None = None
+    """What `loads` are given for: the whole network (default), or each wavelength, and so on."""
     default_weight: Weight | None = None
     """The weight of pairs that are given none: 1, or 0 with `file` or `demands`."""
     file: FileName | None = None
@@ -196,6 +238,8 @@ class TrafficSpec(Section):
     """What a matrix without names follows: the nodes' names (default), or the topology's file."""
     demands: Annotated[str, choice("source of demands", ["topology"])] | None = None
     """Use the demands in the topology's file as weights."""
+    gravity: Annotated[Gravity | None, BeforeValidator(_sizes)] = None
+    """Each node's size, or a file of node and size. A pair's weight is size × size."""
     weights: list[PairWeight] = Field(default=[])
     """A pair's share of the load is its weight over the sum of all weights."""
     gbps: Annotated[
@@ -216,7 +260,35 @@ class TrafficSpec(Section):
             raise ValueError(
                 "`gbps` and `classes` both give the classes. Remove one, or set it to null."
             )
+        if self.gravity and (self.file or self.demands):
+            raise ValueError(
+                f"`gravity` and `{'file' if self.file else 'demands'}` both give the weights. "
+                "Remove one. A file of sizes is named like this: `gravity: sizes.csv`."
+            )
         return self._just_one("file", "demands") if self.file or self.demands else self
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _noting_erlangs(cls, data: Any, validate: Any) -> Any:
+        traffic = validate(data)
+        for key, value in data.items() if isinstance(data, dict) else ():
+            if key_of(key) == "loads" and isinstance(value, str):
+                traffic._in_erlangs = name_of(value) == "file"
+        return traffic
+
+    @property
+    def in_erlangs(self) -> bool:
+        """True with `loads: file`: the weights are Erlangs, and their sum is the one load."""
+        return self._in_erlangs
+
+    @property
+    def load_unit(self) -> str:
+        return self.per or "network"
+
+    @property
+    def has_matrix(self) -> bool:
+        """True if pairs are given weights of their own."""
+        return bool(self.weights or self.file or self.demands or self.gravity)
 
     @property
     def written_classes(self) -> list[ClassSpec]:
@@ -230,7 +302,7 @@ class TrafficSpec(Section):
 
     @property
     def usual_weight(self) -> float:
-        brought = self.file or self.demands
+        brought = self.file or self.demands or self.gravity
         return (0.0 if brought else 1.0) if self.default_weight is None else self.default_weight
 
 

@@ -44,8 +44,23 @@ def shown(value: object) -> str:
     return shapes.get(type(value)) or quoted(value)
 
 
+class Labelled(str):
+    """A varied key's value as CSV files have it, with the shorter label that people are shown."""
+
+    label: str
+    covers: tuple[str, ...]  # for a case's name: the other keys that it stands for
+
+    @classmethod
+    def of(cls, text: str, label: str, covers: Iterable[str] = ()) -> "Labelled":
+        value = cls(text)
+        value.label, value.covers = label, tuple(covers)
+        return value
+
+
 def flow(value: object) -> str:
     """A value on one line, for a table. What holds just a name or a file goes by that."""
+    if isinstance(value, Labelled):
+        return value.label
     if isinstance(value, dict):
         value = {key: item for key, item in value.items() if flow(item) not in ("", "[]")}
         if "label" in value or len(value) == 1:

@@ -1,12 +1,16 @@
 """What each varied key comes to in a case, as tables and legends show it."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from simpy_rwa.scenario.case import Case, Value
+from simpy_rwa.scenario.case import Case, Value, case_label
 from simpy_rwa.scenario.class_schema import SLOT_GHZ
 from simpy_rwa.scenario.document import among_parameters, looked_up
+from simpy_rwa.scenario.labels import short_labels
 from simpy_rwa.scenario.parameters import parameter_text
-from simpy_rwa.scenario.values import flow
+from simpy_rwa.scenario.values import Labelled, flow
+from simpy_rwa.scenario.vary import NAME
 
 _LONGEST_VALUE = 80  # characters
 _UNSET: dict[str, Value] = {
@@ -14,15 +18,20 @@ _UNSET: dict[str, Value] = {
         ("failures", "risks", "reach", "modulations", "traffic.gbps", "traffic.classes"), "none"
     ),
     "guard": 0,
+    "traffic.per": "network",
+    "traffic.gravity": "none",
     "slot_ghz": SLOT_GHZ,
 }
 
 
-def varied_values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Value]:
+def varied_values(case: Case, name: str, names: dict[str, dict[str, str]]) -> dict[str, Value]:
     """``names`` has, for each varied key, the short names that its long values got so far."""
     values: dict[str, Value] = {}
     resolved = case.resolved() if names else {}
     for key, long in names.items():
+        if key == NAME:
+            values[key] = name
+            continue
         value = _UNSET.get(key) if (found := looked_up(resolved, key)) is None else found
         if key == "traffic.gbps" and isinstance(value, list):
             value = _rates(value)
@@ -34,6 +43,34 @@ def varied_values(case: Case, names: dict[str, dict[str, str]]) -> dict[str, Val
                 value = long.setdefault(value, _short_name(found, long))
         values[key] = value
     return values
+
+
+def with_labels(cases: Sequence[Case], named: Sequence[str]) -> list[Case]:
+    """The cases, with a label on each value that would read badly. A name stands for ``named``."""
+    written: dict[str, dict[str, Any]] = {}  # by key, and then by the value's text
+    for case in cases:
+        texts = {key: x for key, x in case.values.items() if isinstance(x, str) and key != NAME}
+        new = {key: x for key, x in texts.items() if x not in written.get(key, ())}
+        resolved = case.resolved() if new else {}
+        for key, text in new.items():
+            found = looked_up(resolved, key)
+            coded = isinstance(found, dict | list) and text.startswith(("[", "{", "number "))
+            written.setdefault(key, {})[text] = found if coded else text
+    labels = {key: short_labels(values) for key, values in written.items()}
+    return [replace(case, values=_labelled(case.values, labels, named)) for case in cases]
+
+
+def _labelled(
+    values: Mapping[str, Value], labels: Mapping[str, Mapping[str, str]], named: Sequence[str]
+) -> dict[str, Value]:
+    result = dict(values)
+    for key, text in values.items():
+        if isinstance(text, str) and key in labels and text and labels[key][text] != text:
+            result[key] = Labelled.of(text, labels[key][text])
+    if NAME in values:
+        name, own = str(values[NAME]), {key: result[key] for key in named if key in result}
+        result[NAME] = Labelled.of(name, name or case_label(own) or "as written", own)
+    return result
 
 
 def _rates(rates: list[Any]) -> Any:

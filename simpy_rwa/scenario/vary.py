@@ -8,10 +8,11 @@ from typing import Any
 from simpy_rwa import limits
 from simpy_rwa.errors import quoted
 from simpy_rwa.scenario.document import OTHER_NAME, Document, Place, is_null, steps_of
-from simpy_rwa.scenario.values import number, shown, stepped
+from simpy_rwa.scenario.values import TEXT, number, shown, stepped
 
 Choice = dict[str, tuple[Any, Place]]  # for some dotted keys: a value, and where it is written
 _EXAMPLE = "Write {wavelengths: [8, 16]}, or [{wavelengths: 8, fibers: 2}, {wavelengths: 16}]."
+NAME = "name"  # the key that labels a case, and changes nothing in it
 _NUMBER = number(0, 2**64)
 
 
@@ -27,6 +28,8 @@ def choices(document: Document, ignored: Collection[str] = ()) -> list[Choice]:
         for key in (key for key in own if OTHER_NAME.get(key) in seen):
             problem = f"{key} is another name for {OTHER_NAME[key]}, and both are varied. Use one."
             raise document.error(own[key][:2], problem)
+    for axis in axes:
+        _check_names(document, axis)
     axes = [_without(axis, ignored) for axis in axes]
     if (count := math.prod(map(len, axes))) > limits.POINTS:
         raise document.error(
@@ -35,12 +38,41 @@ def choices(document: Document, ignored: Collection[str] = ()) -> list[Choice]:
     return [{key: x for part in parts for key, x in part.items()} for parts in product(*axes)]
 
 
+def case_name(choice: Choice) -> str:
+    """The name that the user gave a case, or "" for none."""
+    name, _ = choice.get(NAME, (None, ()))
+    return "" if name is None else str(TEXT.parse(name))
+
+
+def named_keys(document: Document) -> list[str]:
+    """The keys that the cases' names stand for: those that are listed together with them."""
+    for axis in _all_axes(document):
+        if NAME in (keys := dict.fromkeys(key for choice in axis for key in choice)):
+            return [key for key in keys if key != NAME]
+    return []
+
+
+def _check_names(document: Document, axis: list[Choice]) -> None:
+    seen: set[str] = set()
+    for choice in (each for each in axis if NAME in each):
+        place = choice[NAME][1]
+        try:
+            name = case_name(choice)
+        except ValueError as error:
+            raise document.error(place, str(error)) from None
+        if name and name in seen:
+            raise document.error(place, f"two cases are called {quoted(name)}. Rename one.")
+        seen.add(name)
+
+
 def chosen(document: Document, choice: Choice, notices: list[str]) -> Document:
     """The scenario as if it had been written for that case alone."""
     case = document.copy()
     case.data.pop("vary", None)
     # A whole section first, so that it does not wipe out a key within it.
     for key, (value, place) in sorted(choice.items(), key=lambda item: item[0].count(".")):
+        if key == NAME:
+            continue
         before = case.data.get(key) if key == "traffic" and isinstance(value, dict) else None
         if isinstance(before, dict) and (lost := [name for name in before if name not in value]):
             problem = f"this replaces all of traffic, {lost[0]} too. To keep that, use dotted keys."
@@ -111,13 +143,16 @@ def _without(axis: list[Choice], keys: Collection[str]) -> list[Choice]:
     """An axis less some keys, and less the cases that only those told apart."""
     if not any(key in keys for choice in axis for key in choice):
         return axis
-    left = ({key: x for key, x in choice.items() if key not in keys} for choice in axis)
-    return list({repr(sorted((k, repr(x)) for k, (x, _) in c.items())): c for c in left}.values())
+    left = [{key: x for key, x in choice.items() if key not in keys} for choice in axis]
+    unnamed = [{key: x for key, x in choice.items() if key != NAME} for choice in left]
+    distinct = {repr(sorted((k, repr(x)) for k, (x, _) in c.items())): c for c in unnamed}
+    # Where cases have become one, the name of any of them would mislead.
+    return left if len(distinct) == len(axis) and any(unnamed) else list(distinct.values())
 
 
 def hold_fixed(document: Document, place: Place, notices: list[str]) -> None:
     """A key that is overridden is no longer varied, or the cases would undo the override."""
-    if place[0] == "vary":
+    if place[0] == "vary" or place == (NAME,):
         return
     fixed, all_axes = ".".join(map(str, place)), _all_axes(document)
     varied = dict.fromkeys(key for axis in all_axes for choice in axis for key in choice)

@@ -66,6 +66,8 @@ def fact_lines(scenario: Scenario) -> Iterator[str]:
         values = dict.fromkeys(flow(case.values[key]) for case in scenario.cases)
         yield f"varies      {key}: {listed(values, 8)}"
     for name, *texts in zip(_NAMES, *map(_texts, scenario.cases), strict=True):
+        if name == "loads" and len(set(texts)) > 1:  # they may be stated alike
+            texts = [text.partition(", which is")[0] for text in texts]
         yield f"{name:<12}{texts[0] if len(set(texts)) == 1 else 'differ from case to case'}"
     if _has_classes(scenario):
         first, *others = (list(_class_lines(case)) for case in scenario.cases)
@@ -96,6 +98,15 @@ _MOST_CLASSES = 8
 _NAMES = ("pairs", "channels", "algorithms", "loads", "requests")
 
 
+def _loads_text(case: Case) -> str:
+    loads = case.settings.traffic.loads
+    totals = ", ".join(map(load_text, loads))
+    if case.per == "network" or not loads:
+        return totals or "auto"
+    stated = ", ".join(load_text(case.load_per(load)) for load in loads)
+    return f"{stated} per {case.per}, which is {totals} Erlangs in all"
+
+
 def _texts(case: Case) -> list[str]:
     known, settings = _of_case(case), case.settings
     limit = "up to " if settings.precision else ""
@@ -103,6 +114,6 @@ def _texts(case: Case) -> list[str]:
         f"{known['pairs']:,}, of which {known['pairs_with_traffic']:,} have traffic",
         f"{known['channels']:,}",
         ", ".join(known["algorithms"]),
-        ", ".join(map(load_text, settings.traffic.loads)) or "auto",
+        _loads_text(case),
         f"{limit}{settings.requests:,} a point, on the {settings.engine} engine",
     ]

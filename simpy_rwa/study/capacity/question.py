@@ -78,9 +78,12 @@ def loads_of(runner: Runner, plans: Plans) -> dict[Case, list[float]]:
         searches.run()
         for case, two in ends.items():
             low, high = (searches.progress.finished.answers[target].load for target in two)
-            loads[case] = round_steps(low, high, AUTO_LOADS - 1)
-            chosen = ", ".join(f"{load:.10g}" for load in loads[case])
-            session.watcher.notice(case.named(f"loads: auto chose [{chosen}]."))
+            units = case.total_load(1)  # the steps are round as the scenario states loads
+            stated = round_steps(low / units, high / units, AUTO_LOADS - 1)
+            loads[case] = [case.total_load(load) for load in stated]
+            chosen = ", ".join(f"{load:.10g}" for load in stated)
+            per = "" if case.per == "network" else f" per {case.per}"
+            session.watcher.notice(case.named(f"loads: auto chose [{chosen}]{per}."))
     return loads
 
 

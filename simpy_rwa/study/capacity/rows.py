@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from simpy_rwa.results.finished import Finished, Target
 from simpy_rwa.results.reading import Row
-from simpy_rwa.results.rows import with_case
+from simpy_rwa.results.rows import stated_load_columns, with_case
 from simpy_rwa.study.capacity.search import Capacity
 
 Capacities = Finished[Target, Capacity]
@@ -25,4 +25,5 @@ def capacity_rows(capacities: Capacities) -> Iterator[Row]:
             "cut": ", ".join(target.cut),
         }
         last = {"bandwidth_blocking": found.bandwidth} if classed else {}
+        last |= stated_load_columns(capacities.scenario, target.case, found.load)
         yield with_case(row, target.case.values) | last
