@@ -57,7 +57,7 @@ def write_design(path, scenario, copies):
     outcome.bins.requests = 200
     target, fibers = Target(case, case.algorithms[0], 0.1), (1,) * len(case.network.spans)
     Path(path).write_text(
-        designed_scenario(scenario, target, fibers, 0.1, outcome, copies), "utf-8"
+        designed_scenario(scenario, target, fibers, 0.1, outcome, copies, False), "utf-8"
     )
 
 

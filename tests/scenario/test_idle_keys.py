@@ -97,7 +97,7 @@ def test_what_a_command_uses_or_ignores(tmp_path):
 def test_a_designed_scenario_has_no_idle_key(tmp_path, algorithm):
     made = scenario(topology="ring4", algorithms=[algorithm], planning_seconds=5, routes_per_pair=2)
     target, outcome = Target(made.case, made.algorithms[0], 0.01), simulate(point(requests=9))
-    text = designed_scenario(made.whole, target, (1, 2, 3, 4), 5, outcome, {})
+    text = designed_scenario(made.whole, target, (1, 2, 3, 4), 5, outcome, {}, False)
     (tmp_path / "d.yaml").write_text(text)
     designed = simpy_rwa.load_scenario(tmp_path / "d.yaml")
     assert not designed.notices
