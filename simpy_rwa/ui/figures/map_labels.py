@@ -55,7 +55,7 @@ class MapLabels:
         return self._axes.text(0, 0, words, ha="center", va="center", zorder=4, **look)
 
     def _half(self, text: Text) -> Points:
-        return np.array(text.get_window_extent().size) / 2 + _PAD * self._point
+        return np.asarray(np.divide(text.get_window_extent().size, 2) + _PAD * self._point)
 
     def _put(self, text: Text, places: Iterable[Points], own: Bbox | None = None) -> bool:
         half, frame = self._half(text), self._axes.bbox
