@@ -3,7 +3,8 @@
 No cut may lose more than the whole network is allowed to, so Erlang B sets its least channels. And
 the carried requests, on their fewest hops, must fit into all the channels. On slots, each
 request counts at its narrowest. The same holds without the links of a risk: for all requests if the
-design must survive it, and for the protected ones in any case. docs/tasks/dimensioning.md has the proof.
+design must survive it, and for the protected ones in any case.
+docs/evidence/designs.md has the proof.
 """
 
 import math
