@@ -1,4 +1,4 @@
-"""`make capacities`: the tables of docs/tasks/capacity.md. ARGS=--docs updates the docs."""
+"""`make capacities`: the tables of docs/evidence/policies-compared.md. ARGS=--docs updates them."""
 
 import sys
 from math import hypot
@@ -121,7 +121,7 @@ def main():
         "outside",
         "lead over the best other",
     ]
-    publish("tasks/capacity.md", "capacities", table(header, rows))
+    publish(slot_capacities.PAGE, "capacities", table(header, rows))
 
 
 if __name__ == "__main__":

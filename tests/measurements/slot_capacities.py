@@ -1,4 +1,4 @@
-"""The flexible-grid tables of docs/tasks/capacity.md. `make capacities ARGS=slots` makes only these."""
+"""`make capacities ARGS=slots`: the flexible-grid tables of docs/evidence/policies-compared.md."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ import simpy_rwa
 from tests.measurements.pages import publish, table
 
 OUT = Path("results", "capacity", "slots")
+PAGE = "evidence/policies-compared.md"
 OURS, SEED = "least-loss", 23
 # Erlangs at 1e-3 of XLRON's transformer, read by eye from its bounds_comparison_new_with_rl.png.
 TRANSFORMER = {
@@ -168,8 +169,8 @@ def shown(rows):
 def main():
     rows = [row for name in TRANSFORMER for row in shown(benchmark(name))]
     header = ["benchmark", "`least-loss`", "`ksp-ff`", "`ff-ksp`", "transformer", "lead over it"]
-    publish("tasks/capacity.md", "benchmarks", table([*header, "bandwidth blocking, ‰"], rows))
+    publish(PAGE, "benchmarks", table([*header, "bandwidth blocking, ‰"], rows))
     rows = [row for each in enumerate(UNSEEN) for row in shown(swept(*each))]
     header = ["case", "Erlangs", "`least-loss`", "the best other", "which is", "behind in"]
-    publish("tasks/capacity.md", "unseen", table(header, rows))
-    publish("tasks/capacity.md", "polska", polska())
+    publish(PAGE, "unseen", table(header, rows))
+    publish(PAGE, "polska", polska())

@@ -90,7 +90,7 @@ def test_capacity_loss_agrees_with_its_formula(policy, assignment):
 
 
 class LeastLoss:
-    """The formula of docs/tasks/capacity.md, worked out from nothing for each request."""
+    """The formula of docs/reference/policies.md, worked out from nothing for each request."""
 
     def __init__(self, a_point, classes):
         self.network, self.classes, self.table = a_point.network, classes, a_point.routes
