@@ -41,6 +41,7 @@ def follow(page, folder):
         "learn/tutorial.md",
         "tasks/your-network.md",
         "tasks/comparing.md",
+        "tasks/traffic.md",
         "tasks/long-runs.md",
         "reference/python.md",
         "tasks/replay.md",

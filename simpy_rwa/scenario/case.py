@@ -99,7 +99,7 @@ class Case:
             for stated, total in zip(self.stated_loads, self.settings.traffic.loads, strict=False):
                 if total == load:
                     return stated
-        return rounded_load(load / units)
+        return rounded_load(float(load) / units)
 
     def total_load(self, stated: float) -> float:
         """The network's Erlangs for a load as the scenario states them."""

@@ -219,6 +219,8 @@ class Document:
                 step = int(step)
             elif among_parameters(place) and step not in holder and literal(step) != step:
                 raise InputError(f"{origin}: {TEXT_KEYS.format(step)}")
+            elif among_sizes(place):  # from Python, a node's name may be a number
+                step = next((node for node in holder if str(node) == text), text)
             place = (*place, step)
             if depth < len(steps):
                 inner = holder[step] if isinstance(holder, list) else holder.get(step)

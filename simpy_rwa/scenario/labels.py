@@ -35,6 +35,8 @@ def _title(value: Mapping[str, Any]) -> str:
     for key in ("label", "name", "file", "topohub", "policy"):
         if isinstance(value.get(key), str):
             return str(value[key])
+    if "share" in value and "slots" in value:  # a class without a name
+        return counted(value["slots"], "slot")
     if "source" in value and "destination" in value:
         return f"{value['source']} to {value['destination']}"
     return "–".join(map(flow, ends)) if isinstance(ends := value.get("between"), list) else ""
@@ -51,7 +53,8 @@ def _in_words(value: Any) -> str:
         return counted(len(value["links"]), "link")
     if "at" in value:  # a scripted failure
         return f"node {value['node']}" if "node" in value else flow(value.get("risk"))
-    return _shortened([f"{key} {text}" for key, x in value.items() if (text := _in_words(x))])
+    texts = ((str(key), text) for key, x in value.items() if (text := _in_words(x)))
+    return _shortened([f"node {k} size {x}" if k.isdigit() else f"{k} {x}" for k, x in texts])
 
 
 def _shortened(items: list[str]) -> str:

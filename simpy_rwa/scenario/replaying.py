@@ -91,10 +91,12 @@ def _load(measured: float, worth: float, settings: Settings, document: Document)
     """``worth`` is how many independent requests the measurement rests on."""
     loads = settings.traffic.loads or [measured]
     if len(loads) > 1 or abs(loads[0] / measured - 1) > _OFF + 6 / math.sqrt(worth):
+        stated = settings.traffic.in_erlangs or settings.traffic.load_unit != "network"
+        total = f"this comes to {loads[0]:g} Erlangs in all, but " * (stated and len(loads) == 1)
         raise document.error(
             ("traffic", "loads"),
-            f"the replay offers {measured:g} Erlangs, and is never rescaled. Set `loads: auto`, "
-            "or give the one load that it was made for.",
+            f"{total}the replay offers {measured:g} Erlangs, and is never rescaled. "
+            "Set `loads: auto`, or give the one load that it was made for.",
         )
     if not limits.LEAST_LOAD <= loads[0] <= limits.MOST_LOAD:
         raise document.error(

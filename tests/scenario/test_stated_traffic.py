@@ -124,6 +124,23 @@ def test_a_change_can_keep_the_load(load, per, stated, change):
     assert loads(load(change | case.keeping_load(total, change), traffic=traffic)) == [[total]]
 
 
+def test_a_replay_is_checked_against_the_total(load, tmp_path):
+    requests = "".join(f"{i / 6},Oslo,Bergen,1\n" for i in range(3000))  # 6 Erlangs
+    (tmp_path / "r.csv").write_text(f"time,source,destination,holding\n{requests}")
+    traffic = {"replay": "r.csv", "per": "wavelength"}
+    assert loads(load(traffic=traffic | {"loads": [2]})) == [[6]]
+    assert load(traffic=traffic).cases[0].load_per(6) == 2
+    with pytest.raises(InputError, match="comes to 18 Erlangs in all, but the replay offers 6 "):
+        load(traffic=traffic | {"loads": [6]})
+
+
+def test_a_size_can_be_varied_where_nodes_are_numbers():
+    own = {"topology": "ring3", "traffic": {"loads": [9], "gravity": {1: 1, 2: 2, 3: 3}}}
+    made = simpy_rwa.build_scenario(**BASE | own, vary={"traffic.gravity.1": [1, 5]})
+    assert [case.network.weights.sum() for case in made.cases] == [22, 62]
+    assert [case.values["traffic.gravity.1"] for case in made.cases] == [1, 5]
+
+
 def test_each_matrix_has_its_own_load(load, tmp_path):
     for name, (a, b) in {"day": (10.1, 20.2), "night": (0.1, 0.2)}.items():
         text = f"source,destination,erlangs\nOslo,Bergen,{a}\nBergen,Oslo,{b}\nOslo,Oslo,9\n"
@@ -236,6 +253,11 @@ def test_labels_are_read_back_and_columns_keep_their_values(load, tmp_path):
         ([{"mttf": 10, "mttr": 2}, {"mttf": 99, "mttr": 2}], ["mttf 10", "mttf 99"]),
         ([[{"between": ["8", "9"], "at": t}] for t in (5, 7)], ["8–9 (at 5)", "8–9 (at 7)"]),
         ([[], ["1", "2"]], ["none", "1, 2"]),
+        ([{"1": 5, "2": 3}, {"1": 9, "2": 3}], ["node 1 size 5", "node 1 size 9"]),
+        (
+            [[{"share": 1, "slots": n} for n in (1, m)] for m in (2, 4)],
+            ["1 slot, 2 slots", "1 slot, 4 slots"],
+        ),
     ],
 )
 def test_short_labels(values, expected):
