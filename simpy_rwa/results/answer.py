@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from simpy_rwa.errors import counted, listed
 from simpy_rwa.results.folder import Folder
 
+REPORT = "report.html"  # of all the answers in a folder
+
 
 @dataclass(frozen=True)
 class Outputs:
@@ -52,7 +54,7 @@ def replace_answer(folder: Folder, outputs: Outputs, texts: Mapping[str, str]) -
             f"replaced {what} held; the old answer is now in {listed(kept)}. "
             "To keep several answers apart, give each its own --out."
         )
-    folder.remove_own([*outputs.details, *pictures(*outputs.figures)])
+    folder.remove_own([REPORT, *outputs.details, *pictures(*outputs.figures)])
     for name, text in texts.items():
         folder.write(name, text)
 

@@ -11,6 +11,7 @@ from pathlib import Path
 RECORD = rb'\{\s*"format": \d+,\s*"name": '
 ROUTES = rb'\{"format": \d+, "max_load": '
 DIFFERENCES = rb"algorithm,baseline,load,requests,"
+PAGE = rb'<!DOCTYPE html>.{0,80}<meta name="generator" content="simpy-rwa">'
 # A PNG at 200 dots an inch, an SVG with no date, or a PDF, each from matplotlib.
 PICTURE = (
     rb"\x89PNG.*Matplotlib.*pHYs\0\0\x1e\xc2|<\?xml(?!.*<dc:date>).*Matplotlib|%PDF.*Matplotlib"
@@ -75,6 +76,6 @@ def earlier_files(folder: Path, listed: set[str]) -> Iterator[str]:
     for record, files in _WRITTEN.items():
         if record not in listed and looks_like(folder / record, RECORD):
             yield record
-            for pattern, kind in files.items():
+            for pattern, kind in (files | {"report.html": PAGE}).items():
                 found = (path for path in folder.glob(pattern) if looks_like(path, kind))
                 yield from {path.relative_to(folder).as_posix() for path in found} - listed

@@ -45,9 +45,9 @@ def has_timeline(folder: Path) -> bool:
 
 
 def record_of(table: Path) -> Path:
-    return table.with_name(
-        f"{table.stem}.json" if table.stem in ("capacity", "risks") else "run.json"
-    )
+    question = "dimension" if table.stem == "fibers" else table.stem
+    own = question in ("capacity", "dimension", "risks")
+    return table.with_name(f"{question}.json" if own else "run.json")
 
 
 def typed(value: Any) -> Any:

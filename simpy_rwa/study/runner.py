@@ -1,22 +1,30 @@
 """The steps that every question takes: guard the folder, recall, run, store and write."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from simpy_rwa.errors import RwaError
 from simpy_rwa.policies.user.inputs import Inputs, named, one_version
-from simpy_rwa.results.answer import Outputs, holds_complete_answer, pictures, replace_answer
+from simpy_rwa.results.answer import (
+    REPORT,
+    Outputs,
+    holds_complete_answer,
+    pictures,
+    replace_answer,
+)
 from simpy_rwa.results.finished import Finished
 from simpy_rwa.results.folder import Folder
 from simpy_rwa.results.lock import claimed
+from simpy_rwa.results.record import record_text
 from simpy_rwa.results.store import Store, still_holds
 from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.simulation.point import Point
 from simpy_rwa.study.session import Options, Session
-from simpy_rwa.study.status import QuestionProgress, Watcher
+from simpy_rwa.study.status import QuestionProgress, Status, Watcher
 from simpy_rwa.workers.tasks import Job, Task
 
 
@@ -30,6 +38,15 @@ class Result(Protocol):
 
 F = TypeVar("F", bound=Finished[Any, Any])
 R = TypeVar("R", bound=Result)
+
+
+class Reporter(Protocol):
+    """Makes a folder's report. Whatever goes wrong in it, the answer is still written."""
+
+    def notes(self, progress: QuestionProgress[Any], status: Status) -> dict[str, Any]:
+        """What the report needs that only the running command knows. The record keeps it."""
+
+    def write(self, folder: Folder, stopped: bool) -> None: ...
 
 
 class Question(ABC, Generic[F]):
@@ -67,7 +84,10 @@ class Runner:
     session: Session
     folder: Folder
 
-    def __init__(self, out: Path, options: Options, watcher: Watcher) -> None:
+    def __init__(
+        self, out: Path, options: Options, watcher: Watcher, reporter: Reporter | None = None
+    ) -> None:
+        self._reporter = reporter
         self._out, self._options, self._watcher = out, options, watcher
         self._stores: dict[type, Store[Any]] = {}
         self._remarks: list[str] = []
@@ -80,6 +100,7 @@ class Runner:
             folder.guard([*outputs.answer, outputs.record])
             folder.guard(question.details(folder, self._options))
             folder.guard(pictures(*question.figures(folder)) if draw else ())
+            folder.guard([REPORT] if self._reporter else ())
             folder.guard_removal(outputs.details)
             self.session = Session(scenario, self._options, self._watcher)
             with self.session:
@@ -87,13 +108,15 @@ class Runner:
                     question.compute(self)
                 except BaseException:
                     with suppress(RwaError):  # the first failure is the one to report
-                        self._write(question)
+                        if self._write(question):
+                            self._report(stopped=True)
                     raise
                 self.session.enter("writing")
                 self._write(question)
                 if draw:
                     self.session.enter("drawing")
                     draw(folder)
+                self._report(stopped=False)
         assert question.progress
         return question.progress.finished
 
@@ -137,20 +160,40 @@ class Runner:
             self._stores[kind] = Store(self._out / "points", kind)
         return self._stores[kind]
 
-    def _write(self, question: Question[F]) -> None:
+    def _write(self, question: Question[F]) -> bool:
+        """Write what is finished, and say whether anything was written."""
         if not (question.progress and (finished := question.progress.finished).answers):
-            return
+            return False
         folder, outputs = self.folder, question.outputs
         if not finished.complete and holds_complete_answer(folder, outputs):
             folder.notice(
                 f"{folder.path / outputs.table} still holds the complete answer of an earlier "
                 "run, since this run did not finish."
             )
-            return
+            return False
         # Which files a user's policy reads is known only once it has run.
         folder.reading += map(Path, named(self.session.inputs, "file", "database"))
-        replace_answer(folder, outputs, question.texts(finished, folder, self._options))
+        texts = question.texts(finished, folder, self._options)
+        if self._reporter:
+            with self._only_a_notice("the report will lack the closing sentences"):
+                notes = {"report": self._reporter.notes(question.progress, self.session.status)}
+                texts[outputs.record] = record_text(json.loads(texts[outputs.record]) | notes)
+        replace_answer(folder, outputs, texts)
         question.write_details(finished, folder, self._options)
+        return True
+
+    def _report(self, stopped: bool) -> None:
+        if self._reporter:
+            with self._only_a_notice(f"{self._out / REPORT} could not be made"):
+                self._reporter.write(self.folder, stopped)
+
+    @contextmanager
+    def _only_a_notice(self, effect: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            reason = error if isinstance(error, RwaError | OSError) else repr(error)
+            self._watcher.notice(f"{effect}, but no result is lost. The reason: {reason}")
 
 
 def input_files(scenario: Scenario) -> Iterator[Path]:

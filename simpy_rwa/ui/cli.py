@@ -217,3 +217,19 @@ def plot(
     from simpy_rwa.ui import commands
 
     commands.plot(folders, x, out)
+
+
+@app.command()
+def report(
+    folders: Annotated[
+        list[Path],
+        typer.Argument(metavar="DIR...", help="Results folders; several are set side by side."),
+    ],
+    out: Annotated[
+        Path | None, _option("--out", "FILE", "Default: DIR/report.html, or comparison.html.")
+    ] = None,
+) -> None:
+    """Write a results folder's report again, or one of several folders."""
+    from simpy_rwa.ui import commands
+
+    commands.report(folders, out)

@@ -18,6 +18,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.planning.methods import METHODS
 from simpy_rwa.planning.plan import Plan, link_loads
 from simpy_rwa.planning.route_file import dump_plan
+from simpy_rwa.results.answer import REPORT
 from simpy_rwa.results.comparison import changes, read_bins
 from simpy_rwa.results.csv_file import csv_text
 from simpy_rwa.results.earlier import DIFFERENCES, PICTURE, ROUTES
@@ -46,6 +47,7 @@ from simpy_rwa.ui.dashboard.cautions import length_texts
 from simpy_rwa.ui.dashboard.changes import change_lines
 from simpy_rwa.ui.dashboard.remedies import Invocation
 from simpy_rwa.ui.facts import fact_lines, facts
+from simpy_rwa.ui.report.notes import notes_of
 from simpy_rwa.ui.terminal import note, results_console, show, tell, watching
 from simpy_rwa.ui.views import view_of
 from simpy_rwa.ui.words import clock, load_text
@@ -90,6 +92,14 @@ def _figures() -> Any:
     return importlib.import_module("simpy_rwa.ui.plotting")
 
 
+class _Reporter:
+    notes = staticmethod(notes_of)
+
+    def write(self, folder: Folder, stopped: bool) -> None:
+        # A run that is stopped must end at once, and figures take seconds to draw.
+        _figures().write_report(folder, draw=not stopped)
+
+
 def ask(
     question: Question[Any], out: Path, options: Options, run: Invocation | None = None
 ) -> None:
@@ -103,7 +113,7 @@ def ask(
     threading.Thread(target=_figures, daemon=True).start()
     try:
         with watching() as watcher:
-            runner = Runner(out, options, watcher)
+            runner = Runner(out, options, watcher, _Reporter())
             runner.answer(question, draw)
     except KeyboardInterrupt:
         again = "run again without --fresh" if options.fresh else "run again"
@@ -115,7 +125,8 @@ def ask(
             show(view_of(progress).closing(progress, status, results_console().width, run))
     assert progress
     seconds = time.monotonic() - status.started
-    show([f"Done in {clock(seconds)}: {view_of(progress).main_files} are in {out}"])
+    files = f"{REPORT}, " * (out / REPORT).is_file() + view_of(progress).main_files
+    show([f"Done in {clock(seconds)}: {files} are in {out}"])
 
 
 def run(
@@ -337,3 +348,9 @@ def plot(folders: list[Path], x: str | None, out: Path | None) -> None:
     else:
         paths = _figures().plot_folder(folders[0], x)
     show(f"Wrote {path}" for path in paths)
+
+
+def report(folders: list[Path], out: Path | None) -> None:
+    if out and out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out: {quoted(out)} is no name for a web page. End it in .html.")
+    show([f"Wrote {_figures().report(folders, out)}"])

@@ -16,7 +16,7 @@ from simpy_rwa.ui.views.view import View, first
 
 class DimensionView(View[DimensionProgress]):
     shows, outputs = DimensionProgress, DimensionQuestion.outputs
-    main_files = "fibers.csv, fibers.png and dimensioned.yaml"
+    main_files = "fibers.csv and dimensioned.yaml"
 
     def live(
         self, progress: DimensionProgress, status: Status, width: int, height: int

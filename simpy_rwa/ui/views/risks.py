@@ -17,7 +17,7 @@ from simpy_rwa.ui.words import point_name
 
 class RisksView(View[RisksProgress]):
     shows, outputs = RisksProgress, RisksQuestion.outputs
-    main_files = "risks.csv, risks.png and risk_map.png"
+    main_files = "risks.csv and risks.png"
 
     def live(self, progress: RisksProgress, status: Status, width: int, height: int) -> list[Text]:
         return live_lines(progress, width, height)

@@ -37,7 +37,10 @@ class View(ABC, Generic[P]):
     def closing(
         self, progress: P, status: Status, width: int, run: Invocation | None
     ) -> Iterable[Text | str]:
-        """What stays on the screen, if anything was finished."""
+        """What stays on the screen, if anything was finished.
+
+        The report repeats its sentences: ``ui/report/notes.py`` says how it knows them.
+        """
 
     @abstractmethod
     def draw(self, folder: Path, to: Path, x: str | None) -> list[Path]:

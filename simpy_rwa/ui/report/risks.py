@@ -1,0 +1,79 @@
+"""The answer of ``risks``."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import ClassVar
+
+from simpy_rwa.results.reading import Row
+from simpy_rwa.ui.report.answers import Answer, filled, name_of, share_in_words
+from simpy_rwa.ui.report.tables import (
+    BLOCKING,
+    CAUTION,
+    MOST_ROWS,
+    POINT,
+    Column,
+    Table,
+    number,
+    percent,
+    text_of,
+)
+from simpy_rwa.ui.views.risks import RisksView
+
+_LEAST_OF_EACH, _MOST_OF_EACH, _MOST_WORDED = 3, 25, 3
+_HARM = (
+    Column("Risk", "risk"),
+    BLOCKING,
+    Column("Hit", "hit", percent, "hit", "The share of lightpaths in progress that it strikes."),
+    Column("Lost", "lost", percent, "lost", "The share that it strikes and no recovery saves."),
+)
+_CUT_OFF = Column(
+    "Cut off",
+    "cut_off",
+    percent,
+    meaning="The share of traffic that has no path at all. The other columns leave it out.",
+)
+
+
+class RisksAnswer(Answer):
+    view, command = RisksView(), "risks"
+    captions: ClassVar = {
+        "risks": "Blocking while one risk is down, worst first.",
+        "risk_map": "The network, with the blocking that follows a cut of each link.",
+    }
+
+    @property
+    def _rankings(self) -> list[list[Row]]:
+        points = groupby(self.rows, lambda row: (row["case"], row["algorithm"], row["load"]))
+        return [list(rows) for _, rows in points]
+
+    def question(self) -> str:
+        return "Which single failure does the most harm?"
+
+    def headlines(self) -> Iterator[str]:
+        """Of many rankings, only the one with the highest blocking is put in words."""
+        worst = [x for ranking in self._rankings for x in filled(ranking[::-1], "blocking")[-1:]]
+        if len(worst) > _MOST_WORDED:
+            yield f"Of {len(self._rankings):,} rankings, this one has the highest blocking."
+            worst = filled(worst, "blocking")[-1:]
+        for row in worst:
+            text = f"{name_of(row, True)} blocks {share_in_words(row, 'intact', 'intact')} "
+            text += "of requests with nothing down"
+            if number(row, "blocking") and not BLOCKING.cell(row).text.startswith("<"):
+                text += f", and {share_in_words(row)} with {text_of(row, 'risk')} down"
+                text += ", which is the most that was measured"
+            yield f"The network with {text}."
+
+    def tables(self) -> Iterator[Table]:
+        rankings = self._rankings
+        each = min(max(_LEAST_OF_EACH, MOST_ROWS // len(rankings)), _MOST_OF_EACH)
+        rows = [row for ranking in rankings for row in ranking[:each]][:MOST_ROWS]
+        cut_off = [_CUT_OFF] * any(number(row, "cut_off") for row in rows)
+        chosen = f"the worst {each} of each ranking"
+        chosen += f", for the first {MOST_ROWS // each} rankings" * (
+            each * len(rankings) > MOST_ROWS
+        )
+        columns = (*POINT, *_HARM, *cut_off, CAUTION)
+        yield Table("Risks, worst first", self.outputs.table, columns, rows, len(self.rows), chosen)
+
+    def flags(self) -> list[str]:
+        return ["--nodes"] * bool(self.record.get("nodes"))

@@ -1,0 +1,87 @@
+"""Scenarios as the report shows them: one in full, and what differs between several."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from simpy_rwa.scenario.values import flow
+from simpy_rwa.ui.report.answers import Answer
+
+_MOST_LINES, _LONGEST_VALUE, _MOST_KEYS = 120, 200, 40
+
+
+class _Plain(yaml.SafeDumper):
+    """A scenario's numbers are read from text, so they need no quotes to stay as they were."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
+def _text(dumper: _Plain, text: str) -> yaml.ScalarNode:
+    tag = dumper.resolve(yaml.ScalarNode, text, (True, False))
+    bare = tag.endswith((":int", ":float")) or text in ("true", "false")
+    return dumper.represent_scalar(tag if bare else "tag:yaml.org,2002:str", text)
+
+
+_Plain.add_representer(str, _text)
+
+
+def scenario_text(answer: Answer) -> tuple[str, bool]:
+    """The scenario as YAML, and whether that is all of it."""
+    style: Any = {"sort_keys": False, "allow_unicode": True, "width": 88}
+    lines: list[str] = []
+    whole = True
+    for key, value in answer.scenario.items():
+        flowing = None if isinstance(value, dict | list) else False
+        shown = _head(value)
+        own = yaml.dump({key: shown}, Dumper=_Plain, default_flow_style=flowing, **style)
+        own_lines = own.splitlines()
+        if shown != value or len(own_lines) > _MOST_LINES:
+            own_lines, whole = [*own_lines[:10], f"  # ... {answer.outputs.record} has all"], False
+        lines += own_lines
+    return "\n".join(lines), whole
+
+
+def _head(value: Any) -> Any:
+    """The value with only the start of each long list, since YAML is slow to write."""
+    if isinstance(value, dict):
+        return {key: _head(x) for key, x in list(value.items())[: 5 * _MOST_LINES]}
+    return [_head(x) for x in value[:_MOST_LINES]] if isinstance(value, list) else value
+
+
+def differences(answers: list[Answer]) -> list[tuple[str, list[str]]]:
+    """Each key in which the scenarios differ, with each one's value. Input files count too."""
+    settings = [dict(_flat(each.scenario)) for each in answers]
+    found = []
+    for key in dict.fromkeys(key for each in settings for key in each):
+        values = [each.get(key) for each in settings]
+        texts = ["not set" if value is None else _cut(flow(value)) for value in values]
+        if len(set(map(flow, values))) > 1:
+            found.append((key, texts))
+    copies = [_contents(each) for each in answers]
+    for name in copies[0]:
+        kinds = list(dict.fromkeys(each.get(name) for each in copies))
+        if len(kinds) > 1 and None not in kinds:
+            found.append((name, [f"version {kinds.index(x[name]) + 1}" for x in copies]))
+    if len(found) > _MOST_KEYS:
+        found[_MOST_KEYS:] = [(f"{len(found) - _MOST_KEYS:,} more keys", [""] * len(answers))]
+    return found
+
+
+def _contents(answer: Answer) -> dict[str, str]:
+    """The place of each input's copy, which is named after its content."""
+    inputs = answer.record.get("inputs", {})
+    return {name: x for name, x in inputs.items() if not name.startswith(("plan:", "directory:"))}
+
+
+def _flat(settings: dict[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if isinstance(value, dict) and value:
+            yield from _flat(value, f"{above}{key}.")
+        elif (above, key) != ("", "description"):
+            yield f"{above}{key}", value
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"

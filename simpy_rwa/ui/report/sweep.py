@@ -1,0 +1,128 @@
+"""The answer of ``run``."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from simpy_rwa.errors import counted
+from simpy_rwa.results.reading import Row
+from simpy_rwa.simulation.findings import MINUTES_A_YEAR
+from simpy_rwa.ui.report.answers import Answer, filled, in_words, name_of
+from simpy_rwa.ui.report.tables import (
+    BANDWIDTH,
+    BLOCKING,
+    CAUTION,
+    POINT,
+    Column,
+    Table,
+    number,
+    percent,
+    rounded,
+    whole,
+)
+from simpy_rwa.ui.views.sweep import SweepView
+from simpy_rwa.ui.words import load_text, scientific
+
+
+def _minutes(share: float) -> str:
+    return rounded(share * MINUTES_A_YEAR)
+
+
+_REQUESTS = Column("Requests", "requests", whole)
+_USED = Column("Utilisation", "utilisation", percent, meaning="The mean share of channels in use.")
+_DROPPING = Column(
+    "Dropping", "dropping", scientific, "dropping", "The share of lightpaths that failures end."
+)
+_DOWN = Column(
+    "Unavailability",
+    "unavailability",
+    scientific,
+    "unavailability",
+    "The time that lightpaths are down, over the time that they are held.",
+)
+_MINUTES = Column("Minutes down a year", "unavailability", _minutes, "unavailability")
+_SPARE = Column("Spare", "spare", percent, meaning="The share of channels held for backups.")
+_CHANGE = (
+    Column("Baseline", "baseline"),
+    Column(
+        "Change in blocking",
+        "difference",
+        scientific,
+        "ci",
+        "The algorithm's blocking less the baseline's, on the same requests. Below 0 is better.",
+    ),
+    Column("Verdict", "verdict"),
+)
+
+
+class SweepAnswer(Answer):
+    view, command, overlaid = SweepView(), "run", True
+    captions: ClassVar = {
+        "blocking": "The share of requests that are blocked. Lower is better.",
+        "availability": "How much of the time lightpaths are down. Lower is better.",
+        "timeline": "Blocking in the course of the run.",
+        "ratios": "Blocking as a multiple of the baseline's. Below 1 is better than the baseline.",
+        "bandwidth": "Blocking with each request weighed by its size.",
+        "classes": "The blocking of each class of requests.",
+        "hops": "Blocking by the number of links between a request's two ends.",
+        "utilisation": "The network, with the share of each link's channels that is in use.",
+        "spectrum": "Which channels of each link were busy when the run ended.",
+    }
+
+    @property
+    def _waiting(self) -> list[Row]:
+        return filled(self.rows, "unavailability")
+
+    @property
+    def _dropping(self) -> list[Row]:
+        """Rows in which failures were seen, and lightpaths do not wait for the repair."""
+        failing = (x for x in self.rows if number(x, "failures_seen"))
+        return filled([x for x in failing if not x.get("unavailability")], "dropping")
+
+    def question(self) -> str:
+        least, *_, most = sorted([float(row["load"]) for row in self.rows] * 2)
+        loads = " to ".join(dict.fromkeys(map(load_text, (least, most))))
+        text = f"How many requests are blocked at {loads} Erlangs"
+        if cases := len({str(row["case"]) for row in self.rows}) - 1:
+            text += f" in each of {counted(cases + 1, 'case')}"
+        if self._waiting:
+            return f"{text}, and how long are lightpaths down?"
+        return text + ", and how many lightpaths do failures drop" * bool(self._dropping) + "?"
+
+    def headlines(self) -> Iterator[str]:
+        if rows := self._waiting:
+            yield _extremes(rows, _MINUTES, "the time that a lightpath is down", " minutes a year")
+        yield _extremes(self.rows, Column("", "blocking", percent, "ci"), "blocking")
+        if rows := self._dropping:
+            dropped = Column("", "dropping", percent, "dropping")
+            yield _extremes(rows, dropped, "the share of lightpaths dropped")
+
+    def tables(self) -> Iterator[Table]:
+        yield self.table("Blocking", (*POINT, BLOCKING, BANDWIDTH, _USED, _REQUESTS, CAUTION))
+        harm = [_DROPPING] * bool(self._dropping) + [_DOWN, _MINUTES] * bool(self._waiting)
+        if harm:
+            seen = Column("Failures", "failures_seen", whole)
+            yield self.table("What failures cost", (*POINT, *harm, _SPARE, seen, CAUTION))
+        yield self.table("Change from the baseline", (*POINT, *_CHANGE), "differences.csv")
+        if "classes" in self.record:
+            columns = (*POINT, Column("Class", "class"), BLOCKING, *harm, _REQUESTS)
+            yield self.table("By class", columns, "classes.csv")
+
+
+def _extremes(rows: list[Row], column: Column, what: str, unit: str = "") -> str:
+    """The range of a figure at the highest load, or over all points if cases differ in that."""
+    loads = {float(row["load"]) for row in rows}
+    top = [row for row in rows if float(row["load"]) == max(loads)]
+    shared = {str(row["case"]) for row in top} == {str(row["case"]) for row in rows}
+    start = f"At {load_text(max(loads))} Erlangs" + ", the highest load" * (len(loads) > 1)
+    start = start if shared else "Over all points"
+    order = filled(top if shared else rows, column.key)
+    (least, first), (most, last) = (
+        (in_words(column, row), name_of(row, not shared)) for row in (order[0], order[-1])
+    )
+    if len(order) == 1:
+        interval = column.cell(order[0]).interval
+        within = f" (95% interval: {interval})" * bool(interval)
+        return f"{start}, {what} is {least}{unit} for {first}{within}."
+    if all(in_words(column, row) == least for row in order):
+        return f"{start}, {what} is {least}{unit} in every run."
+    return f"{start}, {what} ranges from {least}{unit} for {first} to {most} for {last}."

@@ -1,0 +1,73 @@
+"""A report, read as a browser would read it."""
+
+import base64
+import re
+from html.parser import HTMLParser
+
+import pytest
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.source = path.read_text(encoding="utf-8")
+        self.tags, self.texts, self.tables, self._open = [], {}, [], []
+        self.feed(self.source)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, attrs := dict(attrs)))
+        if tag not in ("meta", "link", "img"):
+            self._open.append((tag, attrs.get("id") or attrs.get("class")))
+        if tag == "table":
+            self.tables.append((attrs.get("data-file"), []))
+        elif tag == "tr":
+            self.tables[-1][1].append([])
+        elif tag in ("td", "th"):
+            self.tables[-1][1][-1].append("")
+
+    def handle_endtag(self, tag):
+        assert self._open.pop()[0] == tag
+
+    def handle_data(self, data):
+        for name in {name for each in self._open for name in each}:
+            self.texts[name] = self.texts.get(name, "") + data
+        if {"td", "th"} & {tag for tag, _ in self._open}:
+            self.tables[-1][1][-1][-1] += data
+
+    def text(self, name="body"):
+        """Of the elements with that tag, id or class."""
+        return " ".join(self.texts.get(name, "").split())
+
+    def rows(self, file, place=0):
+        heads, *rows = [rows for name, rows in self.tables if name == file][place]
+        return [dict(zip(heads, row, strict=True)) for row in rows]
+
+    @property
+    def pictures(self):
+        sources = (attrs["src"] for tag, attrs in self.tags if tag == "img")
+        return [base64.b64decode(source.partition(",")[2]) for source in sources]
+
+
+def agrees(cell, row, key, interval="", scale=1):
+    """Assert that a cell has a row's figure and interval, to the digits that it shows."""
+    keys = [key, *(f"{interval}_{end}" for end in ("low", "high") if interval)]
+    shown = re.findall(r"-?[\d,.]+(?:e-?\d+)?%?", cell)
+    if cell.startswith("<"):
+        assert float(row[key]) == 0 or "few" in row["caution"]
+        keys = keys[-1:]
+    elif interval and row[keys[1]] == row[keys[2]]:
+        keys = keys[:1]
+    for text, name in zip(shown, keys, strict=True):
+        value = float(text.replace(",", "").rstrip("%")) / (100 if "%" in text else 1)
+        assert value == pytest.approx(scale * float(row[name]), rel=0.0051), (cell, name)
+
+
+def is_self_contained(page):
+    """Assert that a page can neither run a script nor ask for another file."""
+    assert not {"script", "iframe", "object", "embed", "form", "a", "svg"} & {*dict(page.tags)}
+    for _, attrs in page.tags:
+        assert not any(name.startswith("on") for name in attrs)
+        assert all(attrs[x].startswith("data:") for x in ("src", "href") if x in attrs)
+    assert not re.search(r"url\(|@import|https?:", page.source)
+    for picture in page.pictures:
+        assert not re.search(rb'<script|href="(?!#|data:)|url\((?!#)|@import', picture)

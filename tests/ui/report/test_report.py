@@ -1,0 +1,190 @@
+"""What the report of each command says, against the CSV files and the terminal."""
+
+import shlex
+import shutil
+
+import pytest
+
+from simpy_rwa.ui.dashboard import cautions
+from simpy_rwa.ui.report.tables import CAUTIONS, MOST_ROWS
+from tests.helpers import ROOT, cli, rows, write_scenario
+from tests.ui.report.pages import Page, agrees, is_self_contained
+
+RING = {"topology": "ring5", "engine": "compiled", "algorithms": ["alternate", "llr"]}
+RING |= {"traffic": {"loads": [20, 30]}}
+SCRIPT = "<script>alert(1)</script>"
+
+
+def report(folder, command, *flags, **settings):
+    """The page, and what the terminal showed."""
+    name = write_scenario(folder, **RING | settings)
+    done = cli(folder, command, name, *flags, "--out", "o", draw=True)
+    assert "report.html" in done.stdout.splitlines()[-1], done.stderr
+    is_self_contained(page := Page(folder / "o/report.html"))
+    assert str(folder) not in page.source
+    return page, done.stdout
+
+
+def beside(page, folder, file, place=0):
+    return zip(page.rows(file, place), rows(folder / "o" / file), strict=True)
+
+
+def repeats(page, printed, *words):
+    """Assert that the terminal's line with each of the words is on the page."""
+    for word in words:
+        line = next(x for x in printed.splitlines() if word in x)
+        assert line.replace("`", "") in page.text("answers")
+
+
+def reproduces(page, folder, file):
+    (command,) = (x for x in page.texts["again"].splitlines() if "simpy-rwa " in x and "--out" in x)
+    cli(folder / "o", *shlex.split(command)[1:])
+    assert rows(folder / "o/again" / file) == rows(folder / "o" / file)
+
+
+def test_run(tmp_path):
+    page, printed = report(tmp_path, "run", baseline="llr sp")
+    for shown, row in beside(page, tmp_path, "results.csv"):
+        assert shown["Algorithm"] == row["algorithm"]
+        agrees(shown["Erlangs"], row, "load")
+        agrees(shown["Blocking"], row, "blocking", "ci")
+        agrees(shown["Utilisation"], row, "utilisation")
+    for shown, row in beside(page, tmp_path, "differences.csv"):
+        agrees(shown["Change in blocking"], row, "difference", "ci")
+        assert shown["Verdict"] == row["verdict"]
+    highest = [x for x in rows(tmp_path / "o/results.csv") if float(x["load"]) == 30]
+    for row in highest:
+        assert f"{100 * float(row['blocking']):#.3g}% for {row['algorithm']}" in page.text("answer")
+    repeats(
+        page, printed, "alternate sp and llr sp" if "(a tie)" in printed else "Least", "Fullest"
+    )
+    assert page.pictures[0] == (tmp_path / "o/blocking.svg").read_bytes()
+    assert len(page.pictures) == len(list(tmp_path.glob("o/*.svg")))
+    reproduces(page, tmp_path, "results.csv")
+
+    (tmp_path / "shown.yaml").write_text(page.texts["pre"].rpartition("simpy-rwa")[0])
+    cli(tmp_path, "run", "shown.yaml", "--out", "shown")
+    assert rows(tmp_path / "shown/results.csv") == rows(tmp_path / "o/results.csv")
+
+    (tmp_path / "o/report.html").unlink()
+    cli(tmp_path, "report", "o", draw=True)
+    assert Page(tmp_path / "o/report.html").source == page.source
+
+
+def test_capacity(tmp_path):
+    page, printed = report(tmp_path, "capacity", "--blocking", 0.05)
+    for shown, row in beside(page, tmp_path, "capacity.csv"):
+        agrees(shown["Erlangs"], row, "load", "ci")
+        agrees(shown["Bound"], row, "bound")
+    best = max(rows(tmp_path / "o/capacity.csv"), key=lambda row: float(row["load"]))
+    assert f"{float(best['load']):.2f} Erlangs, for {best['algorithm']}" in page.text("answer")
+    assert "5% of requests" in page.text("question")
+    repeats(page, printed, "No policy can")
+    reproduces(page, tmp_path, "capacity.csv")
+
+
+@pytest.mark.parametrize("flags", [(), pytest.param(("--survive",), marks=pytest.mark.long)])
+def test_dimension(tmp_path, flags):
+    flags += ("--load", 20, "--blocking", 0.05)
+    page, printed = report(tmp_path, "dimension", *flags, algorithms=["llr"])
+    for shown, row in beside(page, tmp_path, "dimension.csv"):
+        agrees(shown["Cost"], row, "cost")
+        agrees(shown["Blocking"], row, "blocking", "ci")
+        assert f"has {float(row['cost']):.0f} fibers" in page.text("answer")
+        if "--survive" in flags:
+            agrees(shown["Blocking with it down"], row, "risk_blocking", "risk_blocking")
+    for shown, row in beside(page, tmp_path, "fibers.csv"):
+        assert [shown[x] for x in ("From", "To", "Fibers")] == [
+            row[x] for x in ("source", "destination", "fibers")
+        ]
+    repeats(page, printed, "No design")
+    reproduces(page, tmp_path, "fibers.csv")
+
+
+def test_risks(tmp_path):
+    page, printed = report(tmp_path, "risks", "--load", 20, "--nodes", algorithms=["llr"])
+    for shown, row in beside(page, tmp_path, "risks.csv"):
+        assert shown["Risk"] == row["risk"]
+        agrees(shown["Blocking"], row, "blocking", "ci")
+        agrees(shown["Hit"], row, "hit", "hit")
+    worst = max(rows(tmp_path / "o/risks.csv"), key=lambda row: float(row["blocking"]))
+    assert f"{100 * float(worst['blocking']):#.3g}% with {worst['risk']}" in page.text("answer")
+    repeats(page, printed, "highest")
+    reproduces(page, tmp_path, "risks.csv")
+
+
+def test_a_users_text_stays_text(tmp_path):
+    (tmp_path / "net.csv").write_text(f"source,destination\n{SCRIPT},b\nb,c\nc,{SCRIPT}\n")
+    page, _ = report(
+        tmp_path,
+        "run",
+        description=f"</title>{SCRIPT} {{{{ 7 * 7 }}}}",
+        topology={"file": str(tmp_path / "net.csv")},
+        algorithms=[{"policy": "llr", "label": f'"><img src=x onerror=1>{SCRIPT}'}],
+        traffic={"loads": [20], "classes": [{"name": SCRIPT}, {"name": "wide", "slots": 2}]},
+        vary={"traffic.classes.1.name": [f"{SCRIPT}1", f"{SCRIPT}2"]},
+    )
+    assert "<script" not in page.source
+    assert f"</title>{SCRIPT} {{{{ 7 * 7 }}}}" in page.text("h1")
+    assert f"{SCRIPT}–b" in page.text("network")
+    assert "file: net.csv" in page.text("scenario")
+    for shown, row in beside(page, tmp_path, "classes.csv"):
+        assert (shown["Class"], shown["Algorithm"]) == (row["class"], row["algorithm"])
+        assert SCRIPT in shown["Case"]
+        agrees(shown["Blocking"], row, "blocking", "ci")
+
+
+def test_availability(tmp_path):
+    waiting = {"failures": {"mttf": 200, "mttr": 2}, "outage": "wait", "requests": 100_000}
+    page, _ = report(tmp_path, "run", traffic={"loads": [20]}, **waiting)
+    for shown, row in beside(page, tmp_path, "results.csv", 1):
+        agrees(shown["Unavailability"], row, "unavailability", "unavailability")
+        agrees(shown["Minutes down a year"], row, "unavailability", "unavailability", 525_600)
+
+
+def test_a_long_table_is_cut_short_and_its_cautions_are_explained(tmp_path):
+    loads = {"from": 1, "to": 70, "step": 1}
+    page, _ = report(tmp_path, "run", traffic={"loads": loads}, algorithms=["llr"], requests=1000)
+    shown, every = page.rows("results.csv"), rows(tmp_path / "o/results.csv")
+    assert len(shown) == MOST_ROWS
+    assert f"{MOST_ROWS} of 70 rows" in page.text("tables")
+    by_load = {float(row["load"]): row for row in every}
+    for each in shown:
+        agrees(each["Blocking"], by_load[float(each["Erlangs"])], "blocking", "ci")
+    assert shown[0]["Blocking"].startswith("< ")
+    assert all(CAUTIONS[name][1] in page.text("tables") for name in ("few", "short"))
+
+
+def test_every_caution_has_its_explanation():
+    assert set(cautions._CAUTIONS) <= set(CAUTIONS)
+
+
+def test_folders_side_by_side(tmp_path):
+    name = write_scenario(tmp_path, **RING)
+    for out, fibers in (("two", 2), ("three", 3)):
+        cli(tmp_path, "run", name, "--set", f"fibers={fibers}", "--out", out)
+    cli(tmp_path, "report", tmp_path / "two", "three", draw=True)
+    is_self_contained(page := Page(tmp_path / "comparison.html"))
+    assert str(tmp_path) not in page.source
+    assert page.rows(None) == [{"Setting": "fibers", "two": "2", "three": "3"}]
+    both = [(out, row) for out in ("two", "three") for row in rows(tmp_path / out / "results.csv")]
+    for shown, (out, row) in zip(page.rows("results.csv"), both, strict=True):
+        assert shown["Folder"] == out
+        agrees(shown["Blocking"], row, "blocking", "ci")
+    assert len(page.pictures) == 1
+
+
+@pytest.mark.parametrize("sample", ["1/run", "2/run", "2/extended", "2/classes"])
+def test_the_folder_of_an_earlier_release(tmp_path, sample):
+    shutil.copytree(ROOT / "tests/formats" / sample, tmp_path / "o")
+    before = set(tmp_path.rglob("*"))
+    cli(tmp_path, "report", "o", draw=True)
+    assert {x.name for x in set(tmp_path.rglob("*")) - before} == {
+        "report.html",
+        ".simpy-rwa-files",
+    }
+    is_self_contained(page := Page(tmp_path / "o/report.html"))
+    assert page.pictures
+    assert not page.text("warning")
+    for shown, row in beside(page, tmp_path, "results.csv"):
+        agrees(shown["Blocking"], row, "blocking", "ci")
