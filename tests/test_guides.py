@@ -41,6 +41,7 @@ def follow(page, folder):
         "learn/tutorial.md",
         "tasks/your-network.md",
         "tasks/comparing.md",
+        "tasks/figures.md",
         "tasks/traffic.md",
         "tasks/long-runs.md",
         "reference/python.md",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from simpy_rwa.errors import InputError, unknown
-from simpy_rwa.scenario.case import short_name
+from simpy_rwa.scenario.case import short_name, telling
 from simpy_rwa.scenario.values import flow
 
 Place = dict[str, Any]  # of one result: its algorithm, its load, and each varied key's value
@@ -113,12 +113,14 @@ def arrange(places: list[Place], x: str | None = None, unit: str = "Erlangs") ->
     curves: list[Dimension] = []
     for each in others:
         # Curves over other loads, or at another load, are hard to read beside each other.
-        apart = "load" in each.keys or (x == "load" and not _lines_up(places, each))
+        apart = "load" in each.keys or not _lines_up(places, each)
         count = _count(places, [key for d in (*curves, each) for key in d.keys])
         fits = count <= _MOST_CURVES and not (apart and curves) and RANK not in each.keys
         if "algorithm" in each.keys or fits:
             curves.append(each)
-    fixed = _dimension(places, [key for key in keys if key not in moving and key != x])
+    still = [key for key in keys if key not in moving and key != x]
+    told = telling({key: places[0][key] for key in still})
+    fixed = _dimension(places, [key for key in still if key in (*told, "algorithm", "load")])
     panels = [each for each in others if each not in curves]
     return Arrangement(along, curves, panels, replace(fixed, unit=unit))
 
@@ -157,7 +159,7 @@ def _default_x(places: list[Place], dimensions: list[Dimension]) -> str:
     usable.sort(key=lambda each: (each.keys == ("seed",), not each.is_numeric))
     if not usable and loads == 1 and "class" in places[0]:
         return "class"
-    return usable[0].keys[0] if usable else "load" if loads else "algorithm"
+    return usable[0].keys[0] if usable else "load" if loads > 1 else "algorithm"
 
 
 def _lines_up(places: list[Place], dimension: Dimension) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
+from rich.cells import cell_len
 
 from simpy_rwa.ui.figures import marks
 from simpy_rwa.ui.figures.marks import Mark
@@ -17,8 +18,13 @@ _FOR_TEXT = 0.25  # of the axis, kept for the figures at the bars' ends
 
 
 def height(rows: int, series: int) -> float:
-    """The inches that a panel takes."""
+    """The inches that a panel takes, from top to bottom."""
     return 1 + max(1.5, min(rows, _most_rows(series)) * (0.07 + 0.16 * series))
+
+
+def width(names: Sequence[str]) -> float:
+    """The inches that a panel takes, with these names beside it."""
+    return 4 + 0.07 * min(_LONGEST_NAME, max(map(cell_len, names)))
 
 
 def _most_rows(series: int) -> int:
@@ -84,9 +90,12 @@ def _rows(axes: Axes, series: Mapping[str, Sequence[Mark]]) -> dict[float, int]:
 
 def _draw_bar(axes: Axes, mark: Mark, at: float, step: float, left: float, look: Any) -> None:
     """Its figure is written at its end, so that one too short to see is still there."""
-    text = f"{mark.y:.4g}" if mark.y >= 0.1 else marks.power(mark.y) if mark.y else "0"
+    figure = mark.high if mark.is_limit else mark.y
+    text = f"{figure:,.0f}" if figure >= 100 else f"{figure:.3g}"
+    if figure and (figure < 1e-3 or left):  # a logarithmic axis starts above 0
+        text = marks.power(figure)
     if mark.is_limit:
-        text = f"< {marks.power(mark.high)}"
+        text = f"< {text}"
         axes.barh(at, mark.high - left, 0.8 * step, left, fc="none", ec=look["fc"], linestyle=":")
     elif mark.y:
         axes.barh(at, mark.y - left, 0.9 * step, left, **look)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from simpy_rwa.errors import listed
+from simpy_rwa.errors import counted
 from simpy_rwa.ui.figures import bars, marks, ticks
 from simpy_rwa.ui.figures.arrangement import (
     CLASS_AXES,
@@ -26,6 +26,7 @@ from simpy_rwa.ui.figures.canvas import caption, figure, legend
 from simpy_rwa.ui.figures.text import wrapped
 
 _MOST_PANELS, _MOST_PANELS_OF_BARS = 20, 6
+_LONGEST_CUT = 50  # characters of the legend that its links' names may take
 _WIDE, _NARROW = 48, 30  # characters along the x axis of a lone panel, and of one of several
 
 
@@ -95,7 +96,8 @@ def save(
         tallest = max(
             bars.height(len(plan.x.values), len(_curves(plan, x))) for x in panels.values()
         )
-        size = 2 + 6 * columns, 1 + tallest * lines
+        across = bars.width([plan.x.tick(value) for value in plan.x.values])
+        size = 2 + across * columns, 1 + tallest * lines
     with figure(paths, size) as canvas:
         entries: dict[str, Any] = {}
         for i, ((name, side), values) in enumerate(list(panels.items())[:count]):
@@ -107,7 +109,8 @@ def save(
             axes.set_title(wrapped(name, 36 if count > 1 else 70), fontsize=9)
             if i % columns and not beside:
                 axes.set_ylabel("")
-        legend(canvas, entries)
+        last = (marks.LIMIT, marks.ZERO, "cut bound")
+        legend(canvas, dict(sorted(entries.items(), key=lambda entry: entry[0].startswith(last))))
         caption(canvas, title, details)
 
 
@@ -259,6 +262,8 @@ def _bound(chart: Chart, plan: Arrangement, values: list[Value]) -> tuple[str, d
     if not points or len(dict(points)) < len(points):
         return "", {}
     cuts = list(dict.fromkeys(bound.cut for bound in own if bound.cut))
-    name = f" (links {listed(cuts[0].split(', '), 6)})" if len(cuts) == 1 else ""
+    name = f" (links {cuts[0]})" if cuts else ""
+    if len(name) > _LONGEST_CUT:
+        name = f" ({counted(len(cuts[0].split(', ')), 'link')}, named in the tables)"
     name = f" ({len(cuts)} cuts, named in the tables)" if len(cuts) > 1 else name
     return f"cut bound{name}", dict(points)

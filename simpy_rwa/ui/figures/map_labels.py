@@ -13,8 +13,8 @@ from simpy_rwa.ui.figures.text import shortened
 
 Points = NDArray[np.float64]
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
-_SHARES = (0.84, 0.7, 1, 0.55, 0.4)  # of the way from a link's start to its middle
-_SHORT, _LONGEST = 3, 24  # characters of a name that can stand on its node, and of any
+_SHARES = (0.84, 0.7, 1, 0.92, 0.62, 0.55, 0.4)  # of the way from a link's start to its middle
+_LONGEST = 24  # characters of a name
 _DOT, _PAD = 2.0, 1.6  # points: a node's radius, and the space around a text
 
 
@@ -30,14 +30,14 @@ class MapLabels:
         dot = _DOT * self._point
         self._taken = [Bbox([at - dot, at + dot]) for at in self._nodes]
 
-    def name(self, node: int, name: str) -> bool:
-        """On its node if it is short, or else beside it. False if there is no room."""
+    def name(self, node: int, name: str, on_node: bool) -> bool:
+        """On its node if that is asked for, or else beside it. False if there is no room."""
         box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": "0.4", "linewidth": 0.5}
         text, at = (
             self._text(shortened(name, _LONGEST), size=self._size, bbox=box),
             self._nodes[node],
         )
-        if len(name) <= _SHORT and self._put(text, [at], self._taken[node]):
+        if on_node and self._put(text, [at], self._taken[node]):
             return True
         text.set_bbox({"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8})
         reach = self._half(text) + (_DOT + 0.1) * self._point
@@ -48,8 +48,11 @@ class MapLabels:
         box = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none"}
         text = self._text(number, size=self._size + 0.5, color="#B2182B", weight="bold", bbox=box)
         start, middle, *end = self._axes.transData.transform(line)
-        places = (x + share * (middle - x) for share in _SHARES for x in (start, *end))
-        return self._put(text, places) or _removed(text)
+        places = [x + share * (middle - x) for share in _SHARES for x in (start, *end)]
+        along = (middle - start) / (np.linalg.norm(middle - start) or 1)
+        aside = along[::-1] * [-1, 1] * self._half(text)  # it then touches a link too short for it
+        beside = [at + side * aside for at in (middle, *places) for side in (1, -1)]
+        return self._put(text, places + beside) or _removed(text)
 
     def _text(self, words: str, **look: Any) -> Text:
         return self._axes.text(0, 0, words, ha="center", va="center", zorder=4, **look)

@@ -11,6 +11,7 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from simpy_rwa.errors import counted
@@ -18,6 +19,7 @@ from simpy_rwa.ui.figures.canvas import caption, figure
 from simpy_rwa.ui.figures.map_labels import MapLabels
 from simpy_rwa.ui.figures.subtitles import network_name
 
+_SHORT = 3  # characters of names that can stand on their nodes
 _MOST_NAMED = 120  # nodes; past this their names would hide the links
 
 
@@ -43,10 +45,10 @@ def plot_network(
         points.pop()
         details += "\nEach half of a link shows the direction that leaves the node at its end"
     # Darker and wider as the figure rises, so that it reads in greyscale.
-    shades = ListedColormap(colormaps["inferno_r"](np.linspace(0.08, 0.9, 256)))
+    shades = ListedColormap(colormaps["inferno_r"](np.linspace(0.13, 0.9, 256)))
     scale = ScalarMappable(Normalize(0, most := most or values.max()), shades)
     small, named = len(names) > 30, len(names) <= _MOST_NAMED
-    with figure(paths, _size(places, 9 if small else 6.5)) as canvas:
+    with figure(paths, _size(places, 9 if small else 7.5)) as canvas:
         axes = canvas.add_subplot()
         lines = list(np.stack(points, axis=1))
         widths = (0.8 + 4 * values / most) / (1 if named else 2)
@@ -62,11 +64,13 @@ def plot_network(
         axes.margins(0.07)
         axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
-        canvas.colorbar(scale, ax=axes, label=meaning, shrink=0.8)
+        whole = MaxNLocator(6, integer=True) if values.dtype.kind == "i" else None
+        canvas.colorbar(scale, ax=axes, label=meaning, shrink=0.8, ticks=whole)
         caption(canvas, title, details.strip())
         foot = canvas.supxlabel(" ", fontsize=8, color="0.3")
         labels = MapLabels(axes, places, 6.5 if small else 8)
-        unnamed = sum(not named or not labels.name(i, name) for i, name in enumerate(names))
+        short = max(map(len, names)) <= _SHORT
+        unnamed = sum(not named or not labels.name(i, x, short) for i, x in enumerate(names))
         left_out = [counted(unnamed, "node name")] * bool(unnamed)
         if written:
             turns = zip(values, np.stack(points, axis=1), strict=True)
@@ -101,4 +105,7 @@ def _places(drawing: dict[str, Any]) -> NDArray[np.float64]:
         return places
     graph = nx.Graph(drawing["ends"])
     layout = nx.kamada_kawai_layout(graph) if len(graph) <= 200 else nx.spectral_layout(graph)
-    return np.array([layout[node] for node in range(len(graph))])
+    places = np.array([layout[node] for node in range(len(graph))])
+    spreads, directions = np.linalg.eigh(np.cov(places.T))
+    # A long network is laid across the page. A round one has no long side to find.
+    return np.asarray(places @ directions[:, ::-1] if spreads[1] > 1.5 * spreads[0] else places)

@@ -24,4 +24,8 @@ def wrapped(text: str, width: int, most_lines: int = 3) -> str:
     """In lines of at most ``width`` characters. It is shortened to about ``most_lines`` of them."""
     # textwrap counts characters, so a wide one is padded with a character that no text has.
     padded = "".join(x.ljust(cell_len(x), "\0") for x in shortened(text, width * most_lines))
-    return textwrap.fill(padded, width, break_on_hyphens=False).replace("\0", "")
+    lines = textwrap.wrap(padded, width, break_on_hyphens=False)
+    # Lines of like length, if that takes no more of them, so that no word stands alone.
+    even = max(map(len, padded.split()), default=0) + len(padded) // max(1, len(lines))
+    evened = textwrap.wrap(padded, max(1, min(width, even)), break_on_hyphens=False)
+    return "\n".join(min(evened, lines, key=len)).replace("\0", "")
