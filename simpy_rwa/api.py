@@ -4,7 +4,7 @@ import functools
 import logging
 import tempfile
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -46,13 +46,16 @@ from simpy_rwa.study.risks.rows import risk_rows
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.runner import F, Question, Runner
 from simpy_rwa.study.session import Options, Session
-from simpy_rwa.study.status import Status
+from simpy_rwa.study.status import Status, Watcher
 from simpy_rwa.study.sweep.question import SweepQuestion
+from simpy_rwa.ui.notebook.files import Files, kept_files
+from simpy_rwa.ui.notebook.kernel import notebook_shell
+from simpy_rwa.ui.notebook.rows import PlottedRows, Rows
 
 _log = logging.getLogger("simpy_rwa")
 
 
-class Results(list[Row]):
+class Results(PlottedRows):
     """The rows of ``results.csv`` as dicts, with those of the other tables as attributes."""
 
     pairs: list[Row]  # pairs.csv
@@ -62,7 +65,8 @@ class Results(list[Row]):
 
     def compare(self, baseline: str | None = None) -> list[Row]:
         """Each algorithm's blocking less the baseline's, on the same requests."""
-        return [change.row() for change in changes(self._cases, baseline)]
+        rows = (change.row() for change in changes(self._cases, baseline))
+        return Rows(rows, self._varied, measured="difference")
 
 
 class _Logging:
@@ -113,17 +117,17 @@ def run(
     trace: bool = False,
     fresh: bool = False,
 ) -> Results:
-    """Simulate every algorithm at every load, as ``simpy-rwa run`` does, but draw nothing.
+    """Simulate every algorithm at every load, as ``simpy-rwa run`` does, but save no figures.
 
     Files are written, and finished points reused, only if ``out`` names a folder.
     """
     if trace and out is None:
         raise InputError("trace=True needs a folder to write to. Give `out` too.")
-    finished = _answer(scenario, SweepQuestion, out, Options(jobs, scheduler, trace, fresh))
-    results = Results(result_rows(finished))
-    results.pairs = list(each_row(pair_rows(finished)))
-    results.links = list(each_row(link_rows(finished)))
-    results.classes = list(class_rows(finished))
+    finished, files = _answer(scenario, SweepQuestion, out, Options(jobs, scheduler, trace, fresh))
+    results = Results(result_rows(finished), scenario.varied, files=files)
+    results.pairs = Rows(each_row(pair_rows(finished)), scenario.varied)
+    results.links = Rows(each_row(link_rows(finished)), scenario.varied)
+    results.classes = Rows(class_rows(finished), scenario.varied)
     results._cases = list(binned(finished).values())
     return results
 
@@ -136,14 +140,13 @@ def capacity(
     jobs: int | None = None,
     scheduler: str | None = None,
     fresh: bool = False,
-) -> list[Row]:
+) -> PlottedRows:
     """The rows of ``capacity.csv``: the load that each algorithm carries at some blocking."""
     target = parsed("blocking", BLOCKING, blocking)
     searched = resolve(scenario.name, scenario.document, [], search=True)
     options = Options(jobs, scheduler, fresh=fresh)
-    return list(
-        capacity_rows(_answer(searched, lambda x: CapacityQuestion(x, target), out, options))
-    )
+    found, files = _answer(searched, lambda x: CapacityQuestion(x, target), out, options)
+    return PlottedRows(capacity_rows(found), searched.varied, measured="load", files=files)
 
 
 def dimension(
@@ -159,7 +162,7 @@ def dimension(
     jobs: int | None = None,
     scheduler: str | None = None,
     fresh: bool = False,
-) -> list[Row]:
+) -> PlottedRows:
     """The rows of ``dimension.csv``. Each has those of its own ``fibers.csv`` under ``links``."""
     document = scenario.document.copy()
     for notice in script_notices(document, survive, ""):
@@ -169,9 +172,10 @@ def dimension(
     case = searched.only_case("dimension")
     goal = goal_of(case, load, blocking, cost, keep, survive, pair_blocking, "")
     options = Options(jobs, scheduler, fresh=fresh)
-    designs = _answer(searched, lambda x: DimensionQuestion(x, goal), out, options)
-    rows = zip(design_rows(designs), designs.asked, strict=True)
-    return [row | {"links": fiber_rows(designs, target)} for row, target in rows]
+    designs, files = _answer(searched, lambda x: DimensionQuestion(x, goal), out, options)
+    each = zip(design_rows(designs), designs.asked, strict=True)
+    rows = (row | {"links": Rows(fiber_rows(designs, target))} for row, target in each)
+    return PlottedRows(rows, files=files)
 
 
 def risks(
@@ -183,7 +187,7 @@ def risks(
     jobs: int | None = None,
     scheduler: str | None = None,
     fresh: bool = False,
-) -> list[Row]:
+) -> PlottedRows:
     """The rows of ``risks.csv``: the harm that the failure of each link and group does.
 
     ``nodes`` adds the nodes, and ``load`` takes the place of the scenario's loads.
@@ -196,7 +200,8 @@ def risks(
         replace(intact, notices=tuple(x for x in intact.notices if x not in scenario.notices))
     )
     options = Options(jobs, scheduler, fresh=fresh)
-    return list(risk_rows(_answer(intact, lambda x: RisksQuestion(x, bool(nodes)), out, options)))
+    rankings, files = _answer(intact, lambda x: RisksQuestion(x, bool(nodes)), out, options)
+    return PlottedRows(risk_rows(rankings), intact.varied, files=files)
 
 
 def _answer(
@@ -204,16 +209,27 @@ def _answer(
     ask: Callable[[Scenario], Question[F]],
     out: str | Path | None,
     options: Options,
-) -> F:
+) -> tuple[F, Files]:
     """Answer the question that ``ask`` makes: in ``out``, or else in a temporary folder."""
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"jobs is {options.jobs}. Use 1 or more.")
     with ExitStack() as stack:
         folder = Path(out or stack.enter_context(tempfile.TemporaryDirectory()))
-        runner = Runner(folder, options, _Logging())
-        finished = runner.answer(ask(_for_workers(scenario)))
+        question = ask(_for_workers(scenario))
+        runner = Runner(folder, options, stack.enter_context(_watching(scenario)))
+        finished = runner.answer(question)
+        files = kept_files(runner.folder, question.outputs)
     _warn_of_copies(scenario, named(runner.session.inputs, "file"))
-    return finished
+    return finished, files
+
+
+def _watching(scenario: Scenario) -> AbstractContextManager[Watcher]:
+    """Progress is shown only in a notebook. Notices are logged there too."""
+    if not notebook_shell():
+        return nullcontext(_Logging())
+    from simpy_rwa.ui.notebook.progress import CellProgress
+
+    return CellProgress(scenario.name, _log.warning)
 
 
 def _for_workers(scenario: Scenario) -> Scenario:

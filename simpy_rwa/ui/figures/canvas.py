@@ -4,6 +4,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -25,18 +26,35 @@ _SETTINGS: Any = {
 
 
 @contextmanager
+def styled(apart_from: tuple[str, ...] = ()) -> Iterator[None]:
+    """Our settings, except those whose keys start with any of ``apart_from``."""
+    settings: Any = {key: x for key, x in _SETTINGS.items() if not key.startswith(apart_from)}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        yield
+
+
+@contextmanager
+def _saved(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]:
+    canvas = Figure(figsize=size, layout="constrained")
+    yield canvas
+    for path in paths:
+        kind = path.suffix[1:].lower()
+        with replacing(path) as scratch:
+            undated = {"Date": None} if kind == "svg" else None
+            canvas.savefig(scratch, format=kind, dpi=200, metadata=undated)
+        canvas.set_layout_engine("none")  # once is enough, and it is slow
+
+
+# What figures are drawn on. ``plot`` of the Python interface sets it, to get one that is not saved.
+PAPER = ContextVar("paper", default=_saved)
+
+
+@contextmanager
 def figure(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]:
     """A figure that is saved to each of ``paths`` at the end."""
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        canvas = Figure(figsize=size, layout="constrained")
+    with styled(), PAPER.get()(paths, size) as canvas:
         yield canvas
-        for path in paths:
-            kind = path.suffix[1:].lower()
-            with replacing(path) as scratch:
-                undated = {"Date": None} if kind == "svg" else None
-                canvas.savefig(scratch, format=kind, dpi=200, metadata=undated)
-            canvas.set_layout_engine("none")  # once is enough, and it is slow
 
 
 def both_kinds(folder: Path, name: str) -> list[Path]:
