@@ -70,6 +70,8 @@ class Table:
 
     def _main_keys(self) -> list[str]:
         minor = _MINOR | (_MINOR_IN_A_SWEEP if "failures_seen" in self._keys else set())
+        if all(row.get("unavailability") is not None for row in self._rows):
+            minor.add("dropping")  # lightpaths wait for the repair, and none is dropped
         ends = {f"{self._interval(key)}_{end}" for key in self._keys for end in ("low", "high")}
         main = (key for key in self._keys if key not in minor | ends)
         ordered = sorted(dict.fromkeys([*self._varied, *main]), key=lambda key: key == "caution")
