@@ -72,7 +72,7 @@ def test_results_are_still_lists(answered):
     assert repr(rows) == repr(list(rows))
     assert rows[:1] + rows[1:] == plain
     assert list(pd.DataFrame(rows)) == list(plain[0])
-    assert yaml.safe_load(yaml.safe_dump(Rows(plain))) == plain
+    assert yaml.safe_load(yaml.safe_dump(rows)) == plain
     for twin in (pickle.loads(pickle.dumps(rows)), copy.copy(rows), copy.deepcopy(rows)):
         assert twin == plain
         assert twin._repr_html_() == rows._repr_html_()
@@ -129,11 +129,11 @@ def test_users_settings_neither_change_the_figure_nor_are_changed(results):
 
 def test_users_text_stays_text():
     odd = ["<script>a</script>", r"$\x$", "a&b\x1b[2J"]
-    names = [{"policy": "fwl", "label": odd[1]}]
+    names = ["spread", {"policy": "fwl", "label": odd[1]}]
     made = built(QUICK, topology=nx.cycle_graph([*odd[:2], "c"]), algorithms=names)
     rows = simpy_rwa.run(made, jobs=1)
     assert {x["source"][0] for x in cells(rows.pairs)} == {*odd[:2], "c"}
-    assert odd[1] in drawn_texts(rows.plot())
+    assert odd[1] in drawn_texts(rows.plot(x="algorithm"))
     added = Rows([{odd[0]: odd[2]}])
     assert cells(added)[0][odd[0]] == [r"a&b\x1b[2J"]
     assert "\x1b" not in pretty(added)
