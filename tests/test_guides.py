@@ -47,6 +47,11 @@ def follow(page, folder):
         "tasks/replay.md",
         "tasks/learning.md",
         "tasks/risks.md",
+        "tasks/availability.md",
+        "tasks/classes.md",
+        "tasks/capacity.md",
+        "tasks/dimensioning.md",
+        "learn/flexible-grid.md",
     ],
 )
 @pytest.mark.long
