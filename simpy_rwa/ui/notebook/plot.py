@@ -73,7 +73,7 @@ def plot(files: Files, name: str | None, x: str | None) -> Figure:
     before = canvas.PAPER.set(unsaved)
     try:
         with as_folder(files) as folder:
-            view.draw(folder, folder, x)
+            view.draw(folder, folder, x if x is None else str(x))
     except _Drawn as drawn:
         _show_after_cell(drawn.figure)
         return drawn.figure
