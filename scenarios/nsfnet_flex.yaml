@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=scenario.schema.json
 #
 # A flexible grid: a request takes several adjacent slots, and more of them on a longer route.
-# docs/learn/flexible-grid.md explains the keys.
+# docs/reference/slots.md explains the keys.
 
 description: Routing on a flexible grid
 

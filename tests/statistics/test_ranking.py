@@ -67,6 +67,7 @@ def test_the_best_cases_are_named():
         "Of the 5 cases, the best: F=4. Best of the rest: F=2 and F=3 (a tie)."
     )
     assert said_of({"seed": [1, 2, 3, 4, 5]}, factors) == ""
+    assert said_of([{"name": f"try {i}", "seed": i} for i in range(5)], factors) == ""
 
 
 def test_those_who_tie_are_named_with_their_cases():

@@ -115,6 +115,15 @@ def test_the_command_applies_the_remedy(tmp_path, settings, cause, expected):
     assert "help" not in text
 
 
+def test_more_fibers_are_tested_at_the_same_load(tmp_path):
+    path = str(tmp_path / write_scenario(tmp_path, traffic={"loads": [9], "per": "channel"}))
+    sweep = swept(resolve(*read_document(path)), causes=["no_channel"] * 2)
+    _, name, *options = command_in(said(sweep, Invocation((path,), Path("o"))))
+    case = resolve(*read_document(name, options[1:-2:2])).cases[0]
+    assert "W=4, F=3" in case.summary()
+    assert case.settings.traffic.loads == [9 * 4 * 2]
+
+
 def test_the_command_runs_as_printed_and_keeps_the_overrides(tmp_path):
     name = write_scenario(tmp_path, fibers=1, wavelengths=8, engine="compiled")
     done = cli(tmp_path, "run", name, "--set", "traffic.loads=[77]")

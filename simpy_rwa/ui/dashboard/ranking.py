@@ -14,7 +14,7 @@ from simpy_rwa.statistics.ranking import Ranking, contenders, rank
 
 _MOST_RANKINGS, _MOST_COMPARISONS = 3, 8000
 _MOST_CONTENDERS, _MOST_NAMED = 40, 6
-_NOT_THE_MODEL = {"seed", "engine", "requests", "precision", "warmup", "variance_reduction"}
+_NOT_THE_MODEL = {"name", "seed", "engine", "requests", "precision", "warmup", "variance_reduction"}
 
 Curves = dict[str, dict[float, Estimate]]  # by name, then load
 Bandwidths = dict[Case, Curves]

@@ -133,8 +133,7 @@ def first_test(
             return None  # this run has measured it
         if set(changes) & varied:
             continue  # its cases could not be set beside this run's
-        if not cell.case.settings.traffic.loads:  # or else `auto` would choose other loads
-            changes.setdefault("traffic.loads", [cell.load])
+        changes |= cell.case.keeping_load(cell.load, changes)
         try:
             sets = [f"{key}={_text(value)}" for key, value in changes.items()]
             document = scenario.document.copy()
