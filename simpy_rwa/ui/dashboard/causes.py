@@ -14,6 +14,7 @@ from simpy_rwa.planning.route_ranges import route_ranges
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.results.classes import is_flexible
 from simpy_rwa.results.finished import Cell, Sweep, featured
+from simpy_rwa.results.lost_routes import lost_to_failures
 from simpy_rwa.scenario.reach import protected_classes
 from simpy_rwa.simulation.point import CAUSES, Outcome
 from simpy_rwa.ui.dashboard import remedies
@@ -21,6 +22,7 @@ from simpy_rwa.ui.dashboard.remedies import Invocation, Remedy, command_lines, f
 from simpy_rwa.ui.words import point_name
 
 _LEAST_BLOCKED, _LEAST_OF_A_PAIR = 100, 20  # requests, to name a cause and a pair
+_MUCH = 1 / 3  # of a cause's loss. Less than half, since a run may see more failures than usual
 
 
 @dataclass(frozen=True)
@@ -146,12 +148,21 @@ def _beyond_remedy(sweep: Sweep, cell: Cell, outcome: Outcome, cause: str) -> st
         both = network, with_regenerators(network)
         now, then = (share_out_of_reach(x, route_ranges(x, table)) for x in both)
         return "Single links on those routes are too long." * (0 < now <= then)
+    blocked, never = outcome.causes[CAUSES.index(cause)] / outcome.bins.requests, 0.0
     if cause == "no_backup":
         protects = protected_classes(network, cell.algorithm.rules)
         never = share_of(network, never_backed(network, table, protects))
-        if 2 * never * outcome.bins.requests > outcome.causes[CAUSES.index(cause)]:
+        if 2 * never > blocked:
             lack = "in reach" if network.classes.limited else "route"
             return f"Most have no backup {lack}, however many fibers there are."
+    if cell.case.failures and cause in ("no_backup", "no_channel"):
+        point = cell.case.point(cell.algorithm, {}, cell.load, table)
+        lost = lost_to_failures(replace(point, requests=outcome.bins.requests))
+        share, lack = (lost.no_backup, "second ") if cause == "no_backup" else (lost.no_route, "")
+        if share and never + share > _MUCH * blocked:
+            return (
+                f"Failures leave some pairs with no {lack}route, and more fibers cannot help them."
+            )
     return ""
 
 
