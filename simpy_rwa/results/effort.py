@@ -20,6 +20,7 @@ class Effort:
     seconds: float | None  # on the same engine and as many workers; unknown after a traced run
     rough: bool  # it rests on a point that was short, or that blocked only a few
     points: int  # that would reach the precision
+    slowest: Cell | None  # a point that blocked only a few, and would take most of the time
 
 
 def effort(sweep: Sweep, workers: int) -> Effort | None:
@@ -43,7 +44,9 @@ def effort(sweep: Sweep, workers: int) -> Effort | None:
         times.append(outcome.seconds * (warmup + counted) / (warmup + outcome.bins.requests))
     rough = any(x.estimate.few or x.estimate.short for _, x in helped)
     seconds = None if any(x.traced for _, x in sweep) else max(sum(times) / workers, *times)
-    return Effort(goal, requests, seconds, rough, len(helped))
+    longest, (cell, outcome) = max(zip(times, sweep, strict=True), key=lambda each: each[0])
+    slowest = cell if outcome.estimate.few and 2 * longest > sum(times) else None
+    return Effort(goal, requests, seconds, rough, len(helped), slowest)
 
 
 def sound_requests(load: float, memory: float) -> float:

@@ -106,7 +106,7 @@ class Case:
         parts += failure_summary(self.settings, network, self.failures)
         if network.node_disjoint and "disjoint" not in self.idle:
             parts.append("node-disjoint")
-        if self.waits and self.failures:
+        if self.waits and "outage" not in self.idle:
             parts.append("outage=wait")
         return ", ".join(parts)
 

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from simpy_rwa.errors import printable
 from simpy_rwa.study.status import Watcher
+from simpy_rwa.ui.dashboard.last_screen import wrapped
 from simpy_rwa.ui.plain_progress import PlainProgress
 from simpy_rwa.ui.screen import Dashboard
 
@@ -21,7 +22,9 @@ def results_console() -> Console:
 def show(lines: Iterable[Text | str]) -> None:
     console = results_console()
     for line in lines:
-        console.print(Text(printable(line)) if isinstance(line, str) else line, soft_wrap=True)
+        text = Text(printable(line)) if isinstance(line, str) else line
+        for part in wrapped(text, console.width) if sys.stdout.isatty() else [text]:
+            console.print(part, soft_wrap=True)
 
 
 def note(text: str) -> None:

@@ -16,10 +16,11 @@ from simpy_rwa.simulation.point import Progress
 from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.ui.dashboard.blocking import UnavailabilityTable, marks_of, window
 from simpy_rwa.ui.dashboard.labels import colour, fitted, letter
+from simpy_rwa.ui.dashboard.names import shortened
 from simpy_rwa.ui.words import blocking_text, load_text, only_a_limit, scientific
 
 _COLUMNS = {"time down": 15, "nines": 7, "min/year": 10}  # widths, with the space before
-_LEAST_FOR_PAIRS = 26  # characters
+_LEAST_FOR_PAIRS, _LEAST_NAME = 26, 17  # characters
 _MOST_CLASSES = 6  # that get a line under each algorithm
 _WIDE, _GOAL = 0.2, 0.1  # shares of the estimate
 _QUICK_REPAIR = 0.5  # holding times
@@ -118,7 +119,7 @@ def _worst(found: Availability, cell: Cell, width: int) -> str:
     figure = f" {_minutes(worst.share)}"
     figure += f"; {worst.rivals:,} may be as bad" * bool(worst.rivals)
     name = network.label(network.pairs[worst.pair])
-    return fitted(name, max(3, width - len(figure))).plain.rstrip() + figure
+    return shortened([name], max(_LEAST_NAME, width - len(figure)))[0] + figure
 
 
 def length_advice(sweep: Sweep) -> Iterator[Text]:

@@ -1,17 +1,15 @@
 """What stays on the screen when a sweep ends."""
 
-import math
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from rich.cells import cell_len
 from rich.text import Text
 
-from simpy_rwa.errors import counted
+from simpy_rwa.errors import counted, printable
 from simpy_rwa.results.availability import has_availability
-from simpy_rwa.results.classes import by_class, has_classes, sizes_differ
+from simpy_rwa.results.classes import by_class, sizes_differ
 from simpy_rwa.results.comparison import Binned, binned, own_changes
 from simpy_rwa.results.effort import Effort, effort
 from simpy_rwa.results.finished import Cell, Sweep, featured
@@ -22,6 +20,7 @@ from simpy_rwa.ui.dashboard.causes import cause_lines
 from simpy_rwa.ui.dashboard.changes import change_lines
 from simpy_rwa.ui.dashboard.classes import class_lines
 from simpy_rwa.ui.dashboard.failures import spare_lines
+from simpy_rwa.ui.dashboard.last_screen import SCREEN, Line, height
 from simpy_rwa.ui.dashboard.panels import title_line
 from simpy_rwa.ui.dashboard.ranking import Bandwidths, ranking_lines
 from simpy_rwa.ui.dashboard.remedies import Invocation
@@ -35,62 +34,85 @@ from simpy_rwa.ui.words import (
 )
 
 _MOST_LINES = 60  # of a varied scenario's tables
-_SCREEN = 22  # lines, which leaves two of 24 for the last line and the prompt
+_LONG_RUN = 90  # seconds
+
+
+@dataclass(eq=False)
+class _Part:
+    """Some closing lines that stay together."""
+
+    lines: list[Line]
+    under: list[Line] | None = None  # a shorter form, under the loads of the table of blocking
+
+    def form(self, with_blocking: bool) -> list[Line]:
+        return self.under if with_blocking and self.under else self.lines
 
 
 def closing_lines(
     sweep: Sweep, width: int, workers: int = 1, run: Invocation | None = None
-) -> Iterator[Text | str]:
-    name = sweep.scenario.name
+) -> Iterator[Line]:
+    """If they do not fit on a small screen, the parts that matter least come first."""
+    name, title = sweep.scenario.name, title_line(sweep.scenario)
     table, cases = BlockingTable(sweep, {}, width), binned(sweep)
-    above = list(_tables(sweep, table, cases, width))
-    below = list(_remarks(sweep, table, cases, width, workers))
-    below += cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))
-    room = _SCREEN - _height([*above, *below], width)
-    lines = [*above, *_by_class(sweep, width, room), *below]
-    height = _height(lines, width) if has_classes(sweep.scenario) else len(lines)
-    if height != _SCREEN:  # the title gives way if the rest just fills the screen
-        yield title_line(sweep.scenario)
-    yield from lines
-
-
-def _height(lines: Iterable[Text | str], width: int) -> int:
-    return sum(math.ceil(cell_len(str(line)) / width) or 1 for line in lines)
-
-
-def _tables(
-    sweep: Sweep, table: BlockingTable, cases: dict[Case, Binned], width: int
-) -> Iterator[Text | str]:
-    lines = list(table.final())
-    if too_long := bool(sweep.scenario.varied) and len(lines) > _MOST_LINES:
-        yield from _extremes(sweep)
+    blocking = _Part([table.title, *table.final()])
+    if too_long := bool(sweep.scenario.varied) and len(blocking.lines) > _MOST_LINES + 1:
+        where = "in results.csv" if sweep.complete else "finished"
+        blocking.lines = [f"{counted(len(sweep.answers), 'point')} are {where}.", *_extremes(sweep)]
+        changes = bandwidth = drops = _Part([])
     else:
-        yield table.title
-        yield from lines
-        under = table.columns if sweep.complete else None
-        yield from change_lines(own_changes(list(cases.values())), width, under)
-        if sizes_differ(sweep.scenario):
-            bandwidth = BandwidthTable(sweep, width)
-            yield bandwidth.title
-            yield from list(bandwidth.final())[bool(table.columns) :]  # the loads head both
-        if any(DroppingTable.shows(cell.case) for cell in sweep.answers):
-            drops = DroppingTable(sweep, {}, width)
-            yield drops.title
-            yield from drops.final()
-    yield from closing_availability(sweep, width, with_grid=not too_long)
+        changes, bandwidth = _changes(sweep, table, cases, width), _bandwidth(sweep, width)
+        drops = _drops(sweep, width)
+    down = _Part([*closing_availability(sweep, width, with_grid=not too_long)])
+    classes = _Part([*_by_class(sweep, width)])
+    remarks = _Part([*_remarks(sweep, table, cases, width, workers)])
+    causes = _Part([*cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))])
+    parts = [blocking, changes, bandwidth, drops, down, classes, remarks, causes]
+    lines = [line for part in parts for line in part.form(True)]
+    if (needed := height(lines, width)) <= SCREEN:
+        yield from [title] * (needed < SCREEN) + lines  # the title gives way to the rest
+        return
+    room = SCREEN - 1 - height([title, *remarks.lines], width)  # the last line may take two
+    kept = [remarks]
+    for part in (down, blocking, drops, classes, bandwidth, causes, changes):
+        if (needed := height(part.form(blocking in kept), width)) <= room:
+            kept.append(part)
+            room -= needed
+        elif part is blocking and not too_long:  # its range stands in for it
+            remarks.lines[:0] = (extremes := list(_extremes(sweep)))
+            room -= height(extremes, width)
+    yield from (x for part in parts if part not in kept for x in part.form(blocking not in kept))
+    yield from ("", title)
+    yield from (x for part in parts if part in kept for x in part.form(blocking in kept))
 
 
-def _by_class(sweep: Sweep, width: int, room: int) -> list[Text]:
-    """As much as ``room`` takes, or all of it if it cannot fit on the screen anyway."""
+def _changes(sweep: Sweep, table: BlockingTable, cases: dict[Case, Binned], width: int) -> _Part:
+    lines = partial(change_lines, own_changes(list(cases.values())), width)
+    return _Part([*lines()], [*lines(table.columns if sweep.complete else None)])
+
+
+def _bandwidth(sweep: Sweep, width: int) -> _Part:
+    if not sizes_differ(sweep.scenario):
+        return _Part([])
+    table = BandwidthTable(sweep, width)
+    rows = list(table.final())
+    return _Part([table.title, *rows], [table.title, *rows[bool(table.columns) :]])
+
+
+def _drops(sweep: Sweep, width: int) -> _Part:
+    if not any(DroppingTable.shows(cell.case) for cell in sweep.answers):
+        return _Part([])
+    table = DroppingTable(sweep, {}, width)
+    return _Part([table.title, *table.final()])
+
+
+def _by_class(sweep: Sweep, width: int) -> list[Text]:
     several = tuple(cell for cell, _ in sweep if len(cell.case.network.classes) > 1)
     if not several:
         return []
     cell, outcome = featured(replace(sweep, asked=several))
-    table = partial(class_lines, sweep, {}, cell, width)
-    blocking = table(_MOST_LINES, "Blocking by class")
-    if DroppingTable.shows(cell.case) and by_class(outcome).dropping:
-        return blocking + table(_MOST_LINES, "Dropping by class", dropping=True)
-    return table(room, "Blocking by class") or blocking
+    table = partial(class_lines, sweep, {}, cell, width, _MOST_LINES)
+    drops = DroppingTable.shows(cell.case) and by_class(outcome).dropping
+    return table("Blocking by class") + (table("Dropping by class", dropping=True) if drops else [])
 
 
 def _remarks(
@@ -98,7 +120,12 @@ def _remarks(
 ) -> Iterator[Text | str]:
     yield from spare_lines(sweep)
     yield from wait_hint(sweep)
-    yield from ranking_lines(cases, width, _bandwidths(sweep)) if sweep.complete else ()
+    if sweep.complete and (ranking := list(ranking_lines(cases, width, _bandwidths(sweep)))):
+        yield from ranking
+        if harms := {"unavailability" if x.waits else "dropping" for x in cases if x.strikes}:
+            yield Text(
+                f"That compares blocking only, and not {' or '.join(sorted(harms))}.", "bold"
+            )
     yield from table.cautions()
     yield from _unbounded(list(cases))
     if has_availability(sweep.scenario):  # `precision` would end its points too soon
@@ -135,7 +162,15 @@ def _advice(needed: Effort, sweep: Sweep) -> str:
     if needed.seconds is None:
         return f"{text}."
     time = f"{'roughly' if needed.rough else 'about'} {duration(needed.seconds)}"
-    return f"{text} ({time}{'; less if compiled' * any(map(faster_if_compiled, sweep.asked))})."
+    faster = "; less if compiled" * any(map(faster_if_compiled, sweep.asked))
+    if needed.seconds < _LONG_RUN:
+        return f"{text} ({time}{faster})."
+    text = f"{text}. That run would take {time}{faster}."
+    if cell := needed.slowest:
+        count = sum(sweep.answers[cell].causes)
+        blocked = f"only {counted(count, 'request')}" if count else "nothing"
+        text += f" Most of it is for {point_name(cell)}, which blocked {blocked}."
+    return printable(text)
 
 
 def faster_if_compiled(cell: Cell) -> bool:
@@ -144,10 +179,8 @@ def faster_if_compiled(cell: Cell) -> bool:
 
 
 def _extremes(sweep: Sweep) -> Iterator[str]:
-    where = "in results.csv" if sweep.complete else "finished"
-    yield f"{counted(len(sweep.answers), 'point')} are {where}."
     least = min(sweep, key=lambda point: point[1].estimate.high)
     most = max(sweep, key=lambda point: point[1].estimate.blocking)
     for word, (cell, outcome) in (("least", least), ("most", most)):
         figure = blocking_text(outcome.estimate, False)
-        yield f"The {word} blocking seen is {figure}: {point_name(cell)}"
+        yield f"The {word} blocking seen is {figure}: {point_name(cell)}."

@@ -34,7 +34,12 @@ def design_lines(designs: Designs, width: int) -> Iterator[Text]:
         network, worst = target.case.network, "not known"
         for pair, share in worst_pairs(design.outcome)[:1]:
             worst = f"{scientific(share, 1)} {network.label(network.pairs[pair])}"
-        yield Text.assemble(name, figures, printable(f"   {worst}"))
+        row, pair_text = Text.assemble(name, figures), Text(printable(f"   {worst}"))
+        if row.cell_len + pair_text.cell_len <= width:
+            yield row + pair_text
+        else:  # long names go under the row, and are not cut
+            pair_text.pad_left(max(0, width - pair_text.cell_len))
+            yield from (row, pair_text)
     for target, design in designs:
         yield from (Text(printable(line)) for line in _binding_lines(designs, target, design))
     if not all(design.confirmed for _, design in designs):

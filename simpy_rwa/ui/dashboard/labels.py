@@ -9,6 +9,7 @@ from rich.text import Text
 from simpy_rwa.errors import printable
 from simpy_rwa.scenario.case import Value, short_name, telling
 from simpy_rwa.scenario.values import flow
+from simpy_rwa.ui.dashboard.names import shortened
 
 _COLOURS = ("cyan", "yellow", "green", "magenta", "bright_blue", "red", "bright_green", "white")
 
@@ -40,6 +41,8 @@ class Labels:
         self._widths.append(max(len("Erlangs"), *(cell_len(name) + 2 for name in algorithms)))
         while self.width > room and max(self._widths) > 3:
             self._widths[self._widths.index(max(self._widths))] -= 1
+        names = list(dict.fromkeys(algorithms))
+        self._short = dict(zip(names, shortened(names, self._widths[-1] - 2), strict=True))
 
     @property
     def width(self) -> int:
@@ -49,7 +52,7 @@ class Labels:
         return self._line([short_name(key) for key in self._keys], Text(last), "bold")
 
     def row(self, case: Mapping[str, Value], algorithm: str, place: int) -> Text:
-        name = Text(printable(f"{letter(place)} {algorithm}"), colour(place))
+        name = Text(f"{letter(place)} {self._short[algorithm]}", colour(place))
         return self._line([flow(case[key]) for key in self._keys], name, "")
 
     def _line(self, values: list[str], last: Text, style: str) -> Text:

@@ -11,6 +11,7 @@ from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.study.status import Planning, Status
 from simpy_rwa.ui.dashboard.blocking import window
 from simpy_rwa.ui.dashboard.labels import fitted
+from simpy_rwa.ui.dashboard.names import shortened
 from simpy_rwa.ui.words import clock, pace, scientific
 
 
@@ -39,7 +40,7 @@ def beside(left: list[Text], width: int, right: list[Text]) -> list[Text]:
 def title_line(scenario: Scenario) -> Text:
     engines = " and ".join(dict.fromkeys(case.settings.engine for case in scenario.cases))
     rest = f"  {scenario.summary()}, {engines}"
-    return Text.assemble((printable(scenario.name), "bold"), rest)
+    return Text.assemble((printable(scenario.name), "bold"), rest, no_wrap=False)
 
 
 def phase_line(status: Status, width: int) -> Text:
@@ -68,8 +69,9 @@ def plans(status: Status, width: int, most: int) -> list[Text]:
     every = list(status.plans.values())
     busy = next((i for i, planning in enumerate(every) if not planning.plan), 0)
     lines = [rule("Routes", width)]
+    names = min(max([6, *(cell_len(x.routes.name) for x in every)]), width // 3)
     for planning in (every[i] for i in window(busy, most, len(every))):
-        line = Text.assemble((f"{planning.routes.name:<7}", "bold"), plan_text(planning))
+        line = Text.assemble(fitted(planning.routes.name, names, "bold"), " ", plan_text(planning))
         if planning.progress and planning.started and not planning.plan:
             limit = planning.routes.seconds or 0
             line.append(f"  {clock(time.monotonic() - planning.started)} of {clock(limit)} ")
@@ -89,22 +91,25 @@ def hot_spots(status: Status, width: int, height: int) -> list[Text]:
     links = [(network.link_label(i), x, f"{x:4.0%}") for i, x in latest.fullest_links[:rows]]
     worst = latest.worst_pairs[:rows]
     pairs = [(network.label(network.pairs[i]), x / worst[0][1], scientific(x, 1)) for i, x in worst]
-    return [
-        rule(f"{algorithm.label} at {latest.load:.6g} Erlangs", width),
-        *beside(
-            _ranking("fullest links", links, half), half, _ranking("most blocked", pairs, half)
-        ),
-    ]
+    lines = [rule(f"{algorithm.label} at {latest.load:.6g} Erlangs", width)]
+    if all(cell_len(name) + len(text) < half for name, _, text in links + pairs):
+        left = _ranking("fullest links", links, half)
+        return lines + beside(left, half, _ranking("most blocked", pairs, half))
+    # Long names need the whole width, so one list goes under the other.
+    if shown := (rows - 1) // 2:
+        lines += _ranking("fullest links", links[:shown], width)
+    return lines + _ranking("most blocked", pairs[: height - len(lines) - 1], width)
 
 
 def _ranking(title: str, entries: list[tuple[str, float, str]], width: int) -> list[Text]:
     if not entries:
         return [Text(title, "underline"), Text("none yet", "dim")]
     figure = max(len(text) for _, _, text in entries)
-    names = min(max(5, *(cell_len(name) for name, _, _ in entries)), width - figure - 1)
-    room = width - names - figure - 2
+    names = shortened([name for name, _, _ in entries], width - figure - 1)
+    column = max(5, *map(cell_len, names))
+    room = width - column - figure - 2
     lines = [Text(title, "underline")]
-    for name, share, text in entries:
-        middle = Text.assemble(bar(share, room, "■·"), " ") if room > 2 else ""
-        lines.append(Text.assemble(fitted(name, names), " ", middle, f"{text:>{figure}}"))
+    for name, (_, share, text) in zip(names, entries, strict=True):
+        middle = Text.assemble(bar(share, room, "■·"), " ") if room > 2 else " " * (room + 1)
+        lines.append(Text.assemble(fitted(name, column), " ", middle, f"{text:>{figure}}"))
     return lines

@@ -1,6 +1,5 @@
 """Risks, worst first: live and finished."""
 
-import math
 from collections.abc import Iterator
 
 from rich.cells import cell_len
@@ -13,9 +12,10 @@ from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.study.risks.effort import GOAL, WORST
 from simpy_rwa.study.risks.harm import Blocking, Harms, Rankings
 from simpy_rwa.study.risks.progress import RisksProgress
-from simpy_rwa.ui.dashboard import panels
+from simpy_rwa.ui.dashboard import last_screen, panels
 from simpy_rwa.ui.dashboard.cautions import caution_lines
 from simpy_rwa.ui.dashboard.labels import Labels, fitted
+from simpy_rwa.ui.dashboard.names import shortened
 from simpy_rwa.ui.words import MARKS, blocking_text, load_text, point_name
 
 _SCREEN = 20  # lines, apart from the title, the last line and the prompt
@@ -33,11 +33,11 @@ def live_lines(progress: RisksProgress, width: int, height: int) -> list[Text]:
     known |= {risk: estimate for risk, estimate in running.items() if estimate}
     order = sorted(known, key=lambda x: (x is not None, -known[x].blocking))[: max(1, height - 2)]
     names = [_INTACT if risk is None else risks.label(risk) for risk in order]
-    room = min(max(map(cell_len, [_INTACT, *names])), width // 3)
+    room = min(max(map(cell_len, [_INTACT, *names])), width // 2)
     most = max((x.blocking for x in known.values()), default=0) or 1
     lines = [panels.rule(progress.stage or "Risks", width)]
     lines.append(Text(printable(f"Blocking with one risk down: {point_name(cell)}"), "bold"))
-    for risk, name in zip(order, names, strict=True):
+    for risk, name in zip(order, shortened(names, room), strict=True):
         figure = ("~" if risk in running else " ") + blocking_text(known[risk], False)
         bar = panels.bar(known[risk].blocking / most, max(0, width - room - _FIGURE - 2), "■ ")
         lines.append(Text.assemble(fitted(name, room), f" {figure:<{_FIGURE}} ", bar))
@@ -51,7 +51,7 @@ def closing_lines(rankings: Rankings, width: int) -> list[Text]:
     notes = [_verdict(cell, harms)] if alone else []
     texts = [Text(printable(x)) for x in (*notes, *_cut_off(rankings), *_backups(rankings))]
     texts += _cautions(rankings)
-    rows = max(_LEAST_ROWS, _SCREEN - 3 - sum(math.ceil(x.cell_len / width) for x in texts))
+    rows = max(_LEAST_ROWS, _SCREEN - 3 - last_screen.height(texts, width))
     table = [*(_ranking(cell, harms, width, rows) if alone else _summary(rankings, width, rows))]
     has_limit = any("< " in line.plain for line in table)  # else that mark needs no explaining
     return table + [text for text in texts if has_limit or not text.plain.startswith("< ")]
@@ -66,7 +66,7 @@ def _ranking(cell: Cell, harms: Harms, width: int, rows: int) -> Iterator[Text]:
     cuts_off = any(harms.cut_off[risk] for risk in shown)
     heads = f"{'risk':<{room}}  {'blocking':<{_FIGURE}}{'hit':>7}{'lost':>9}"
     yield Text(heads + f"{'cut off':>10}" * cuts_off, "bold")
-    for risk, name in zip(shown, names, strict=True):
+    for risk, name in zip(shown, shortened(names, room), strict=True):
         shares = f"{_share(harms.strikes.hit[risk]):>7}{_share(harms.strikes.lost[risk]):>9}"
         cut_off = f"{_percent(harms.cut_off[risk]):>10}" if harms.cut_off[risk] else ""
         figure = _figure(harms.down.get(risk))
@@ -104,8 +104,10 @@ def _fitting(names: list[str], room: int) -> Text:
     """As many of some names as fit, and then the number of the others."""
     for count in range(len(names), 0, -1):
         rest = f" +{len(names) - count}" * (count < len(names))
-        if cell_len(text := printable(", ".join(names[:count]))) + len(rest) <= room or count == 1:
-            return fitted(text, min(cell_len(text), room - len(rest))) + rest
+        if cell_len(text := printable(", ".join(names[:count]))) + len(rest) <= room:
+            return Text(text + rest)
+        if count == 1:
+            return Text(shortened(names, room - len(rest))[0] + rest)
     return Text()
 
 

@@ -5,15 +5,17 @@ from collections.abc import Iterator, Mapping
 
 from rich.text import Text
 
-from simpy_rwa.errors import listed, printable
+from simpy_rwa.errors import counted, listed, printable
 from simpy_rwa.results.finished import Target
 from simpy_rwa.study.capacity.rows import Capacities
 from simpy_rwa.study.capacity.search import Capacity, SearchProgress
 from simpy_rwa.ui.dashboard.cautions import caution_lines
 from simpy_rwa.ui.dashboard.labels import Labels
+from simpy_rwa.ui.dashboard.last_screen import SCREEN, height
+from simpy_rwa.ui.dashboard.panels import title_line
 from simpy_rwa.ui.words import blocking_text, scientific
 
-_MOST_BOUNDS = 3
+_MOST_BOUNDS, _LEAST_BEST = 3, 3
 
 
 def search_lines(
@@ -34,7 +36,26 @@ def search_lines(
 
 
 def final_lines(capacities: Capacities, width: int) -> Iterator[Text]:
-    yield from search_lines(capacities, {}, width)
+    """If the table is too long for a small screen, its best rows are shown again."""
+    (head, *rows), remarks = search_lines(capacities, {}, width), list(_remarks(capacities))
+    yield from (head, *rows)
+    if height([head, *rows, *remarks], width) >= SCREEN:
+        title = title_line(capacities.scenario)
+        room = max(_LEAST_BEST, SCREEN - 3 - height([title, *remarks], width))
+        row_of = dict(zip(capacities.asked, rows, strict=True))
+        best = sorted(capacities, key=lambda answer: -answer[1].load)
+        if room < len(best):
+            rivals = sum(found.high >= best[0][1].low for _, found in best[1:])
+            words = f"The {room} highest of {len(best)} loads"
+            words += f"; the interval of the first overlaps {counted(rivals, 'other')}" * bool(
+                rivals
+            )
+            yield from (Text(), title, Text(words), head)
+            yield from (row_of[target] for target, _ in best[:room])
+    yield from remarks
+
+
+def _remarks(capacities: Capacities) -> Iterator[Text]:
     bounds: dict[tuple[float, str, bool], Target] = {}
     for target in (target for target in capacities.asked if math.isfinite(target.bound)):
         figure = float(f"{target.bound:.5g}")
