@@ -92,7 +92,8 @@ def hot_spots(status: Status, width: int, height: int) -> list[Text]:
     worst = latest.worst_pairs[:rows]
     pairs = [(network.label(network.pairs[i]), x / worst[0][1], scientific(x, 1)) for i, x in worst]
     lines = [rule(f"{algorithm.label} at {latest.load:.6g} Erlangs", width)]
-    if all(cell_len(name) + len(text) < half for name, _, text in links + pairs):
+    # By all the nodes, and not by those shown, so that the layout keeps still.
+    if 2 * max(map(cell_len, network.nodes)) + len("→ 1.0e-1") <= half:
         left = _ranking("fullest links", links, half)
         return lines + beside(left, half, _ranking("most blocked", pairs, half))
     # Long names need the whole width, so one list goes under the other.
