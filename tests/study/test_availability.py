@@ -4,11 +4,11 @@ import math
 import re
 
 import pytest
-from rich.cells import cell_len
 
 from tests import helpers
 from tests.helpers import cli, write_scenario
 from tests.measurements.validation.theory import erlang_b, erlang_load
+from tests.ui.terminal import Terminal
 
 COLUMNS = ["unavailability", "unavailability_low", "unavailability_high", "nines"]
 COLUMNS += ["minutes_per_year"]
@@ -108,11 +108,12 @@ def test_a_folder_in_real_units_is_rerun_and_changed(tmp_path):
 
 
 def test_the_closing_lines_fit_a_small_screen(tmp_path):
-    said = cli(
-        tmp_path, "run", "nsfnet_availability", "--set", "requests=200_000", "--out", "o"
-    ).stdout
-    last = said[said.rindex("nsfnet_availability  ") :].splitlines()
-    assert sum(math.ceil(cell_len(line) / 80) for line in last) <= 24
+    words = "run", "nsfnet_availability", "--set", "requests=200_000", "--out", "o"
+    with Terminal(tmp_path, *words) as terminal:
+        status, screen = terminal.finish()
+    assert status == 0
+    for text in ("Blocking, with", "min/year", "Least blocking", "not unavailability", "Done in"):
+        assert text in screen
 
 
 def test_a_link_that_is_always_down_leaves_a_steady_state(tmp_path):
