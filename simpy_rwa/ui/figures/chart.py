@@ -26,6 +26,7 @@ from simpy_rwa.ui.figures.canvas import caption, figure, legend
 from simpy_rwa.ui.figures.text import wrapped
 
 _MOST_PANELS, _MOST_PANELS_OF_BARS = 20, 6
+_BOUND = "cut bound"
 _LONGEST_CUT = 50  # characters of the legend that its links' names may take
 _WIDE, _NARROW = 48, 30  # characters along the x axis of a lone panel, and of one of several
 
@@ -96,8 +97,8 @@ def save(
         tallest = max(
             bars.height(len(plan.x.values), len(_curves(plan, x))) for x in panels.values()
         )
-        across = bars.width([plan.x.tick(value) for value in plan.x.values])
-        size = 2 + across * columns, 1 + tallest * lines
+        inches = bars.width([plan.x.tick(value) for value in plan.x.values])
+        size = 2 + inches * columns, 1 + tallest * lines
     with figure(paths, size) as canvas:
         entries: dict[str, Any] = {}
         for i, ((name, side), values) in enumerate(list(panels.items())[:count]):
@@ -109,9 +110,19 @@ def save(
             axes.set_title(wrapped(name, 36 if count > 1 else 70), fontsize=9)
             if i % columns and not beside:
                 axes.set_ylabel("")
-        last = (marks.LIMIT, marks.ZERO, "cut bound")
-        legend(canvas, dict(sorted(entries.items(), key=lambda entry: entry[0].startswith(last))))
+        legend(canvas, _tidied(entries))
         caption(canvas, title, details)
+
+
+def _tidied(entries: dict[str, Any]) -> dict[str, Any]:
+    """The legend of all panels: first the curves, then the other marks, and one for all bounds."""
+    bounds = [name for name in entries if name.partition(" (")[0] == _BOUND]
+    others = sorted(entries, key=lambda name: name in (marks.LIMIT, marks.ZERO))
+    tidy = {name: entries[name] for name in others if name not in bounds}
+    if bounds:
+        name = bounds[0] if len(bounds) == 1 else f"{_BOUND} (its links are named in the tables)"
+        tidy[name] = entries[bounds[0]]
+    return tidy
 
 
 def _ranked(chart: Chart, main: Chart) -> Chart:
@@ -266,4 +277,4 @@ def _bound(chart: Chart, plan: Arrangement, values: list[Value]) -> tuple[str, d
     if len(name) > _LONGEST_CUT:
         name = f" ({counted(len(cuts[0].split(', ')), 'link')}, named in the tables)"
     name = f" ({len(cuts)} cuts, named in the tables)" if len(cuts) > 1 else name
-    return f"cut bound{name}", dict(points)
+    return _BOUND + name, dict(points)

@@ -371,7 +371,7 @@ def _words(
     folders: list[Path],
     records: list[dict[str, Any]],
     rows: list[Row],
-    bars: str = "bars are 95% intervals",
+    bars: str = "whiskers are 95% intervals",
 ) -> tuple[str, str]:
     """The title, and the small print: what all the folders have in common."""
     titles = [

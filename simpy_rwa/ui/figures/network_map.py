@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from simpy_rwa.errors import counted
+from simpy_rwa.network.builtin import nsfnet
 from simpy_rwa.ui.figures.canvas import caption, figure
 from simpy_rwa.ui.figures.map_labels import MapLabels
 from simpy_rwa.ui.figures.subtitles import network_name
@@ -97,7 +98,17 @@ def _bends(links: NDArray[np.int64], places: NDArray[np.float64]) -> NDArray[np.
     return np.asarray(0.4 * np.array(steps)[:, None] * along[:, ::-1] * [-1, 1])
 
 
+def _as_nsfnet(drawing: dict[str, Any]) -> dict[str, Any]:
+    """NSFNET's positions, for a network with its nodes and all its links. Papers add a link."""
+    known, names = nsfnet(), drawing["nodes"]
+    links = {frozenset((names[a], names[b])) for a, b in drawing["ends"]}
+    if set(names) != set(known.nodes) or any({x.a, x.b} not in links for x in known.links):
+        return {}
+    return {"positions": [known.positions[name] for name in names], "geographic": True}
+
+
 def _places(drawing: dict[str, Any]) -> NDArray[np.float64]:
+    drawing = drawing if drawing["positions"] else drawing | _as_nsfnet(drawing)
     if drawing["positions"]:
         places = np.array(drawing["positions"], dtype=float)
         if drawing.get("geographic"):  # a degree of longitude shrinks away from the equator

@@ -28,4 +28,4 @@ def wrapped(text: str, width: int, most_lines: int = 3) -> str:
     # Lines of like length, if that takes no more of them, so that no word stands alone.
     even = max(map(len, padded.split()), default=0) + len(padded) // max(1, len(lines))
     evened = textwrap.wrap(padded, max(1, min(width, even)), break_on_hyphens=False)
-    return "\n".join(min(evened, lines, key=len)).replace("\0", "")
+    return "\n".join(evened if len(evened) == len(lines) else lines).replace("\0", "")

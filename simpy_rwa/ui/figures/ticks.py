@@ -35,7 +35,7 @@ def draw_axis(axes: Axes, x: Dimension, loads: Mapping[float, str], characters: 
     }
     places = sorted(labels)
     if not loads and (x.keys == ("load",) or (x.is_numeric and len(places) > _MOST_NUMBERS)):
-        bins = min(6, characters // (len(f"{places[-1]:.6g}") + 3))
+        bins = min(8, characters // (len(f"{places[-1]:.6g}") + 2))
         axes.locator_params(axis="x", nbins=bins, integer=all(isinstance(p, int) for p in places))
         return
     if not x.is_numeric:

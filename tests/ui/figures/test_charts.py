@@ -66,6 +66,20 @@ def test_the_algorithm_is_the_axis_though_each_case_has_its_own_load(drawn):
     assert {"W=64", "704 Erlangs"} <= set(texts(figure))
 
 
+def test_a_run_with_one_load_is_drawn_against_its_algorithms(drawn):
+    figure = drawn([value(0.1, "a"), value(0.1, "b")])
+    assert [x.get_text() for x in figure.axes[0].get_xticklabels()] == ["a", "b"]
+    assert "10 Erlangs; details" in texts(figure)
+
+
+def test_the_legend_has_one_entry_for_the_bounds_of_all_panels(drawn):
+    places = [{"description": f"n{n}", "load": 10 * n + i} for n in (1, 2) for i in range(3)]
+    values = [value(0.1, name, **place) for place in places for name in "ab"]
+    bounds = [Bound(place, 0.05, f"{place['description']}–x") for place in places]
+    (legend,) = drawn(values, bounds=bounds).legends
+    assert [x.get_text().split()[0] for x in legend.get_texts()] == ["a", "b", "cut"]
+
+
 def bars_from_the_top(axes):
     labels = {round(x.get_position()[1]): x.get_text() for x in axes.get_yticklabels()}
     bars = sorted(axes.patches, key=lambda bar: -bar.get_window_extent().y0)

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+from simpy_rwa.network.builtin import nsfnet
 from simpy_rwa.ui.figures.network_map import plot_network
 from tests.helpers import scenario
 from tests.ui.figures.geometry import texts, watching
@@ -44,6 +45,20 @@ def test_nsfnet_lies_across_the_united_states(mapped):
     assert across / down == pytest.approx(3840 / 1710, rel=0.12)
     assert {*drawing["nodes"]} <= set(texts(figure))
     assert any(text.startswith("NSFNET") for text in texts(figure))
+
+
+def test_nsfnet_as_a_list_with_one_more_link_has_the_same_shape(mapped):
+    links = [[x.a, x.b] for x in nsfnet().links]
+    listed, built_in = drawing_of({"links": [["7", "10"], *links]}), drawing_of("nsfnet")
+    here, there = (on_paper(mapped(x), x) for x in (listed, built_in))
+    for node in built_in["nodes"]:
+        assert math.dist(here[node] - here["1"], there[node] - there["1"]) < 5  # pixels
+
+
+def test_every_link_of_nsfnet_has_its_number(mapped):
+    drawing = drawing_of("nsfnet") | {"bidirectional": True}
+    drawing["ends"] = [[int(x.a) - 1, int(x.b) - 1] for x in nsfnet().links]
+    assert len(mapped(drawing, written=True).axes[0].texts) == 14 + 21
 
 
 def square(folder, corners, km=None):
