@@ -38,15 +38,10 @@ class Result(Protocol):
 
 F = TypeVar("F", bound=Finished[Any, Any])
 R = TypeVar("R", bound=Result)
-
-
-class Reporter(Protocol):
-    """Makes a folder's report. Whatever goes wrong in it, the answer is still written."""
-
-    def notes(self, progress: QuestionProgress[Any], status: Status) -> dict[str, Any]:
-        """What the report needs that only the running command knows. The record keeps it."""
-
-    def write(self, folder: Folder, stopped: bool) -> None: ...
+# Gives what a report needs that only the running command knows. The record keeps it.
+Notes = Callable[[QuestionProgress[Any], Status], dict[str, Any]]
+# Writes a folder's report. It is told whether the run was stopped.
+Report = Callable[[Folder, bool], object]
 
 
 class Question(ABC, Generic[F]):
@@ -85,22 +80,30 @@ class Runner:
     folder: Folder
 
     def __init__(
-        self, out: Path, options: Options, watcher: Watcher, reporter: Reporter | None = None
+        self, out: Path, options: Options, watcher: Watcher, notes: Notes | None = None
     ) -> None:
-        self._reporter = reporter
+        self._notes = notes
         self._out, self._options, self._watcher = out, options, watcher
         self._stores: dict[type, Store[Any]] = {}
         self._remarks: list[str] = []
 
-    def answer(self, question: Question[F], draw: Callable[[Folder], object] | None = None) -> F:
-        """Find the answer, and write it. If stopped midway, write what is finished."""
+    def answer(
+        self,
+        question: Question[F],
+        draw: Callable[[Folder], object] | None = None,
+        report: Report | None = None,
+    ) -> F:
+        """Find the answer, and write it. If stopped midway, write what is finished.
+
+        Whatever goes wrong with the report, the answer is still written.
+        """
         scenario, outputs, notice = question.scenario, question.outputs, self._watcher.notice
         with claimed(self._out, notice):
             self.folder = folder = Folder(self._out, notice, input_files(scenario))
             folder.guard([*outputs.answer, outputs.record])
             folder.guard(question.details(folder, self._options))
             folder.guard(pictures(*question.figures(folder)) if draw else ())
-            folder.guard([REPORT] if self._reporter else ())
+            folder.guard([REPORT] if report else ())
             folder.guard_removal(outputs.details)
             self.session = Session(scenario, self._options, self._watcher)
             with self.session:
@@ -109,14 +112,14 @@ class Runner:
                 except BaseException:
                     with suppress(RwaError):  # the first failure is the one to report
                         if self._write(question):
-                            self._report(stopped=True)
+                            self._report(report, stopped=True)
                     raise
                 self.session.enter("writing")
                 self._write(question)
                 if draw:
                     self.session.enter("drawing")
                     draw(folder)
-                self._report(stopped=False)
+                self._report(report, stopped=False)
         assert question.progress
         return question.progress.finished
 
@@ -174,18 +177,18 @@ class Runner:
         # Which files a user's policy reads is known only once it has run.
         folder.reading += map(Path, named(self.session.inputs, "file", "database"))
         texts = question.texts(finished, folder, self._options)
-        if self._reporter:
+        if self._notes:
             with self._only_a_notice("the report will lack the closing sentences"):
-                notes = {"report": self._reporter.notes(question.progress, self.session.status)}
+                notes = {"report": self._notes(question.progress, self.session.status)}
                 texts[outputs.record] = record_text(json.loads(texts[outputs.record]) | notes)
         replace_answer(folder, outputs, texts)
         question.write_details(finished, folder, self._options)
         return True
 
-    def _report(self, stopped: bool) -> None:
-        if self._reporter:
+    def _report(self, report: Report | None, stopped: bool) -> None:
+        if report:
             with self._only_a_notice(f"{self._out / REPORT} could not be made"):
-                self._reporter.write(self.folder, stopped)
+                report(self.folder, stopped)
 
     @contextmanager
     def _only_a_notice(self, effect: str) -> Iterator[None]:

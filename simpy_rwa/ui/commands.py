@@ -92,12 +92,9 @@ def _figures() -> Any:
     return importlib.import_module("simpy_rwa.ui.plotting")
 
 
-class _Reporter:
-    notes = staticmethod(notes_of)
-
-    def write(self, folder: Folder, stopped: bool) -> None:
-        # A run that is stopped must end at once, and figures take seconds to draw.
-        _figures().write_report(folder, draw=not stopped)
+def _write_report(folder: Folder, stopped: bool) -> None:
+    # A run that is stopped must end at once, and figures take seconds to draw.
+    _figures().write_report(folder, draw=not stopped)
 
 
 def ask(
@@ -113,8 +110,8 @@ def ask(
     threading.Thread(target=_figures, daemon=True).start()
     try:
         with watching() as watcher:
-            runner = Runner(out, options, watcher, _Reporter())
-            runner.answer(question, draw)
+            runner = Runner(out, options, watcher, notes_of)
+            runner.answer(question, draw, _write_report)
     except KeyboardInterrupt:
         again = "run again without --fresh" if options.fresh else "run again"
         tell([f"interrupted. Finished work is kept in {out}; {again} to go on."])

@@ -1,14 +1,15 @@
 """One answer of a folder, read from its files. Each question has a subclass that words it."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 from simpy_rwa.results.folder import Folder
 from simpy_rwa.results.reading import Row, read_record, read_table
 from simpy_rwa.scenario.case import case_label
 from simpy_rwa.ui.report.paths import without_any_folder
-from simpy_rwa.ui.report.tables import MOST_ROWS, Column, Table, number, percent, text_of
+from simpy_rwa.ui.report.tables import Column, Table, number, percent, text_of, thinned
 from simpy_rwa.ui.views.view import View
 from simpy_rwa.ui.words import load_text
 
@@ -18,6 +19,7 @@ class Answer(ABC):
     command: ClassVar[str]
     # What each figure shows, by its name and in the order of the page.
     captions: ClassVar[Mapping[str, str]]
+    idle_facts: ClassVar[tuple[str, ...]] = ()  # lines of ``check`` that only ``run`` follows
     overlaid: ClassVar[bool] = False  # whether several folders' answers fit in one figure
 
     def __init__(self, folder: Folder, place: str = "") -> None:
@@ -52,6 +54,16 @@ class Answer(ABC):
         """As it was written, overrides included."""
         return dict(self.record.get("written") or self.record["scenario"])
 
+    def caption(self, figure: str) -> str:
+        return self.captions.get(figure, "")
+
+    def network(self) -> dict[str, Any]:
+        empty = {"name": "", "links": [], "more": 0, "case": ""}
+        return {"summary": self.record["summary"], **empty, **self.notes.get("network", {})}
+
+    def facts(self) -> list[tuple[str, str]]:
+        return [(a, b) for a, b in self.notes.get("facts", ()) if a not in self.idle_facts]
+
     def notices(self) -> list[str]:
         return list(map(without_any_folder, self.notes.get("notices", self.record["notices"])))
 
@@ -74,12 +86,13 @@ class Answer(ABC):
 
     def table(self, title: str, columns: Sequence[Column], file: str = "") -> Table:
         rows = self.details(file) if file else self.rows
-        return Table(title, file or self.outputs.table, columns, rows[:MOST_ROWS], len(rows))
+        shown, chosen = thinned(rows)
+        return Table(title, file or self.outputs.table, columns, shown, len(rows), chosen)
 
 
 def name_of(row: Row, with_load: bool = False) -> str:
-    """The algorithm of a row, with its case."""
-    name = text_of(row, "algorithm")
+    """The algorithm of a row, with its case. It is in quotes, since it may be called "none"."""
+    name = f"“{text_of(row, 'algorithm')}”"
     name += f" at {load_text(float(row['load']))} Erlangs" if with_load else ""
     return f"{name} with {case_label(row['case'])}" if row["case"] else name
 
@@ -91,6 +104,14 @@ def share_in_words(row: Row, key: str = "blocking", interval: str = "ci") -> str
 
 def in_words(column: Column, row: Row) -> str:
     return column.cell(row).text.replace("< ", "under ")
+
+
+def overlaps(best: Row, others: list[Row], name: Callable[[Row], str]) -> Iterator[str]:
+    """A warning if the highest estimate may not be the highest figure."""
+    low = number(best, "ci_low") or math.inf
+    if close := [x for x in others if (number(x, "ci_high") or 0) >= low]:
+        more = f" and of {len(close) - 1} more" * (len(close) > 1)
+        yield f"Its interval overlaps with that of {name(close[0])}{more}."
 
 
 def filled(rows: list[Row], key: str) -> list[Row]:

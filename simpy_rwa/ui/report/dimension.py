@@ -1,7 +1,8 @@
 """The answer of ``dimension``."""
 
+import re
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from simpy_rwa.ui.report.answers import Answer, name_of, share_in_words
 from simpy_rwa.ui.report.tables import ALGORITHM, BANDWIDTH, BLOCKING, Column, Table, whole
@@ -34,6 +35,7 @@ _LINKS = (
 
 class DimensionAnswer(Answer):
     view, command = DimensionView(), "dimension"
+    idle_facts = ("channels", "loads", "requests", "in all")
     captions: ClassVar = {"fibers": "The fibers of each link in the cheapest design found."}
 
     @property
@@ -54,11 +56,22 @@ class DimensionAnswer(Answer):
     def headlines(self) -> Iterator[str]:
         best = min(self.rows, key=lambda row: (row["confirmed"] != "true", float(row["cost"])))
         cost, equal = (whole(float(best[key])) for key in ("cost", "equal"))
-        yield f"The cheapest design found has {cost} {self._unit}, for {name_of(best)}."
-        yield f"Equally many fibers on every link would take {equal}."
+        yield (
+            f"The cheapest design found has {cost} {self._unit}, for {name_of(best)}. "
+            f"With the same number of fibers on every link, it would take {equal}."
+        )
         state = "" if best["confirmed"] == "true" else "is not yet confirmed, and "
         intact = " with no link down" * bool(self.record["goal"].get("survive"))
         yield f"The design {state}blocks {share_in_words(best)} of requests{intact}."
+
+    def network(self) -> dict[str, Any]:
+        """The scenario's own fibers play no part in a design, unless they are kept."""
+        network = super().network()
+        if self.record["goal"]["keep"]:
+            return network
+        summary = re.sub(r", F=[^,]*", "", network["summary"])
+        links = [(name, km, None) for name, km, _ in network["links"]]
+        return network | {"summary": summary, "links": links}
 
     def tables(self) -> Iterator[Table]:
         yield self.table(f"Designs, with their cost in {self._unit}", _DESIGNS)

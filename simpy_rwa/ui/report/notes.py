@@ -20,8 +20,11 @@ from simpy_rwa.ui.views import view_of
 _UNWRAPPED = 5000  # columns, so that each sentence is one line
 _IN_THE_FOLDER = Invocation((".",), Path())
 _MOST_LINKS = 100
-# Remarks on the layout of the terminal's tables. The report has tables of its own.
-_OF_THE_SCREEN = re.compile(r".*\.csv has all\.|Risks on one line .*|[\d,]+ points are .*")
+# Remarks that belong to the terminal's tables. The report has tables and headlines of its own.
+_OF_THE_SCREEN = re.compile(
+    r".*\.csv has all\.|Risks on one line .*|[\d,]+ points are .*|The \w+ blocking seen is .*"
+    r"|That must also hold .*"
+)
 _KINDS = {"bold": "answer", "yellow": "caution"}
 
 

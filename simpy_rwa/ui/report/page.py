@@ -24,6 +24,7 @@ from simpy_rwa.ui.report.tables import Column, Table
 
 KINDS: tuple[type[Answer], ...] = (SweepAnswer, CapacityAnswer, DimensionAnswer, RisksAnswer)
 _FOLDER = Column("Folder", "report.folder")
+_MARKS = ("< ", "! ", "+ ", "? ")  # which start a caution in the terminal; our tables use words
 _UNDRAWN = "The figures of `{}` are not drawn yet. `simpy-rwa report .` adds them."
 
 
@@ -37,6 +38,7 @@ class Part:
     lead: list[str]
     findings: list[dict[str, str]]
     cautions: list[str]
+    advice: list[str]  # on precision
     tables: list[Table]
     network: dict[str, Any]
     inputs: dict[str, Any]
@@ -124,30 +126,21 @@ def _reading(table: Path, record: str) -> Iterator[None]:
 
 
 def _part(answer: Answer) -> Part:
-    record, notes = answer.record, answer.notes
+    remarks = [x["text"] for x in answer.sentences("caution")]
     return Part(
         answer,
         answer.title,
         answer.question(),
-        [" ".join(answer.headlines()), *(x["text"] for x in answer.sentences("answer"))],
+        [*answer.headlines(), " ".join(x["text"] for x in answer.sentences("answer"))],
         [{"text": x["text"], "command": x.get("command", "")} for x in answer.sentences("finding")],
-        [_unmarked(x["text"]) for x in answer.sentences("caution")],
+        [x[2].upper() + x[3:] for x in remarks if x.startswith(_MARKS)],
+        [x for x in remarks if not x.startswith(_MARKS)],
         [table for table in answer.tables() if table.shown],
-        {"summary": record["summary"], "name": "", "links": [], "more": 0, "case": ""}
-        | notes.get("network", {}),
-        {"facts": [(a, b) for a, b in notes.get("facts", [])], "notices": answer.notices()},
+        answer.network(),
+        {"facts": answer.facts(), "notices": answer.notices()},
         scenario_text(answer),
         shlex.join(["simpy-rwa", answer.command, ".", *answer.flags(), "--out", "again"]),
-        ", ".join(f"{name} {version}" for name, version in record["versions"].items()),
-    )
-
-
-def _unmarked(caution: str) -> str:
-    """In the terminal a caution explains a mark. The page's tables use words."""
-    if caution[:2] not in ("< ", "! ", "+ ", "? "):
-        return caution
-    return (
-        f"In some results, {caution[2:]}" if caution[0] in "<+" else f"Some results: {caution[2:]}"
+        ", ".join(f"{name} {version}" for name, version in answer.record["versions"].items()),
     )
 
 

@@ -61,4 +61,4 @@ def _read(folder: Path, names: list[str], answer: Answer) -> Iterator[Picture]:
             kind, size, png = "image/svg+xml", path.stat().st_size, folder / f"{name}.png"
             if size > _SMALL_SVG and png.is_file() and png.stat().st_size < size:
                 kind, path = "image/png", png
-            yield Picture(name, answer.captions.get(name, ""), kind, path.read_bytes())
+            yield Picture(name, answer.caption(name), kind, path.read_bytes())

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import ClassVar
 
 from simpy_rwa.results.reading import Row
-from simpy_rwa.ui.report.answers import Answer, filled, name_of, share_in_words
+from simpy_rwa.ui.report.answers import Answer, filled, name_of, overlaps, share_in_words
 from simpy_rwa.ui.report.tables import (
     BLOCKING,
     CAUTION,
@@ -36,6 +36,7 @@ _CUT_OFF = Column(
 
 class RisksAnswer(Answer):
     view, command = RisksView(), "risks"
+    idle_facts = ("requests", "in all")
     captions: ClassVar = {
         "risks": "Blocking while one risk is down, worst first.",
         "risk_map": "The network, with the blocking that follows a cut of each link.",
@@ -51,17 +52,20 @@ class RisksAnswer(Answer):
 
     def headlines(self) -> Iterator[str]:
         """Of many rankings, only the one with the highest blocking is put in words."""
-        worst = [x for ranking in self._rankings for x in filled(ranking[::-1], "blocking")[-1:]]
-        if len(worst) > _MOST_WORDED:
+        rankings = [x[::-1] for each in self._rankings if (x := filled(each[::-1], "blocking"))]
+        if len(rankings) > _MOST_WORDED:
             yield f"Of {len(self._rankings):,} rankings, this one has the highest blocking."
-            worst = filled(worst, "blocking")[-1:]
-        for row in worst:
-            text = f"{name_of(row, True)} blocks {share_in_words(row, 'intact', 'intact')} "
-            text += "of requests with nothing down"
+            rankings = [max(rankings, key=lambda rows: float(rows[0]["blocking"]))]
+        for row, *others in rankings:
+            intact = share_in_words(row, "intact", "intact")
+            text = f"With nothing down, {name_of(row, True)} blocks {intact} of requests."
             if number(row, "blocking") and not BLOCKING.cell(row).text.startswith("<"):
-                text += f", and {share_in_words(row)} with {text_of(row, 'risk')} down"
-                text += ", which is the most that was measured"
-            yield f"The network with {text}."
+                text += f" The worst that was measured is {share_in_words(row)} "
+                text += f"with {text_of(row, 'risk')} down."
+                # The closing sentences name the ties of a single ranking.
+                if len(self._rankings) > 1 or not self.notes:
+                    text = " ".join([text, *overlaps(row, others, lambda x: text_of(x, "risk"))])
+            yield text
 
     def tables(self) -> Iterator[Table]:
         rankings = self._rankings

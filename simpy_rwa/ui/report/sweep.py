@@ -17,6 +17,7 @@ from simpy_rwa.ui.report.tables import (
     number,
     percent,
     rounded,
+    stated_loads,
     whole,
 )
 from simpy_rwa.ui.views.sweep import SweepView
@@ -79,11 +80,12 @@ class SweepAnswer(Answer):
         return filled([x for x in failing if not x.get("unavailability")], "dropping")
 
     def question(self) -> str:
-        least, *_, most = sorted([float(row["load"]) for row in self.rows] * 2)
-        loads = " to ".join(dict.fromkeys(map(load_text, (least, most))))
-        text = f"How many requests are blocked at {loads} Erlangs"
+        load = _load_column(self.rows)
+        order = filled(self.rows, load.key)
+        loads = " to ".join(dict.fromkeys(load.cell(x).text for x in (order[0], order[-1])))
+        text = f"How many requests are blocked at {loads} {load.head}"
         if cases := len({str(row["case"]) for row in self.rows}) - 1:
-            text += f" in each of {counted(cases + 1, 'case')}"
+            text += f", in each of {counted(cases + 1, 'case')}"
         if self._waiting:
             return f"{text}, and how long are lightpaths down?"
         return text + ", and how many lightpaths do failures drop" * bool(self._dropping) + "?"
@@ -96,8 +98,13 @@ class SweepAnswer(Answer):
             dropped = Column("", "dropping", percent, "dropping")
             yield _extremes(rows, dropped, "the share of lightpaths dropped")
 
+    def caption(self, figure: str) -> str:
+        beside = figure == "blocking" and bool(self._waiting or self._dropping)
+        return super().caption(figure) + " Beside it is what failures cost." * beside
+
     def tables(self) -> Iterator[Table]:
-        yield self.table("Blocking", (*POINT, BLOCKING, BANDWIDTH, _USED, _REQUESTS, CAUTION))
+        point = (*POINT, *stated_loads(self.rows))
+        yield self.table("Blocking", (*point, BLOCKING, BANDWIDTH, _USED, _REQUESTS, CAUTION))
         harm = [_DROPPING] * bool(self._dropping) + [_DOWN, _MINUTES] * bool(self._waiting)
         if harm:
             seen = Column("Failures", "failures_seen", whole)
@@ -108,12 +115,20 @@ class SweepAnswer(Answer):
             yield self.table("By class", columns, "classes.csv")
 
 
+def _load_column(rows: list[Row]) -> Column:
+    """The load as it was stated, if all cases state it in the same unit."""
+    stated = stated_loads(rows)
+    return stated[0] if len(stated) == 1 and filled(rows, stated[0].key) else POINT[-1]
+
+
 def _extremes(rows: list[Row], column: Column, what: str, unit: str = "") -> str:
     """The range of a figure at the highest load, or over all points if cases differ in that."""
-    loads = {float(row["load"]) for row in rows}
-    top = [row for row in rows if float(row["load"]) == max(loads)]
+    load = _load_column(rows)
+    loads = {number(row, load.key) or 0 for row in rows}
+    highest = max(loads)
+    top = [row for row in rows if number(row, load.key) == highest]
     shared = {str(row["case"]) for row in top} == {str(row["case"]) for row in rows}
-    start = f"At {load_text(max(loads))} Erlangs" + ", the highest load" * (len(loads) > 1)
+    start = f"At {load_text(highest)} {load.head}" + ", the highest load" * (len(loads) > 1)
     start = start if shared else "Over all points"
     order = filled(top if shared else rows, column.key)
     (least, first), (most, last) = (
@@ -125,4 +140,11 @@ def _extremes(rows: list[Row], column: Column, what: str, unit: str = "") -> str
         return f"{start}, {what} is {least}{unit} for {first}{within}."
     if all(in_words(column, row) == least for row in order):
         return f"{start}, {what} is {least}{unit} in every run."
-    return f"{start}, {what} ranges from {least}{unit} for {first} to {most} for {last}."
+    limits = [row for row in order if column.cell(row).text.startswith("<")]
+    if len(limits) == len(order):
+        widest = in_words(column, filled(limits, f"{column.interval}_high")[-1])
+        return f"{start}, {what} is {widest}{unit} in every run. Only upper limits are known."
+    text = f"{start}, {what} ranges from {least}{unit} for {first} to {most} for {last}."
+    if limits and order[0] not in limits:
+        text += " Some others have only an upper limit, and may be lower."
+    return text

@@ -71,7 +71,7 @@ class Column:
         low, high = (number(row, f"{self.interval}_{end}") for end in ("low", "high"))
         if low is None or high is None or low == high:
             return Cell(self.format(value))
-        if value == 0 == low or _LIMITED_BY.get(self.key) in cautions_of(row):
+        if low == 0 or _LIMITED_BY.get(self.key) in cautions_of(row):
             return Cell(f"< {self.format(high)}")
         return Cell(self.format(value), f"{self.format(low)} to {self.format(high)}")
 
@@ -89,6 +89,11 @@ class Table:
     def shown(self) -> list[Column]:
         """The columns that some row fills."""
         return [x for x in self.columns if any(x.cell(row).text for row in self.rows)]
+
+    @property
+    def stacked(self) -> bool:
+        """Whether intervals go under their figures, for lack of room beside them."""
+        return sum(2 if x.interval or x.key == "case" else 1 for x in self.shown) > 7
 
     @property
     def cautions(self) -> list[tuple[str, str]]:
@@ -131,6 +136,29 @@ def percent(share: float) -> str:
 
 def erlangs(load: float) -> str:
     return rounded(load, 4)
+
+
+def stated_loads(rows: list[Row], format: Format = load_text) -> list[Column]:
+    """The load as the scenario states it, if that is per wavelength or another unit."""
+    keys = (key for key in rows[0] if key.startswith("load_per_"))
+    return [Column(f"Erlangs per {key.removeprefix('load_per_')}", key, format) for key in keys]
+
+
+def thinned(rows: list[Row]) -> tuple[list[Row], str]:
+    """At most ``MOST_ROWS`` rows, and which they are. Each curve keeps evenly spaced loads."""
+    curves: dict[tuple[str, ...], list[Row]] = {}
+    for row in rows:
+        name = text_of(row, "case"), row.get("algorithm", ""), row.get("class", "")
+        curves.setdefault(name, []).append(row)
+    if len(rows) <= MOST_ROWS or len(curves) == len(rows) or "load" not in rows[0]:
+        return rows[:MOST_ROWS], "the first"
+    each, kept = max(1, MOST_ROWS // len(curves)), []
+    for curve in list(curves.values())[:MOST_ROWS]:
+        falling = sorted(curve, key=lambda row: -float(row["load"]))
+        kept += falling[:: math.ceil(len(curve) / each)][::-1]
+    loads = "evenly spaced loads" if each > 1 else "the highest load"
+    which = f"the first {MOST_ROWS} curves" if len(curves) > MOST_ROWS else "each curve"
+    return kept, f"{loads} of {which}"
 
 
 CASE, ALGORITHM = Column("Case", "case"), Column("Algorithm", "algorithm")

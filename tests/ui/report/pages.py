@@ -53,7 +53,7 @@ def agrees(cell, row, key, interval="", scale=1):
     keys = [key, *(f"{interval}_{end}" for end in ("low", "high") if interval)]
     shown = re.findall(r"-?[\d,.]+(?:e-?\d+)?%?", cell)
     if cell.startswith("<"):
-        assert float(row[key]) == 0 or "few" in row["caution"]
+        assert float(row[keys[1]]) == 0
         keys = keys[-1:]
     elif interval and row[keys[1]] == row[keys[2]]:
         keys = keys[:1]

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from simpy_rwa.ui.dashboard import cautions
-from simpy_rwa.ui.report.tables import CAUTIONS, MOST_ROWS
+from simpy_rwa.ui.report.tables import CAUTIONS, MOST_ROWS, thinned
 from tests.helpers import ROOT, cli, rows, write_scenario
 from tests.ui.report.pages import Page, agrees, is_self_contained
 
@@ -54,7 +54,9 @@ def test_run(tmp_path):
         assert shown["Verdict"] == row["verdict"]
     highest = [x for x in rows(tmp_path / "o/results.csv") if float(x["load"]) == 30]
     for row in highest:
-        assert f"{100 * float(row['blocking']):#.3g}% for {row['algorithm']}" in page.text("answer")
+        assert f"{100 * float(row['blocking']):#.3g}% for “{row['algorithm']}”" in page.text(
+            "answer"
+        )
     repeats(
         page, printed, "alternate sp and llr sp" if "(a tie)" in printed else "Least", "Fullest"
     )
@@ -77,7 +79,7 @@ def test_capacity(tmp_path):
         agrees(shown["Erlangs"], row, "load", "ci")
         agrees(shown["Bound"], row, "bound")
     best = max(rows(tmp_path / "o/capacity.csv"), key=lambda row: float(row["load"]))
-    assert f"{float(best['load']):.2f} Erlangs, for {best['algorithm']}" in page.text("answer")
+    assert f"{float(best['load']):.2f} Erlangs, for “{best['algorithm']}”" in page.text("answer")
     assert "5% of requests" in page.text("question")
     repeats(page, printed, "No policy can")
     reproduces(page, tmp_path, "capacity.csv")
@@ -146,13 +148,36 @@ def test_a_long_table_is_cut_short_and_its_cautions_are_explained(tmp_path):
     loads = {"from": 1, "to": 70, "step": 1}
     page, _ = report(tmp_path, "run", traffic={"loads": loads}, algorithms=["llr"], requests=1000)
     shown, every = page.rows("results.csv"), rows(tmp_path / "o/results.csv")
-    assert len(shown) == MOST_ROWS
-    assert f"{MOST_ROWS} of 70 rows" in page.text("tables")
+    assert [int(row["Erlangs"]) for row in shown] == list(range(2, 71, 2))
+    assert "35 of 70 rows: evenly spaced loads" in page.text("tables")
     by_load = {float(row["load"]): row for row in every}
     for each in shown:
         agrees(each["Blocking"], by_load[float(each["Erlangs"])], "blocking", "ci")
     assert shown[0]["Blocking"].startswith("< ")
     assert all(CAUTIONS[name][1] in page.text("tables") for name in ("few", "short"))
+
+
+def test_a_grid_of_a_thousand_points_keeps_the_highest_load_of_the_first_curves():
+    every = [
+        {"case": {"fibers": fibers}, "algorithm": "llr", "load": str(load)}
+        for fibers in range(100)
+        for load in range(5, 15)
+    ]
+    shown, chosen = thinned(every)
+    assert shown == every[9::10][:MOST_ROWS]
+    assert chosen == f"the highest load of the first {MOST_ROWS} curves"
+
+
+def test_loads_per_wavelength_and_named_cases(tmp_path):
+    cases = [{"name": "narrow", "wavelengths": 2}, {"name": "wide", "wavelengths": 8}]
+    stated = {"traffic": {"loads": [6], "per": "wavelength"}, "vary": {"cases": cases}}
+    page, _ = report(tmp_path, "run", algorithms=["llr"], **stated)
+    assert "at 6 Erlangs per wavelength" in page.text("question")
+    assert page.text("answer").startswith("At 6 Erlangs per wavelength")
+    shown = [
+        (x["Case"], x["Erlangs"], x["Erlangs per wavelength"]) for x in page.rows("results.csv")
+    ]
+    assert shown == [("narrow", "12", "6"), ("wide", "48", "6")]
 
 
 def test_every_caution_has_its_explanation():
