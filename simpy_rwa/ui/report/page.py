@@ -48,7 +48,8 @@ class Part:
 
     @property
     def label(self) -> str:
-        return ": ".join(filter(None, (self.answer.place, self.answer.command)))
+        place, command = self.answer.place, self.answer.command
+        return f"{place} ({command})" if place else command
 
 
 def page(folders: Sequence[Path], notice: Callable[[str], None], draw: bool = True) -> str:
@@ -186,7 +187,13 @@ def _joined(group: list[Part]) -> Iterator[Table]:
 
 
 def _merged(first: Iterable[Column], second: Iterable[Column]) -> list[Column]:
-    return sorted(dict.fromkeys([*first, *second]), key=lambda column: column.key == "caution")
+    """A new column goes after the one that it follows in its own table."""
+    columns, place = list(first), 0
+    for column in second:
+        if column not in columns:
+            columns.insert(place + 1, column)
+        place = columns.index(column)
+    return columns
 
 
 def _distinct(parts: list[Part], name: str) -> list[tuple[str, Any]]:

@@ -43,7 +43,8 @@ def overlay(answers: list[Answer]) -> Picture | None:
     from simpy_rwa.ui.figures.canvas import both_kinds
     from simpy_rwa.ui.figures.folder import plot_blocking, plot_capacity
 
-    if len(answers) < 2 or not answers[0].overlaid:
+    axes = {tuple(each.record.get("varied", ())) for each in answers}
+    if len(answers) < 2 or len(axes) > 1 or not answers[0].overlaid:
         return None
     name = next(iter(answers[0].captions))
     plot = plot_blocking if name == "blocking" else plot_capacity

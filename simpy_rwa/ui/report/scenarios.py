@@ -52,13 +52,15 @@ def _head(value: Any) -> Any:
 
 def differences(answers: list[Answer]) -> list[tuple[str, list[str]]]:
     """Each key in which the scenarios differ, with each one's value. Input files count too."""
-    settings = [dict(_flat(each.scenario)) for each in answers]
+    written = [dict(_flat(each.scenario)) for each in answers]
+    filled_in = [dict(_flat(each.record["scenario"])) for each in answers]
     found = []
-    for key in dict.fromkeys(key for each in settings for key in each):
-        values = [each.get(key) for each in settings]
-        texts = ["not set" if value is None else _cut(flow(value)) for value in values]
-        if len(set(map(flow, values))) > 1:
-            found.append((key, texts))
+    for key in dict.fromkeys(key for each in written for key in each):
+        # A default that one scenario spells out is no difference.
+        meant = [(own | full).get(key) for own, full in zip(written, filled_in, strict=True)]
+        values = [own.get(key, x) for own, x in zip(written, meant, strict=True)]
+        if len(set(map(flow, meant))) > 1:
+            found.append((key, ["not set" if x is None else _cut(flow(x)) for x in values]))
     copies = [_contents(each) for each in answers]
     for name in copies[0]:
         kinds = list(dict.fromkeys(each.get(name) for each in copies))
