@@ -42,6 +42,7 @@ def follow(page, folder):
         "tasks/your-network.md",
         "tasks/comparing.md",
         "tasks/figures.md",
+        "tasks/reports.md",
         "tasks/traffic.md",
         "tasks/long-runs.md",
         "reference/python.md",
