@@ -43,7 +43,8 @@ def overlay(answers: list[Answer]) -> Picture | None:
     from simpy_rwa.ui.figures.canvas import both_kinds
     from simpy_rwa.ui.figures.folder import plot_blocking, plot_capacity
 
-    if len(answers) < 2 or not answers[0].overlaid:
+    axes = {tuple(each.record.get("varied", ())) for each in answers}
+    if len(answers) < 2 or len(axes) > 1 or not answers[0].overlaid:
         return None
     name = next(iter(answers[0].captions))
     plot = plot_blocking if name == "blocking" else plot_capacity
@@ -61,4 +62,4 @@ def _read(folder: Path, names: list[str], answer: Answer) -> Iterator[Picture]:
             kind, size, png = "image/svg+xml", path.stat().st_size, folder / f"{name}.png"
             if size > _SMALL_SVG and png.is_file() and png.stat().st_size < size:
                 kind, path = "image/png", png
-            yield Picture(name, answer.captions.get(name, ""), kind, path.read_bytes())
+            yield Picture(name, answer.caption(name), kind, path.read_bytes())
