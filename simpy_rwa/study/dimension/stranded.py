@@ -11,13 +11,13 @@ from simpy_rwa.errors import InputError, counted, listed
 from simpy_rwa.network.network import Network
 from simpy_rwa.network.risks import Risks
 from simpy_rwa.network.widths import usable_widths
-from simpy_rwa.planning.methods import DISJOINT_METHODS
 from simpy_rwa.planning.reach import longest_segments
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import PROTECTIONS
 from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.study.dimension.goal import Down, Goal
 from simpy_rwa.study.dimension.readings import counted_pairs
+from simpy_rwa.study.stranding import more_routes, on_every, or_all_paths
 
 Mask = NDArray[np.bool_]
 # Why a request is stranded. It gets the first reason that applies.
@@ -88,19 +88,10 @@ def _remedy(
         return "Add links, or use `recovery: restore`"
     if reason == _TOO_FAR:
         return "Try more routes of `ksp-slots`, or else a longer reach"
-    if not routes.count:
-        remedy = f"Add routes to {routes.method}"
-    elif routes.method in DISJOINT_METHODS and counts[pairs].min() < routes.count:
-        remedy = (
-            f"`{routes.method}` gives only disjoint routes, and there are no more of those. "
-            "Use the routes `ksp` with a large `routes_per_pair`"
-        )
-    else:
-        remedy = "Try a larger `routes_per_pair`"
+    remedy = more_routes(routes, counts[pairs])
     if reason == _NO_BACKUP:
         return f"{remedy}, or use `recovery: restore`"
-    searchable = not (network.converters or network.classes.slotted)
-    return remedy + ", or the policy `least-loss`, which searches all paths" * searchable
+    return remedy + or_all_paths(network)
 
 
 def _reasons(
@@ -113,11 +104,7 @@ def _reasons(
     row = {down: i for i, down in enumerate(downs)}
 
     def mark(reason: int, kind: int, pair: int, ways: Iterable[set[int]]) -> None:
-        """A request is stranded by the risks that are on all of its ways."""
-        common: set[int] | None = None
-        for way in ways:
-            if not (common := way if common is None else common & way):
-                return
+        common = on_every(ways)
         for i in row.values() if common is None else (row[x] for x in common if x in row):
             reasons[i, kind, pair] = reason
 

@@ -28,9 +28,11 @@ from simpy_rwa.study.risks.rows import featured_map, risk_rows
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.runner import Question, R, Runner
 from simpy_rwa.study.session import Options
+from simpy_rwa.study.stranding import stranding_notices
 from simpy_rwa.workers.tasks import Job, Task
 
 _LEAST_LEFT = 0.05  # of the traffic. With less, a run counts fewer requests, or it would not end
+_STRANDED = "Such a pair counts as blocked and lost, so other routes may change the ranking."
 
 
 class RisksQuestion(Question[Rankings]):
@@ -48,6 +50,10 @@ class RisksQuestion(Question[Rankings]):
 
     def compute(self, runner: Runner) -> None:
         plans = plan(runner.session, self.scenario.route_sets())
+        for text in stranding_notices(
+            self.scenario.cases, plans, lambda case: _ranked(case.network, self._nodes), _STRANDED
+        ):
+            runner.session.watcher.notice(text)
         trials = _Trials(runner, plans, dict(_points(runner, plans)), self._nodes)
         self.progress = runner.session.status.progress = trials.progress
         trials.run()
@@ -71,10 +77,14 @@ def _points(runner: Runner, plans: Plans) -> Iterator[tuple[Cell, Point]]:
                 yield Cell(case, algorithm, load, key), point
 
 
+def _ranked(network: Network, nodes: bool) -> range:
+    risks = Risks(network)
+    return range(len(risks) if nodes else risks.nodes.start)
+
+
 def _cut_off(network: Network, nodes: bool) -> dict[int, float]:
     """The risks to rank, each with the share of traffic that it cuts off."""
-    risks = Risks(network)
-    return {x: cut_off_share(network, x) for x in range(len(risks) if nodes else risks.nodes.start)}
+    return {x: cut_off_share(network, x) for x in _ranked(network, nodes)}
 
 
 class _Trials:

@@ -15,9 +15,12 @@ from simpy_rwa.study.capacity.question import loads_of
 from simpy_rwa.study.routes import plan
 from simpy_rwa.study.runner import Question, Runner
 from simpy_rwa.study.session import Options
+from simpy_rwa.study.stranding import failing_risks, stranding_notices
 from simpy_rwa.study.sweep import writing
 from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.workers.tasks import Job, Task
+
+_STRANDED = "Until the repair, such a pair's requests are blocked, and `restore` cannot help it."
 
 
 class SweepQuestion(Question[Sweep]):
@@ -37,6 +40,8 @@ class SweepQuestion(Question[Sweep]):
         for text in in_cases(scenario.cases, one_fiber_notices):
             session.watcher.notice(text)
         plans = plan(session, scenario.route_sets())
+        for text in stranding_notices(scenario.cases, plans, failing_risks, _STRANDED):
+            session.watcher.notice(text)
         runner.folder.guard(writing.route_texts(scenario, plans, runner.folder, taken_only=True))
         if not session.options.trace and (runner.folder.path / "traces/0.jsonl").is_file():
             session.watcher.notice(
