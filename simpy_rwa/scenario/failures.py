@@ -11,6 +11,7 @@ from simpy_rwa.network.network import Network
 from simpy_rwa.network.risks import Risks
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.failure_schema import RATES, GroupSpec, NodeFailures, RandomFailures
+from simpy_rwa.scenario.failure_times import time_notices
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.scripts import build_script
 from simpy_rwa.scenario.times import time_text
@@ -57,6 +58,7 @@ def build_failures(
     )
     failures = replace(failures, others=tuple(filter(None, (by_length, groups, nodes))))
     _check_pace(failures, settings, network, replay, document)
+    notices += time_notices(settings, replay, document)
     return failures if failures.random or failures.scripted else None
 
 
@@ -96,9 +98,6 @@ def _by_length(
     if worst.mttr > worst.mttf:
         problem = f"{link} is down {worst.unavailability:.0%} of the time. Are the units right?"
         notices.append(str(document.error(place, problem)))
-    elif not isinstance(spec.mttr, str) and mttr >= 1:
-        problem = f"{mttr:g} has no unit, so it is {mttr:g} × {settings.traffic.holding.mean}. "
-        notices.append(str(document.error(("failures", "mttr"), f"{problem}Is it {mttr:g} h?")))
     return kind
 
 

@@ -160,3 +160,36 @@ def test_units_are_varied_and_recorded_as_they_were_given():
 def test_a_mistake_is_explained(settings, words):
     with pytest.raises(InputError, match=words):
         loaded(**settings)
+
+
+@pytest.mark.parametrize(
+    ("settings", "place"),
+    [
+        ({"failures": CUTS | {"mttr": 2}}, "failures.mttr"),
+        ({"failures": {"mttf": "1 year", "mttr": 2}}, "failures.mttr"),
+        ({"failures": CUTS | {"nodes": {"mttf": "9 years", "mttr": 2}}}, "failures.nodes.mttr"),
+        ({"failures": CUTS | {"nodes": {"mttf": 2, "mttr": "1 h"}}}, "failures.nodes.mttf"),
+        ({"risks": [RIVER | {"mttf": "5 years", "mttr": 2}]}, "risks.0.mttr"),
+        ({"risks": [RIVER | {"mttf": 2, "mttr": "1 day"}]}, "risks.0.mttf"),
+    ],
+)
+def test_a_bare_time_among_real_units_gets_a_notice(settings, place):
+    (notice,) = (x for x in loaded(**settings).notices if "no unit" in x)
+    assert f"{place}: 2 has no unit, so it is 2 × 30 days." in notice
+
+
+def test_bare_times_get_no_notice_without_real_units():
+    assert not loaded(failures=TIMES, risks=[RIVER | TIMES], traffic={"loads": [5]}).notices
+
+
+@pytest.mark.parametrize(
+    ("settings", "told"),
+    [
+        ({}, False),
+        ({"risks": [RIVER | {"mttf": "5 years", "mttr": "15 days"}]}, True),
+        ({"risks": [RIVER | {"mttf": "5 years", "mttr": "15 days"}], "outage": "drop"}, False),
+    ],
+)
+def test_a_slow_repair_gets_a_notice_if_lightpaths_wait(settings, told):
+    notices = loaded(**{"failures": CUTS, "outage": "wait"} | settings).notices
+    assert ["risks.0.mttr" in x and "1.5 times" in x for x in notices] == [True] * told

@@ -129,3 +129,17 @@ def test_a_link_that_is_always_down_leaves_a_steady_state(tmp_path):
     cli(tmp_path, "capacity", "s.yaml", "--blocking", 0.01, "--out", "c")
     (found,) = rows(tmp_path / "c", "capacity.csv")
     assert float(found["load"]) == pytest.approx(erlang_load(0.01, 16), 0.03)
+
+
+def test_short_lightpaths_are_down_less_than_their_link_by_the_factor_in_the_notice(tmp_path):
+    settings = {"topology": {"links": [{"between": [1, 2]}]}, "requests": 3_000_000}
+    settings |= {"traffic": {"loads": [3], "holding": {"mean": "1 h"}}}
+    settings |= {"failures": {"mttf": "1200 h", "mttr": "12 h"}}
+    done = cli(tmp_path, "run", write_scenario(tmp_path, **TRIANGLE | settings), "--out", "o")
+    assert "about 13 times as long" in done.stderr
+    (row,) = rows(tmp_path / "o")
+    low, high = (float(row[f"unavailability_{end}"]) for end in ("low", "high"))
+    assert abs(float(row["unavailability"]) - 12 / 1212 / 13) < high - low < 12 / 1212 / 13 / 4
+    # All the blocking comes from cuts here.
+    assert "more fibers cannot help" in done.stdout
+    assert "To test" not in done.stdout
