@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from simpy_rwa.results.folder import Folder
 from simpy_rwa.results.reading import Row, read_record, read_table
 from simpy_rwa.scenario.case import case_label
+from simpy_rwa.ui.figures.subtitles import subtitle
 from simpy_rwa.ui.report.paths import without_any_folder
 from simpy_rwa.ui.report.tables import Column, Table, number, percent, text_of, thinned
 from simpy_rwa.ui.views.view import View
@@ -48,6 +49,10 @@ class Answer(ABC):
     def title(self) -> str:
         record = self.record
         return str(record.get("title") or record["scenario"].get("description") or record["name"])
+
+    @property
+    def subtitle(self) -> str:
+        return subtitle(self.record)
 
     @property
     def scenario(self) -> dict[str, Any]:
