@@ -2,8 +2,8 @@
 
 import functools
 import os
-from collections.abc import Callable
-from contextlib import ExitStack, chdir
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, chdir, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -22,7 +22,7 @@ from simpy_rwa.policies.causes import among_paths, among_routes
 from simpy_rwa.policies.state import State, address_of
 from simpy_rwa.policies.user.adapter import Adapter
 from simpy_rwa.policies.user.checking import checking
-from simpy_rwa.policies.user.inputs import watched
+from simpy_rwa.policies.user.inputs import Inputs, watched
 from simpy_rwa.policies.user.seeding import seed_globals, seeded
 from simpy_rwa.simulation.engine.lightpaths import Lightpaths
 from simpy_rwa.simulation.engine.ordered_loop import run_ordered
@@ -135,14 +135,11 @@ class Run:
         self.check()
 
 
-def simulate(point: Point, trace: Path | None = None, report: Report | None = None) -> Outcome:
-    """Run a point on its engine."""
+@contextmanager
+def running_user_rules(point: Point) -> Iterator[Inputs]:
+    """Give a point's own rules their folder and their seed. Yields what they have read."""
     with ExitStack() as stack:
-        file = None
-        if trace:
-            scratch = stack.enter_context(replacing(trace))
-            file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
-        inputs = {}
+        inputs: Inputs = {}
         if rules := point.rules.user_rules:
             if os.path.isdir(rules[0].directory):
                 stack.enter_context(chdir(rules[0].directory))
@@ -150,6 +147,17 @@ def simulate(point: Point, trace: Path | None = None, report: Report | None = No
             stack.enter_context(seeded(point.seed))
             stack.enter_context(checking())  # a rule may import its helpers as it runs
             inputs = stack.enter_context(watched([own.file for own in rules]))
+        yield inputs
+
+
+def simulate(point: Point, trace: Path | None = None, report: Report | None = None) -> Outcome:
+    """Run a point on its engine."""
+    with ExitStack() as stack:
+        file = None
+        if trace:
+            scratch = stack.enter_context(replacing(trace))
+            file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        inputs = stack.enter_context(running_user_rules(point))
         run = Run(point, file, report)
         if run.own:
             seed_globals(run.state.random)

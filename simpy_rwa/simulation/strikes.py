@@ -5,9 +5,7 @@ then fails in a copy of it, so the network itself goes on as if nothing had happ
 """
 
 import math
-import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, chdir
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any
@@ -19,14 +17,13 @@ from simpy_rwa.jit.compile import kernel
 from simpy_rwa.jit.pointers import POINTERS
 from simpy_rwa.network.risks import Risks
 from simpy_rwa.policies.user.adapter import Adapter
-from simpy_rwa.policies.user.checking import checking
-from simpy_rwa.policies.user.inputs import Inputs, watched
-from simpy_rwa.policies.user.seeding import seed_globals, seeded
+from simpy_rwa.policies.user.inputs import Inputs
+from simpy_rwa.policies.user.seeding import seed_globals
 from simpy_rwa.simulation.engine.lightpaths import set_up
 from simpy_rwa.simulation.engine.ordered_loop import Agenda, advance, enter, serve_block
 from simpy_rwa.simulation.failures.recovery import strike
 from simpy_rwa.simulation.point import Point
-from simpy_rwa.simulation.run import make_register, make_state, make_stream
+from simpy_rwa.simulation.run import make_register, make_state, make_stream, running_user_rules
 
 _BLOCK = 1024  # requests. The register has room for a whole block, and is copied often
 _SPACING = 2  # holding times between states, after which 14% of the lightpaths are the same
@@ -41,14 +38,7 @@ def strike_states(
     Those of pairs that the risk cuts off are in none of the three. ``report`` is told how many
     requests were served. Also returns what a user's policy read.
     """
-    with ExitStack() as stack:
-        inputs: Inputs = {}
-        if rules := point.rules.user_rules:
-            if os.path.isdir(rules[0].directory):
-                stack.enter_context(chdir(rules[0].directory))
-            stack.enter_context(seeded(point.seed))
-            stack.enter_context(checking())
-            inputs = stack.enter_context(watched([own.file for own in rules]))
+    with running_user_rules(point) as inputs:
         intact, counts = _Intact(replace(point, failures=None)), []
         remaining = [~Risks(point.network).cut_off(risk) for risk in risks]
         for now in intact.stops(states):
