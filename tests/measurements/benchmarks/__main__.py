@@ -1,4 +1,7 @@
-"""`make bench`, or one part of it: `make bench ARGS=engines`. Run it on an idle machine."""
+"""`make bench`, or one part of it: `make bench ARGS=engines`. Run it on an idle machine.
+
+ARGS=--docs also rewrites the tables in the docs.
+"""
 
 import os
 import platform
@@ -6,15 +9,17 @@ import sys
 
 from llvmlite.binding import get_host_cpu_name
 
-from tests.measurements.benchmarks import commands, engines, learning, planning, slots
+from tests.measurements.benchmarks import commands, engines, learning, planning, sizes, slots
+from tests.measurements.pages import publish
 
 PARTS = {
     part.__name__.rpartition(".")[2]: part.main
-    for part in (engines, slots, learning, commands, planning)
+    for part in (engines, slots, learning, commands, sizes, planning)
 }
 
 if __name__ == "__main__":
-    print(f"{os.cpu_count()} cores ({get_host_cpu_name()}), Python {platform.python_version()}")
-    for name in sys.argv[1:] or PARTS:
+    machine = f"{os.cpu_count()} cores ({get_host_cpu_name()}), {platform.system()}"
+    publish("evidence/performance.md", "machine", f"{machine}, Python {platform.python_version()}.")
+    for name in [name for name in sys.argv[1:] if name != "--docs"] or PARTS:
         print(f"\n## {name}\n", flush=True)
         PARTS[name]()

@@ -14,6 +14,7 @@ import numpy as np
 import psutil
 
 from tests.helpers import UNDRAWN, environment, program, start, write_scenario
+from tests.measurements.pages import publish, table
 
 ROUNDS = 5
 SWEEP = {
@@ -21,7 +22,7 @@ SWEEP = {
     "fibers": 4,
     "traffic": {"loads": [775, 810, 845, 880]},
     "algorithms": ["mcr", "lsnlr", "fwl", "llr"],
-    "requests": 20e6,
+    "requests": 4e6,
     "engine": "compiled",
 }
 LARGE = {"wavelengths": 48, "fibers": 48, "traffic": {"loads": 33_800}, "algorithms": ["fwl"]}
@@ -103,10 +104,12 @@ def main():
         "the dashboard at 160×48: processor time": (live_share - plain_share, "{:+.1%}"),
         "the dashboard at 160×48: elapsed time": (live / two - 1, "{:+.1%}"),
         "`simpy-rwa --help`": (helped, "{:.2f} s"),
-        "a tiny run, with its routes and plots": (brief, "{:.1f} s"),
+        "a tiny run, with its figures and report": (brief, "{:.1f} s"),
     }
-    print("| case | median | range |\n|---|---|---|")
+    rows = []
     for case, (values, style) in cases.items():
         least, middle, most = map(style.format, np.quantile(values, [0, 0.5, 1]))
-        print(f"| {case} | {middle} | {least} to {most} |")
-    print(f"\nA worker at W=F=48: {small:.0f} MB for 5 million requests, {large:.0f} MB for 50.")
+        rows.append([case, middle, f"{least} to {most}"])
+    text = table(["case", "median", "range"], rows)
+    text += f"\n\nAt W=F=48 a worker peaks at {small:.0f} MB for 5 million requests, "
+    publish("evidence/performance.md", "commands", f"{text}and at {large:.0f} MB for 50 million.")

@@ -12,6 +12,7 @@ import simpy_rwa
 from simpy_rwa.api import chosen_point
 from simpy_rwa.simulation.run import simulate, warm_up
 from tests.helpers import point
+from tests.measurements.pages import publish, table
 from tests.measurements.validation.slot_cases import flex_net_sim_cases
 
 ROUNDS = 5
@@ -64,6 +65,11 @@ def on_germany(policy, requests):
     return product(policy, 1830, requests, **shape)
 
 
+def on_four_fibers(policy, requests):
+    traffic = {"classes": [{"slots": width} for width in (4, 10, 20)]}
+    return product(policy, 700, requests, traffic=traffic, wavelengths=320, warmup=4)
+
+
 def on_slots(name, algorithm, load, requests):
     """The first case of a shipped benchmark."""
     scenario = simpy_rwa.load_scenario(
@@ -97,6 +103,12 @@ def main():
             )
             for recovery in ("restore", "dedicated", "shared")
         },
+        "compiled `fwl`, failures, `shared`, `outage: wait`": (
+            product(
+                {"policy": "fwl", "recovery": "shared"}, 450, 1e6, failures=FAILURES, outage="wait"
+            ),
+            fwl,
+        ),
         "DeepRMSA NSFNET: `ksp-ff`": (on_slots("flex/deeprmsa", "ksp-ff", 172, 2e6), fwl),
         "Flex Net Sim's NSFNet, first-fit": (flex_net_sim(), fwl),
         **{
@@ -106,6 +118,11 @@ def main():
             )
             for policy, requests in (("least-loss", 1e5), ("max-sum", 2e3))
         },
+        "four fibers of 320 slots: `ksp-ff`": (on_four_fibers("ksp-ff", 2e5), None),
+        "four fibers of 320 slots: `least-loss`": (
+            on_four_fibers("least-loss", 1e3),
+            "four fibers of 320 slots: `ksp-ff`",
+        ),
         "germany50: `fwl`": (on_germany("fwl", 2e6), None),
         **{
             f"germany50: `{policy}`": (on_germany(policy, requests), "germany50: `fwl`")
@@ -116,14 +133,21 @@ def main():
                 ("max-sum", 1e4),
             )
         },
+        "germany50: `spread`, `shared`": (
+            on_germany({"policy": "spread", "recovery": "shared"}, 1e3),
+            "germany50: `spread`",
+        ),
     }
     rates = {name: [] for name in cases}
     for _ in range(ROUNDS):  # in turn, so that a slow spell of the machine touches all alike
         for name, (run, _) in cases.items():
             started = time.process_time()
             rates[name].append(run() / (time.process_time() - started))
-    print("| case | requests a second | ratio |\n|---|---|---|")
+    rows = []
     for name, (_, baseline) in cases.items():
         rate = median(rates[name])
         ratio = f"{rate / median(rates[baseline]):.3g} × {baseline}" if baseline else ""
-        print(f"| {name} | {round(rate, -3 if rate > 1e4 else -2):,.0f} | {ratio} |")
+        rows.append([name, f"{round(rate, -3 if rate > 1e4 else -2):,.0f}", ratio])
+    publish(
+        "evidence/performance.md", "engines", table(["case", "requests a second", "ratio"], rows)
+    )

@@ -7,6 +7,7 @@ import gymnasium
 import numpy as np
 
 from tests.measurements.benchmarks.engines import ROUNDS, product
+from tests.measurements.pages import publish, table
 
 NAME = "simpy_rwa:simpy_rwa/RWA-v0"
 MAIN = {"scenario": "nsfnet_w16_f4", "load": 800}
@@ -58,6 +59,12 @@ def main():
             started = time.perf_counter()
             rates[name].append(run() / (time.perf_counter() - started))
     engine = median(next(iter(rates.values())))
-    print("| case | steps a second | of the engine's |\n|---|---|---|")
-    for name, own in rates.items():
-        print(f"| {name} | {round(median(own), -3):,.0f} | {median(own) / engine:.3g} |")
+    rows = [
+        [name, f"{round(median(own), -3):,.0f}", f"{median(own) / engine:.3g}"]
+        for name, own in rates.items()
+    ]
+    publish(
+        "evidence/performance.md",
+        "environments",
+        table(["case", "steps a second", "of the engine's"], rows),
+    )

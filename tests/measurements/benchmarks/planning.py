@@ -15,6 +15,7 @@ from simpy_rwa.network.builtin import nsfnet, torus
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.disjoint import disjoint_paths
 from simpy_rwa.planning.methods import plan_routes
+from tests.measurements.pages import publish, table
 from tests.planning.networks import from_topohub
 
 SECONDS = 60
@@ -113,16 +114,15 @@ def apart(function, arguments, timeout=None):
 
 
 def main():
-    print(f"Loads are maximum / total. Limits: ours {SECONDS} s, plain model {PLAIN_SECONDS} s.\n")
     header = ["network", "method", "loads", "bounds", "gap", "proved", "seconds", "peak MB"]
     header += ["plain: loads", "proved", "seconds"]
-    print("|", " | ".join(header), "|")
-    print("|---" * len(header) + "|")
+    rows = []
     for name, network, count in cases():
         for method in ("f1", "f2"):
             case = (network, method, count)
             cells = [*apart(ours, case), *apart(plain, case, PLAIN_SECONDS + PLAIN_GRACE)]
-            print("|", " | ".join([name, method, *cells]), "|", flush=True)
+            rows.append([name, f"`{method}`", *cells])
+    publish("evidence/performance.md", "planning", table(header, rows))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from simpy_rwa.planning.methods import plan_routes
 from simpy_rwa.simulation.run import Run, warm_up
 from tests.helpers import point, program, write_scenario
 from tests.measurements.benchmarks.planning import apart
-from tests.measurements.pages import table
+from tests.measurements.pages import publish, table
 
 ROUNDS = 3
 DEEPRMSA = {"wavelengths": 100, "fibers": 1, "guard": 1, "modulations": "deeprmsa"}
@@ -32,8 +32,8 @@ def gabriel():
 
 # A case, its Erlangs and its counted requests.
 CASES = {
-    "MaskRSA JPN48": (jpn48, 218, 50_000),
-    "Gabriel, 100 nodes": (gabriel, 500, 20_000),
+    "MaskRSA JPN48": (jpn48, 218, 20_000),
+    "Gabriel, 100 nodes": (gabriel, 500, 5_000),
 }
 
 
@@ -90,5 +90,6 @@ def seconds_to_refuse():
 def main():
     header = ["network", "Erlangs", "blocked", "routes", "tables", "requests a second"]
     rows = [[name, *apart(measured, case)] for name, case in CASES.items()]
-    print(table([*header, "of `ksp-ff`'s", "peak MB"], rows))
-    print(f"\nA 15×15 torus is refused in {seconds_to_refuse():.1f} s.")
+    text = table([*header, "of `ksp-ff`'s", "peak MB"], rows)
+    text += f"\n\nA 15×15 torus is refused in {seconds_to_refuse():.1f} s."
+    publish("evidence/performance.md", "slots", text)
