@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
+from simpy_rwa.errors import listed
 from simpy_rwa.ui.report.answers import Answer, name_of, share_in_words
 from simpy_rwa.ui.report.tables import ALGORITHM, BANDWIDTH, BLOCKING, Column, Table, whole
 from simpy_rwa.ui.views.dimension import DimensionView
@@ -60,9 +61,13 @@ class DimensionAnswer(Answer):
             f"The cheapest design found has {cost} {self._unit}, for {name_of(best)}. "
             f"With the same number of fibers on every link, it would take {equal}."
         )
+        same = [x for x in self.rows if all(x[key] == best[key] for key in ("cost", "confirmed"))]
+        if others := [name_of(row) for row in same if row is not best]:
+            yield f"The same cost was found for {listed(others, 3)}."
         state = "" if best["confirmed"] == "true" else "is not yet confirmed, and "
         intact = " with no link down" * bool(self.record["goal"].get("survive"))
-        yield f"The design {state}blocks {share_in_words(best)} of requests{intact}."
+        whose = f" for {name_of(best)}" * bool(others)
+        yield f"The design{whose} {state}blocks {share_in_words(best)} of requests{intact}."
 
     def network(self) -> dict[str, Any]:
         """The scenario's own fibers play no part in a design, unless they are kept."""

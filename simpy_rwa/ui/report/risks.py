@@ -1,7 +1,6 @@
 """The answer of ``risks``."""
 
 from collections.abc import Iterator
-from itertools import groupby
 from typing import ClassVar
 
 from simpy_rwa.results.reading import Row
@@ -9,17 +8,18 @@ from simpy_rwa.ui.report.answers import Answer, filled, name_of, overlaps, share
 from simpy_rwa.ui.report.tables import (
     BLOCKING,
     CAUTION,
-    MOST_ROWS,
     POINT,
     Column,
     Table,
+    by_point,
     number,
     percent,
     text_of,
+    worst_of_each,
 )
 from simpy_rwa.ui.views.risks import RisksView
 
-_LEAST_OF_EACH, _MOST_OF_EACH, _MOST_WORDED = 3, 25, 3
+_MOST_OF_EACH, _MOST_WORDED = 25, 3
 _HARM = (
     Column("Risk", "risk"),
     BLOCKING,
@@ -44,8 +44,7 @@ class RisksAnswer(Answer):
 
     @property
     def _rankings(self) -> list[list[Row]]:
-        points = groupby(self.rows, lambda row: (row["case"], row["algorithm"], row["load"]))
-        return [list(rows) for _, rows in points]
+        return by_point(self.rows)
 
     def question(self) -> str:
         return "Which single failure does the most harm?"
@@ -61,23 +60,23 @@ class RisksAnswer(Answer):
             text = f"With nothing down, {name_of(row, True)} blocks {intact} of requests."
             if number(row, "blocking") and not BLOCKING.cell(row).text.startswith("<"):
                 text += f" The worst that was measured is {share_in_words(row)} "
-                text += f"with {text_of(row, 'risk')} down."
+                text += f"with {_named(row)} down."
                 # The closing sentences name the ties of a single ranking.
                 if len(self._rankings) > 1 or not self.notes:
-                    text = " ".join([text, *overlaps(row, others, lambda x: text_of(x, "risk"))])
+                    text = " ".join([text, *overlaps(row, others, _named)])
             yield text
 
     def tables(self) -> Iterator[Table]:
-        rankings = self._rankings
-        each = min(max(_LEAST_OF_EACH, MOST_ROWS // len(rankings)), _MOST_OF_EACH)
-        rows = [row for ranking in rankings for row in ranking[:each]][:MOST_ROWS]
+        rows, chosen = worst_of_each(self._rankings, _MOST_OF_EACH)
         cut_off = [_CUT_OFF] * any(number(row, "cut_off") for row in rows)
-        chosen = f"the worst {each} of each ranking"
-        chosen += f", for the first {MOST_ROWS // each} rankings" * (
-            each * len(rankings) > MOST_ROWS
-        )
         columns = (*POINT, *_HARM, *cut_off, CAUTION)
         yield Table("Risks, worst first", self.outputs.table, columns, rows, len(self.rows), chosen)
 
     def flags(self) -> list[str]:
         return ["--nodes"] * bool(self.record.get("nodes"))
+
+
+def _named(row: Row) -> str:
+    """A risk with its kind, since "3-6" alone tells a reader nothing."""
+    name, kind = text_of(row, "risk"), text_of(row, "kind")
+    return name if name.startswith(f"{kind} ") else f"{kind} {name}"

@@ -14,11 +14,13 @@ from simpy_rwa.ui.report.tables import (
     POINT,
     Column,
     Table,
+    by_point,
     number,
     percent,
     rounded,
     stated_loads,
     whole,
+    worst_of_each,
 )
 from simpy_rwa.ui.views.sweep import SweepView
 from simpy_rwa.ui.words import load_text, scientific
@@ -42,6 +44,8 @@ _DOWN = Column(
 )
 _MINUTES = Column("Minutes down a year", "unavailability", _minutes, "unavailability")
 _SPARE = Column("Spare", "spare", percent, meaning="The share of channels held for backups.")
+_PAIR = (Column("From", "source"), Column("To", "destination"))
+_PAIRS_OF_EACH, _MOST_PAIR_BYTES = 10, 8 * 2**20  # a larger pairs.csv takes seconds to read
 _CHANGE = (
     Column("Baseline", "baseline"),
     Column(
@@ -109,10 +113,23 @@ class SweepAnswer(Answer):
         if harm:
             seen = Column("Failures", "failures_seen", whole)
             yield self.table("What failures cost", (*POINT, *harm, _SPARE, seen, CAUTION))
+        if self._waiting:
+            yield from self._pairs_down()
         yield self.table("Change from the baseline", (*POINT, *_CHANGE), "differences.csv")
         if "classes" in self.record:
             columns = (*POINT, Column("Class", "class"), BLOCKING, *harm, _REQUESTS)
             yield self.table("By class", columns, "classes.csv")
+
+    def _pairs_down(self) -> Iterator[Table]:
+        path = self.folder.path / "pairs.csv"
+        if not path.is_file() or path.stat().st_size > _MOST_PAIR_BYTES:
+            return
+        every = self.details(path.name)
+        if rankings := [x[::-1] for rows in by_point(every) if (x := filled(rows, _DOWN.key))]:
+            rows, chosen = worst_of_each(rankings, _PAIRS_OF_EACH)
+            columns = (*POINT, *_PAIR, _DOWN, _MINUTES, BLOCKING)
+            title = "The pairs that were seen down most"
+            yield Table(title, path.name, columns, rows, len(every), chosen)
 
 
 def _load_column(rows: list[Row]) -> Column:

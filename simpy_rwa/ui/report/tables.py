@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from simpy_rwa.results.csv_file import original_text
@@ -11,6 +12,7 @@ from simpy_rwa.scenario.case import case_label
 from simpy_rwa.ui.words import load_text, scientific
 
 MOST_ROWS = 60
+_LEAST_OF_EACH = 3  # rows of a ranking
 # For each word of a `caution` column: what the table says, and what that means.
 CAUTIONS = {
     "few": (
@@ -111,7 +113,10 @@ def text_of(row: Row, key: str) -> str:
 
 
 def cautions_of(row: Row) -> list[str]:
-    return str(row.get("caution") or "").split()
+    """The tables of pairs and classes have a column for one caution, and no ``caution``."""
+    return str(row.get("caution") or "").split() + ["few_outages"] * (
+        row.get("few_outages") == "true"
+    )
 
 
 def number(row: Row, key: str) -> float | None:
@@ -159,6 +164,20 @@ def thinned(rows: list[Row]) -> tuple[list[Row], str]:
     loads = "evenly spaced loads" if each > 1 else "the highest load"
     which = f"the first {MOST_ROWS} curves" if len(curves) > MOST_ROWS else "each curve"
     return kept, f"{loads} of {which}"
+
+
+def worst_of_each(rankings: list[list[Row]], most: int) -> tuple[list[Row], str]:
+    """The first rows of each ranking, at most ``MOST_ROWS`` in all, and which they are."""
+    each = min(max(_LEAST_OF_EACH, MOST_ROWS // len(rankings)), most)
+    chosen = f"the worst {each} of each ranking"
+    if each * len(rankings) > MOST_ROWS:
+        chosen += f", for the first {MOST_ROWS // each} rankings"
+    return [row for ranking in rankings for row in ranking[:each]][:MOST_ROWS], chosen
+
+
+def by_point(rows: list[Row]) -> list[list[Row]]:
+    points = groupby(rows, lambda row: (row["case"], row["algorithm"], row["load"]))
+    return [list(each) for _, each in points]
 
 
 CASE, ALGORITHM = Column("Case", "case"), Column("Algorithm", "algorithm")

@@ -103,6 +103,13 @@ def test_dimension(tmp_path, flags):
     reproduces(page, tmp_path, "fibers.csv")
 
 
+def test_designs_of_the_same_cost_are_a_tie(tmp_path):
+    twins = [{"policy": "llr", "label": name} for name in ("one", "other")]
+    page, _ = report(tmp_path, "dimension", "--load", 20, "--blocking", 0.05, algorithms=twins)
+    assert "The same cost was found for “other”." in page.text("answer")
+    assert "The design for “one” blocks" in page.text("answer")
+
+
 def test_risks(tmp_path):
     page, printed = report(tmp_path, "risks", "--load", 20, "--nodes", algorithms=["llr"])
     for shown, row in beside(page, tmp_path, "risks.csv"):
@@ -110,7 +117,8 @@ def test_risks(tmp_path):
         agrees(shown["Blocking"], row, "blocking", "ci")
         agrees(shown["Hit"], row, "hit", "hit")
     worst = max(rows(tmp_path / "o/risks.csv"), key=lambda row: float(row["blocking"]))
-    assert f"{100 * float(worst['blocking']):#.3g}% with {worst['risk']}" in page.text("answer")
+    name = f"{worst['kind']} {worst['risk'].removeprefix('node ')}"
+    assert f"{100 * float(worst['blocking']):#.3g}% with {name} down" in page.text("answer")
     repeats(page, printed, "highest")
     reproduces(page, tmp_path, "risks.csv")
 
@@ -142,6 +150,15 @@ def test_availability(tmp_path):
     for shown, row in beside(page, tmp_path, "results.csv", 1):
         agrees(shown["Unavailability"], row, "unavailability", "unavailability")
         agrees(shown["Minutes down a year"], row, "unavailability", "unavailability", 525_600)
+    pairs = sorted(rows(tmp_path / "o/pairs.csv"), key=lambda x: -float(x["unavailability"]))
+    for name in ("alternate sp", "llr sp"):
+        worst = [row for row in pairs if row["algorithm"] == name][:10]
+        table = [row for row in page.rows("pairs.csv") if row["Algorithm"] == name]
+        for shown, row in zip(table, worst, strict=True):
+            agrees(shown["Unavailability"], row, "unavailability", "unavailability")
+        assert {(x["From"], x["To"]) for x in table} == {
+            (x["source"], x["destination"]) for x in worst
+        }
 
 
 def test_a_long_table_is_cut_short_and_its_cautions_are_explained(tmp_path):
