@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.simulation.findings import Availability
@@ -26,6 +27,12 @@ def by_pair(outcome: Outcome, pairs: int) -> list[Estimate | None]:
         else None
         for held, down, low, high in found.pairs.unpack().T.tolist()
     ]
+
+
+def never_served(outcome: Outcome) -> NDArray[np.bool_]:
+    """For each pair: it had requests, and held no lightpath. So it has no unavailability."""
+    asked, found = outcome.pairs.unpack()[0] > 0, outcome.availability
+    return np.asarray(asked & (found.pairs.unpack()[0] == 0 if found and found.pairs else False))
 
 
 class WorstPair(NamedTuple):

@@ -47,5 +47,6 @@ def class_record(scenario: Scenario) -> dict[str, Any]:
             rates.setdefault(each.name, set()).add(each.gbps)
     return {
         "flexible": any(map(is_flexible, scenario.cases)),
+        "sizes_differ": sizes_differ(scenario),
         "gbps": {name: gbps for name, (gbps, *others) in rates.items() if gbps and not others},
     }

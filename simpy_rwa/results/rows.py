@@ -24,6 +24,7 @@ from simpy_rwa.simulation.findings import (
     unavailability_columns,
 )
 from simpy_rwa.simulation.point import CAUSES, Outcome
+from simpy_rwa.statistics.intervals import Estimate
 
 
 def with_case(row: Row, values: Mapping[str, Value]) -> Row:
@@ -97,6 +98,11 @@ def _blocking(groups: NDArray[np.float64], hops: NDArray[np.int64], steady: bool
     return {**counts, "blocking": blocking, "hops": hops, "ci_low": low, "ci_high": high}
 
 
+def _time_down(estimate: Estimate | None) -> Row:
+    """For the tables that have no ``caution`` to say that a figure is only an upper limit."""
+    return unavailability_columns(estimate) | {"few_outages": estimate and bool(estimate.few)}
+
+
 def pair_rows(sweep: Sweep) -> Iterator[Row]:
     """Blocking for each pair that has traffic, and with ``outage: wait`` its unavailability."""
     for cell, outcome in sweep:
@@ -106,7 +112,7 @@ def pair_rows(sweep: Sweep) -> Iterator[Row]:
         figures = _blocking(groups, network.pair_hops[some], steady)
         row = _rows_of(cell, **_names(network, network.pairs[some]), **figures)
         if has_availability(sweep.scenario):
-            each = [unavailability_columns(x) for x in compress(by_pair(outcome, len(some)), some)]
+            each = [_time_down(x) for x in compress(by_pair(outcome, len(some)), some)]
             row |= {name: np.array([x[name] for x in each], dtype=object) for name in each[0]}
         yield row
 
@@ -144,7 +150,7 @@ def class_rows(sweep: Sweep) -> Iterator[Row]:
             row = _rows_of(cell, **row)
             if has_availability(sweep.scenario):
                 down = outcome.availability
-                row |= unavailability_columns(down.classes[i] if down else None)
+                row |= _time_down(down.classes[i] if down else None)
             yield row
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -252,6 +252,23 @@ def chosen_lines(
             + remedy,
         )
     return [lines[line - 1]]
+
+
+def merged_line_notices(settings: Settings, document: Document) -> Iterator[str]:
+    """``line: 1`` names the only link between two nodes, which may be several merged edges."""
+    spec = settings.topology
+    if spec.parallel_edges == "separate" or spec.name or spec.links:
+        return
+    script = settings.failures if isinstance(settings.failures, list) else []
+    lines: dict[Place, int | None] = {("failures", i): x.line for i, x in enumerate(script)}
+    lines |= {("link_fibers", i): x.line for i, x in enumerate(settings.link_fibers)}
+    for i, group in enumerate(settings.risks or ()):
+        lines |= {("risks", i, "links", j): x.line for j, x in enumerate(group.links)}
+    problem = (
+        "any parallel edges are merged into one link here, so `line: 1` means all of them. "
+        "To name one, set `parallel_edges: separate` under `topology`. Or remove `line`."
+    )
+    yield from (str(document.error((*place, "line"), problem)) for place, x in lines.items() if x)
 
 
 def _with_link_fibers(topology: Topology, settings: Settings, document: Document) -> Topology:

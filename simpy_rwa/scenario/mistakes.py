@@ -26,6 +26,7 @@ def _sections(kind: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...
 
 _KEYS = dict([*_sections(Settings, ()), *_sections(LoadRange, ("traffic", "loads"))])
 ALL_KEYS = sorted({key for keys in _KEYS.values() for key in keys})
+_PER_1000_KM = " That counts the cuts in 1,000 km, so multiply a rate for one km by 1,000."
 
 
 def validate(document: Document) -> Settings:
@@ -69,7 +70,8 @@ def _unknown_key(document: Document, place: Place, key: str, keys: list[str]) ->
     near = nearest(key, keys)
     meant = key if key in ALL_KEYS else None if near else nearest(key, ALL_KEYS, cutoff=0.8)
     if meant is None:
-        return unknown("key", key, keys)
+        per_km = near == "cuts_per_1000km_year" and not re.search("1[_,]?000", key)
+        return unknown("key", key, keys) + _PER_1000_KM * per_km
     if meant == "reach" and "modes" in keys:
         return (
             "a class gives its reach under `modes`, in place of `slots`: write "

@@ -24,6 +24,7 @@ from simpy_rwa.scenario.intact import (
     varied_failures,
     without_idle_when_cut,
 )
+from simpy_rwa.scenario.links import merged_line_notices
 from simpy_rwa.scenario.loads import with_total_loads
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.punctuation import slip
@@ -143,6 +144,7 @@ def _case(
     if key not in networks:
         networks[key] = with_groups(build_network(settings, document, notices), settings, document)
     network = networks[key]
+    notices += merged_line_notices(settings, document)
     stated = tuple(settings.traffic.loads)
     settings = with_total_loads(settings, network, document, notices)
     _check_sweep(settings, document, notices)

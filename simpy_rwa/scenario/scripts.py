@@ -11,6 +11,7 @@ from simpy_rwa.scenario.groups import plain_label, risks_by_label, spans_between
 from simpy_rwa.scenario.links import check_nodes
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.times import time_text
+from simpy_rwa.scenario.values import flow
 from simpy_rwa.simulation.failures.plan import Failures, Outage
 from simpy_rwa.simulation.traffic.request_file import Replay
 
@@ -60,6 +61,16 @@ def _risks(spec: OutageSpec, network: Network, document: Document, place: Place)
     problem = f"there is no group {quoted(name)}. Define it under `risks`, with its links."
     if network.groups:
         problem = unknown("group", name, [group.name for group in network.groups])
+    start = f"{plain_label(name)} line "
+    lines = {x for label, x in known.items() if plain_label(label).startswith(start)}
+    if lines := lines.intersection(Risks(network).links):
+        ends = flow([network.nodes[node] for node in network.spans[min(lines)]])
+        problem = (
+            f"{quoted(name)} has {len(lines)} separate lines. Write `between: {ends}` in place of "
+            "`risk` to cut them all, and add `line: 1` to cut only the first."
+        )
+    elif "-" in plain_label(name):
+        problem += " For a link, write `between: [A, B]` in place of `risk`."
     raise document.error((*place, "risk"), problem)
 
 

@@ -122,7 +122,7 @@ def ask(
             show(view_of(progress).closing(progress, status, results_console().width, run))
     assert progress
     seconds = time.monotonic() - status.started
-    files = f"{REPORT}, " * (out / REPORT).is_file() + view_of(progress).main_files
+    files = f"{REPORT}, " * (out / REPORT).is_file() + view_of(progress).files(progress, out)
     show([f"Done in {clock(seconds)}: {files} are in {out}"])
 
 

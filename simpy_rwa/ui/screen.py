@@ -10,6 +10,7 @@ from rich.text import Text
 from simpy_rwa.errors import printable
 from simpy_rwa.study.status import LAST_PHASES, Status
 from simpy_rwa.ui.dashboard import panels
+from simpy_rwa.ui.dashboard.last_screen import between_words
 from simpy_rwa.ui.views import hint, view_of
 
 _FRAME_SECONDS = 0.25
@@ -77,9 +78,9 @@ class Dashboard:
         self._phase, self._due = status.phase, time.monotonic() + min(pause, 1.0)
 
     def notice(self, text: str) -> None:
-        self._messages.append(text)
+        self._messages.append(between_words(printable(text), self._console.width))
 
     def printed(self, text: str) -> None:
         self._printed += 1
         if self._printed <= _KEPT_LINES:
-            self.notice(text)
+            self._messages.append(text)

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from simpy_rwa.errors import printable
 from simpy_rwa.study.status import Watcher
-from simpy_rwa.ui.dashboard.last_screen import wrapped
+from simpy_rwa.ui.dashboard.last_screen import between_words, wrapped
 from simpy_rwa.ui.plain_progress import PlainProgress
 from simpy_rwa.ui.screen import Dashboard
 
@@ -28,7 +28,10 @@ def show(lines: Iterable[Text | str]) -> None:
 
 
 def note(text: str) -> None:
-    print(printable(f"note: {text}"), file=sys.stderr)
+    line = printable(f"note: {text}")
+    if sys.stderr.isatty():
+        line = between_words(line, Console(stderr=True).width)
+    print(line, file=sys.stderr)
 
 
 def tell(notices: Iterable[str]) -> None:

@@ -66,6 +66,7 @@ def test_an_entry_names_one_line_or_all():
         ({"link_fibers": [{"between": ["A", "B"], "line": 3, "fibers": 2}]}, "no line 3.*1 to 2"),
         ({"failures": [{"between": ["A", "B"], "line": 3, "at": 0}]}, "no line 3.*1 to 2"),
         ({"failures": [{"node": "A", "line": 1, "at": 0}]}, "`line` goes with `between`"),
+        ({"failures": [{"risk": "b-a", "at": 0}]}, r"2 separate lines. Write `between: \[A, B\]`"),
     ],
 )
 def test_refusals(settings, message):
@@ -126,3 +127,17 @@ def test_policies_of_all_paths_use_both_lines_alike_on_both_engines(tmp_path, li
     network = scenario(**settings).network
     erlangs = network.by_span(flows(network, 45)[0])
     assert erlangs[0] == pytest.approx(erlangs[1], rel=0.05)
+
+
+@pytest.mark.parametrize(("edges", "told"), [("merge", 3), ("fibers", 3), ("separate", 0)])
+def test_line_1_of_merged_edges_gets_a_notice(tmp_path, edges, told):
+    (tmp_path / "links.csv").write_text("source,destination\nA,B\nA,B\nB,C\nA,C\n")
+    first = {"between": ["A", "B"], "line": 1}
+    made = scenario(
+        tmp_path,
+        topology={"file": "links.csv", "parallel_edges": edges},
+        link_fibers=[first | {"fibers": 3}],
+        risks=[{"name": "duct", "links": [first]}],
+        failures=[first | {"at": 0}],
+    )
+    assert sum("`line: 1` means all of them" in x for x in made.notices) == told

@@ -50,7 +50,8 @@ def test_each_pair_is_down_in_proportion_to_its_length(tmp_path):
         assert abs(share - exact(KM[row["source"], row["destination"]])) < high - low < share / 4
         assert (nines, minutes) == pytest.approx((-math.log10(share), share * 525_600))
     (whole,) = rows(tmp_path / "o")
-    assert list(whole)[-5:] == list(pairs[0])[-5:] == COLUMNS
+    assert list(whole)[-5:] == list(pairs[0])[-6:-1] == COLUMNS
+    assert {row["few_outages"] for row in pairs} == {"false"}
     assert float(whole["unavailability"]) == pytest.approx(sum(map(exact, KM.values())) / 3, 0.06)
     assert re.search(r"A alternate.* 1\.\de?\d*e-2 ±\d% +1\.7\d +[\d,]+  1–2 1\d,\d00\n", said)
     assert "Dropping" not in said
@@ -64,8 +65,9 @@ def test_classes_have_their_own_and_cases_that_drop_are_blank(tmp_path):
     said = run(tmp_path, **settings, vary={"outage": ["drop", "wait"]})
     for name in ("results.csv", "pairs.csv", "classes.csv"):
         for row in rows(tmp_path / "o", name):
-            assert list(row)[-5:] == COLUMNS
-            assert {bool(row[key]) for key in COLUMNS} == {row["outage"] == "wait"}
+            last = COLUMNS + ["few_outages"] * (name != "results.csv")
+            assert list(row)[-len(last) :] == last
+            assert {bool(row[key]) for key in last} == {row["outage"] == "wait"}
     gold, plain = rows(tmp_path / "o", "classes.csv")[2:]
     assert 10 * float(gold["unavailability_high"]) < float(plain["unavailability_low"])
     assert re.search(r"Dropping: .*Unavailability with outage=wait.*    gold .*e-4", said, re.S)
@@ -76,6 +78,7 @@ def test_too_few_outages_give_a_limit_and_name_no_pair(tmp_path):
     said = run(tmp_path, failures={"mttf": "5000 years", "mttr": "1 day"})
     (row,) = rows(tmp_path / "o")
     assert "few_outages" in row["caution"]
+    assert {pair["few_outages"] for pair in rows(tmp_path / "o", "pairs.csv")} == {"true"}
     assert float(row["unavailability_low"]) == 0 < float(row["unavailability_high"])
     assert re.search(r"< \d.* >\d.* <\d.*too few outages to tell", said)
     assert "upper limit: raise `requests`." in said
@@ -143,3 +146,49 @@ def test_short_lightpaths_are_down_less_than_their_link_by_the_factor_in_the_not
     # All the blocking comes from cuts here.
     assert "more fibers cannot help" in done.stdout
     assert "To test" not in done.stdout
+
+
+SPUR = {"links": [*TRIANGLE["topology"]["links"], {"between": [3, 4], "km": 100}]}
+
+
+def test_the_table_and_the_figure_name_the_pairs_that_protection_leaves_out(tmp_path):
+    algorithms = [{"policy": "alternate", "recovery": x, "label": x} for x in ("none", "shared")]
+    said = run(tmp_path, draw=True, topology=SPUR, algorithms=algorithms)
+    assert "For shared, unavailability leaves out 3 of 6 pairs, such as 1–4: all" in said
+    assert "blocked: 3 pairs for shared" in (tmp_path / "o" / "availability.svg").read_text()
+    assert "leaves out" not in run(tmp_path, algorithms=algorithms)
+
+
+def test_a_protected_class_leaves_out_pairs_that_other_classes_serve(tmp_path):
+    traffic = TRAFFIC | {"classes": [{"name": "gold", "recovery": "dedicated"}, {"name": "plain"}]}
+    said = run(tmp_path, topology=SPUR, traffic=traffic, algorithms=["alternate"])
+    assert "leaves out the protected classes of 3 of 6 pairs" in said
+
+
+def test_the_sign_of_a_limit_is_explained_only_if_a_table_has_it(tmp_path):
+    """Classes are shown for one case only, and the limit is in the other."""
+    traffic = TRAFFIC | {"classes": [{"name": "gold", "recovery": "dedicated"}, {"name": "plain"}]}
+    settings = {"traffic": traffic, "algorithms": ["alternate"]}
+    said = run(tmp_path, **settings, vary={"failures.cuts_per_1000km_year": [0.05, 3]})
+    assert [x["few_outages"] for x in rows(tmp_path / "o", "classes.csv")].count("true") == 1
+    assert "< too few outages" not in said
+
+
+def test_the_last_line_names_the_files_about_availability(tmp_path):
+    last = run(tmp_path, draw=True).splitlines()[-1]
+    assert "results.csv, pairs.csv, blocking.png and availability.png are in o" in last
+
+
+def test_a_terminal_gets_notices_that_are_broken_between_their_words(tmp_path):
+    settings = {"topology": SPUR, "failures": {"mttf": "9 years", "mttr": "1 year"}}
+    name = write_scenario(tmp_path, **TRIANGLE | settings | {"requests": 500})
+    piped = cli(tmp_path, "run", name, "--out", "piped").stderr.splitlines()
+    notices = [x for x in piped if "too good" in x or "no planned route" in x]
+    assert len(notices) == 2  # one is given before the dashboard starts, and one after it ends
+    with Terminal(tmp_path, "run", name, "--jobs", 1, "--out", "o") as terminal:
+        terminal.finish()
+    for notice in notices:
+        found = re.search(
+            r"( |\r\n)".join(map(re.escape, notice.split())), terminal.output.decode()
+        )
+        assert max(map(len, found[0].splitlines())) <= 80 < len(notice)

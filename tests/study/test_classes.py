@@ -53,3 +53,13 @@ def test_the_files_follow_the_folders_rules(tmp_path):
     cli(tmp_path, "run", plain, "--out", "o")
     assert "would be overwritten" in cli(tmp_path, "run", classed, "--out", "o", status=2).stderr
     assert (tmp_path / "o/classes.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("slots", [1, 2])
+def test_bandwidth_is_drawn_only_if_classes_differ_in_size(tmp_path, slots):
+    classes = [{"name": "a", "slots": 1}, {"name": "b", "slots": slots}]
+    traffic = {"loads": [70], "classes": classes}
+    name = write_scenario(tmp_path, traffic=traffic, algorithms=["alternate"], requests=2000)
+    cli(tmp_path, "run", name, "--out", "o", draw=True)
+    assert (tmp_path / "o" / "classes.png").is_file()
+    assert (tmp_path / "o" / "bandwidth.png").is_file() == (slots > 1)

@@ -291,3 +291,14 @@ def test_a_pair_too_light_to_measure_is_named():
     made = ring(3, 5, traffic={"loads": 5, "weights": [HEAVY["weights"][0] | {"weight": 1e-6}]})
     with pytest.raises(InputError, match="pair_blocking: 1–2 has 5e-07 of the requests"):
         simpy_rwa.dimension(made, 5, 0.02, pair_blocking=0.01, jobs=1)
+
+
+def test_a_bound_of_nothing_to_add_has_no_minus_sign(tmp_path):
+    lengths = [70.3, 40.1, 55.7, 60.9, 105.1, 35.7, 0.1, 0.2, 0.3]
+    links = [{"between": [i, (i + 1) % 9], "km": km} for i, km in enumerate(lengths)]
+    name = write_scenario(tmp_path, topology={"links": links}, fibers=3, algorithms=["alternate"])
+    options = "--load", 1, "--blocking", 0.05, "--keep", "--cost", "km", "--survive"
+    said = cli(tmp_path, "dimension", name, *options, "--out", "o").stdout
+    (row,) = rows(tmp_path / "o" / "dimension.csv")
+    assert (row["bound"], row["cut_off"]) == ("0", "0")
+    assert "costs less than 0." in said

@@ -82,7 +82,8 @@ class _Designer:
         self._bound, self._guess = next(iter(analyses.values()))
         targets = tuple(Target(case, algorithm, goal.blocking) for algorithm in case.algorithms)
         bounds = {
-            x: round(analyses[self._backups(x.algorithm)][0].cost - self._installed, 6)
+            # Sums of lengths differ in their last bits, which would give -0.
+            x: max(0.0, round(analyses[self._backups(x.algorithm)][0].cost - self._installed, 6))
             for x in targets
         }
         self.progress = DimensionProgress(

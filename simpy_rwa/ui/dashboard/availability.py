@@ -3,14 +3,19 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import groupby
 
+import numpy as np
 from rich.cells import cell_len
 from rich.text import Text
 
 from simpy_rwa import limits
-from simpy_rwa.errors import printable
-from simpy_rwa.results.availability import has_availability, worst_pair
+from simpy_rwa.errors import counted, listed, printable
+from simpy_rwa.planning.backups import never_backed
+from simpy_rwa.planning.route_table import RouteTable
+from simpy_rwa.results.availability import has_availability, never_served, worst_pair
 from simpy_rwa.results.finished import Cell, Sweep, featured
+from simpy_rwa.scenario.reach import protected_classes
 from simpy_rwa.simulation.findings import MINUTES_A_YEAR, Availability
 from simpy_rwa.simulation.point import Progress
 from simpy_rwa.statistics.intervals import Estimate
@@ -22,6 +27,7 @@ from simpy_rwa.ui.words import blocking_text, load_text, only_a_limit, scientifi
 _COLUMNS = {"time down": 15, "nines": 7, "min/year": 10}  # widths, with the space before
 _LEAST_FOR_PAIRS, _LEAST_NAME = 26, 17  # characters
 _MOST_CLASSES = 6  # that get a line under each algorithm
+_MOST_LEFT_OUT = 3  # lines about pairs that were not served
 _WIDE, _GOAL = 0.2, 0.1  # shares of the estimate
 _QUICK_REPAIR = 0.5  # holding times
 
@@ -40,6 +46,38 @@ def closing_availability(sweep: Sweep, width: int, with_grid: bool) -> Iterator[
     if at.case.values:
         yield Text(printable(f"Unavailability with {at.case.label}:"))
     yield from availability_lines(sweep, {}, at, width)
+    yield from (Text(printable(line), "yellow") for line in _left_out(sweep, waiting))
+
+
+def _left_out(sweep: Sweep, waiting: tuple[Cell, ...]) -> Iterator[str]:
+    """The pairs that an algorithm's figures do not cover, at any load."""
+    whose: dict[str, list[Cell]] = {}
+    for _, row in groupby(waiting, lambda cell: (cell.case, cell.algorithm.label)):
+        if pairs := _uncovered(sweep, cells := list(row)):
+            whose.setdefault(pairs, []).append(cells[0])
+    for pairs, cells in list(whose.items())[:_MOST_LEFT_OUT]:
+        labels = dict.fromkeys(cell.algorithm.label for cell in cells)
+        every = {(x.case, x.algorithm.label) for x in waiting if x.algorithm.label in labels}
+        some = ", in some cases" * (len(cells) < len(every))
+        yield f"For {listed(labels, 4)}{some}, unavailability leaves out {pairs}."
+    if len(whose) > _MOST_LEFT_OUT:
+        yield "Other rows leave out pairs too: see their blocking in pairs.csv."
+
+
+def _uncovered(sweep: Sweep, cells: list[Cell]) -> str:
+    """In words, for one algorithm's points. Empty if all pairs were served."""
+    network, algorithm = cells[0].case.network, cells[0].algorithm
+    lost = np.all([never_served(sweep.answers[cell]) for cell in cells], axis=0)
+    part, protects = "", protected_classes(network, algorithm.rules)
+    if not lost.any() and not all(protects):  # the pair's other classes may hide it
+        table = sweep.plans[algorithm.routes.key].routes if algorithm.routes else RouteTable.of(())
+        lost = never_backed(network, table, protects).any(axis=0) & (network.weights > 0)
+        part = "the protected classes of "
+    if not lost.any():
+        return ""
+    pairs = f"{lost.sum():,} of {counted(int(np.count_nonzero(network.weights)), 'pair')}"
+    first = network.label(network.pairs[lost.argmax()])
+    return f"{part}{pairs}, such as {first}: all their requests were blocked"
 
 
 def availability_lines(

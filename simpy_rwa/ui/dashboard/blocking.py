@@ -1,6 +1,6 @@
 """Tables of blocking and the like: a row for each case and algorithm, a column for each load."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import groupby
 
 from rich.text import Text
@@ -85,12 +85,10 @@ class BlockingTable:
             yield from [Text()] * bool(start)
             yield from self._lines(range(len(self.rows)), range(start, start + self._shown))
 
-    def cautions(self) -> Iterator[Text]:
-        """What its marks mean."""
-        return caution_lines(
-            (cell.case, cell.load, x.cautions + self._limits(x))
-            for cell, x in self._outcomes.items()
-        )
+    def cautions(self, unseen: Collection[str] = ()) -> Iterator[Text]:
+        """What its marks mean, but for the cautions whose mark is ``unseen``."""
+        marked = ((x.case, x.load, y.cautions + self._limits(y)) for x, y in self._outcomes.items())
+        return caution_lines(marked, unseen=unseen)
 
     def _limits(self, outcome: Outcome) -> list[str]:
         """The cautions for figures that are shown as upper limits."""

@@ -31,12 +31,17 @@ _NEVER_SOUND = "! with a Pareto shape of 2 or less, no run is long enough for a 
 _WARMUPS = [digit * 10**power for power in range(1, 6) for digit in (1, 2, 5)]
 
 
-def caution_lines(results: Iterable[Marked], searched: bool = False) -> Iterator[Text]:
-    """``searched`` results come from runs whose length the user cannot set."""
+def caution_lines(
+    results: Iterable[Marked], searched: bool = False, unseen: Collection[str] = ()
+) -> Iterator[Text]:
+    """``searched`` results come from runs whose length the user cannot set.
+
+    ``unseen`` cautions mark no figure that is shown, and so get no line.
+    """
     marked: dict[str, list[tuple[Case, float]]] = {name: [] for name in _CAUTIONS}
     for case, load, cautions in results:
         for name in cautions:
-            if not _OUTWEIGHED.get(name, set()).intersection(cautions):
+            if name not in unseen and not _OUTWEIGHED.get(name, set()).intersection(cautions):
                 marked[name].append((case, load))
     texts: list[str] = []
     for name, points in marked.items():

@@ -44,6 +44,10 @@ class _Part:
     lines: list[Line]
     under: list[Line] | None = None  # a shorter form, under the loads of the table of blocking
 
+    @property
+    def has_a_limit(self) -> bool:
+        return any("< " in str(line) for line in self.lines)
+
     def form(self, with_blocking: bool) -> list[Line]:
         return self.under if with_blocking and self.under else self.lines
 
@@ -64,7 +68,13 @@ def closing_lines(
         drops = _drops(sweep, width)
     down = _Part([*closing_availability(sweep, width, with_grid=not too_long)])
     classes = _Part([*_by_class(sweep, width)])
-    remarks = _Part([*_remarks(sweep, table, cases, width, workers)])
+    tables = {
+        "few": [blocking, bandwidth, classes],
+        "few_drops": [drops, classes],
+        "few_outages": [down],
+    }
+    unseen = [name for name, own in tables.items() if not any(x.has_a_limit for x in own)]
+    remarks = _Part([*_remarks(sweep, table.cautions(unseen), cases, width, workers)])
     causes = _Part([*cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))])
     parts = [blocking, changes, bandwidth, drops, down, classes, remarks, causes]
     lines = [line for part in parts for line in part.form(True)]
@@ -116,7 +126,7 @@ def _by_class(sweep: Sweep, width: int) -> list[Text]:
 
 
 def _remarks(
-    sweep: Sweep, table: BlockingTable, cases: dict[Case, Binned], width: int, workers: int
+    sweep: Sweep, cautions: Iterator[Text], cases: dict[Case, Binned], width: int, workers: int
 ) -> Iterator[Text | str]:
     yield from spare_lines(sweep)
     yield from wait_hint(sweep)
@@ -126,7 +136,7 @@ def _remarks(
             yield Text(
                 f"That compares blocking only, and not {' or '.join(sorted(harms))}.", "bold"
             )
-    yield from table.cautions()
+    yield from cautions
     yield from _unbounded(list(cases))
     if has_availability(sweep.scenario):  # `precision` would end its points too soon
         yield from length_advice(sweep) if sweep.complete else ()

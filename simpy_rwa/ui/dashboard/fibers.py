@@ -70,7 +70,7 @@ def _binding_lines(designs: Designs, target: Target, design: Design) -> Iterator
         (risk, worst), *others = design.risks
         line = f"{name} blocked most with {label(risk)} down: {blocking_text(worst, False)}."
         if close := [label(other) for other, x in others if x.high >= worst.low]:
-            line += f" Not clearly better: {listed(close, 3)}."
+            line += f" Other cuts may be as bad: {listed(close, 3)}."
         if any(x.blocking for _, x in design.risks):
             yield line
         else:

@@ -1,6 +1,7 @@
 """What a small terminal still shows when a command ends. Details come first, and scroll away."""
 
 import math
+import textwrap
 from collections.abc import Iterable
 
 from rich.console import Console
@@ -20,6 +21,12 @@ def wrapped(line: Line, width: int) -> list[Text]:
     for part in parts:
         part.rstrip()
     return parts
+
+
+def between_words(text: str, width: int) -> str:
+    """A notice, in lines that a terminal need not break. A long path stays whole, to be copied."""
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(map(wrapper.fill, text.split("\n")))
 
 
 def height(lines: Iterable[Line], width: int) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simpy_rwa import limits
-from simpy_rwa.errors import InputError, counted, located
+from simpy_rwa.errors import InputError, counted, listed, located
 from simpy_rwa.results.comparison import Change, own_changes, read_bins
 from simpy_rwa.results.reading import (
     ESTIMATE,
@@ -254,12 +254,16 @@ def _availability(folder: Path, to: Path) -> Iterator[Path]:
         return
     title, details = _words([folder], [read_record(folder / "run.json")], rows)
     pairs: dict[str, list[Value]] = {name: [] for name in whole}
+    unserved = dict.fromkeys(whole, 0)
     if (path := folder / "pairs.csv").is_file() and path.stat().st_size > limits.FILE_BYTES:
         details += "; pairs.csv is too large to draw"
     else:
         for row in read_table(path, ("algorithm",), ("load",)):
             if row["algorithm"] in pairs and _where(row) == where:
-                pairs[row["algorithm"]] += _unavailability([row])
+                pairs[row["algorithm"]] += (found := _unavailability([row]))
+                unserved[row["algorithm"]] += not found and row.get("requests", "0") != "0"
+    if left_out := [f"{counted(n, 'pair')} for {name}" for name, n in unserved.items() if n]:
+        details += f"\nLeft out, since all their requests were blocked: {listed(left_out, 6)}"
     yield from (paths := both_kinds(to, "availability"))
     plot_availability(whole, pairs, paths, title, f"{where}; {details}")
 
@@ -282,7 +286,8 @@ def _of_classes(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
     by_class = read_table(folder / "classes.csv", ("algorithm", "class"), ("load",))
     with _reading(folder / "run.json"):
         gbps = {name: float(rate) for name, rate in record["classes"]["gbps"].items()}
-    bandwidth = _values(rows, "bandwidth_blocking", "bandwidth_blocking")
+        differ = record["classes"].get("sizes_differ", True)  # else it would repeat `blocking`
+    bandwidth = _values(rows, "bandwidth_blocking", "bandwidth_blocking") if differ else []
     title, details = _words([folder], [record], rows)
     for name, chart in (
         ("bandwidth", Chart(bandwidth, "Share of bandwidth blocked")),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rich.text import Text
 
+from simpy_rwa.results.availability import has_availability
 from simpy_rwa.results.comparison import binned, own_changes
 from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
@@ -69,6 +70,13 @@ class SweepView(View[SweepProgress]):
                 elif cell.case.strikes and (survival := outcome.survival):
                     result += f", dropped {survival.dropped:,} of {survival.hit:,} hit"
                 yield f"{point_name(cell)}: {result}  {pace(status)}"
+
+    def files(self, progress: SweepProgress, folder: Path) -> str:
+        if not has_availability(progress.finished.scenario):
+            return self.main_files
+        if (folder / "availability.png").is_file():  # it is not drawn if nothing can be shown
+            return "results.csv, pairs.csv, blocking.png and availability.png"
+        return "results.csv, pairs.csv and blocking.png"
 
     def hint(self, progress: SweepProgress, status: Status) -> str | None:
         long = max(status.seconds_in_phase, status.seconds_left or 0) > _LONG_RUN

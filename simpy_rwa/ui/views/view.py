@@ -29,6 +29,10 @@ class View(ABC, Generic[P]):
     def news(self, progress: P, status: Status, told: set[Hashable]) -> Iterable[str]:
         """Plain lines of progress, on whatever is not yet in ``told``. See ``first``."""
 
+    def files(self, progress: P, folder: Path) -> str:
+        """Those that the last line of this run names."""
+        return self.main_files
+
     def hint(self, progress: P, status: Status) -> str | None:
         """Advice that is worth giving while the run goes on."""
         return None
