@@ -23,11 +23,11 @@ def time_notices(settings: Settings, replay: Replay | None, document: Document) 
             if (mean := settings.traffic.holding.mean) and not replay:
                 for key, problem in _without_unit(times, mean):
                     yield str(document.error((*place, key), problem))
-    if repairs and settings.outage == "wait":
-        place = max(repairs, key=repairs.__getitem__)
-        if repairs[place] >= _SLOW_REPAIR:
-            exact = not replay and settings.traffic.holding.distribution == "exponential"
-            yield str(document.error((*place, "mttr"), _slow_repair(repairs[place], exact)))
+    slow = [place for place, mttr in repairs.items() if mttr >= _SLOW_REPAIR]
+    if slow and settings.outage == "wait":
+        exact = not replay and settings.traffic.holding.distribution == "exponential"
+        problem = _slow_repair(repairs[slow[0]], list(repairs.values()) if exact else [])
+        yield str(document.error((*slow[0], "mttr"), problem))
 
 
 def _without_unit(times: Times, mean: str) -> Iterator[tuple[str, str]]:
@@ -41,12 +41,15 @@ def _without_unit(times: Times, mean: str) -> Iterator[tuple[str, str]]:
             )
 
 
-def _slow_repair(mttr: float, exponential: bool) -> str:
-    """A lightpath on one link is down λ/(λ + μ + 1) of its time, and the link λ/(λ + μ)."""
+def _slow_repair(mttr: float, every: list[float]) -> str:
+    """``every`` has the mttr of all that fails, if holding times are exponential.
+
+    A lightpath on one link is then down λ/(λ + μ + 1) of its time, and the link λ/(λ + μ).
+    """
     longer = "longer"
-    if exponential:
-        longer = f"about {1 + mttr:,.{int(mttr < 9)}f} times as long from rare failures like these"
-        longer += ", if it has no recovery"
+    if every:
+        factors = dict.fromkeys(f"{1 + x:,.{int(x < 9)}f}" for x in (min(every), max(every)))
+        longer = f"about {' to '.join(factors)} times as long, with rare failures and no recovery"
     return (
         f"a repair takes {mttr:.3g} × the mean holding time, so minutes a year look too good. "
         "Many lightpaths end before the repair, and new requests are blocked or go another way, "

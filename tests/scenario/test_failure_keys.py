@@ -195,4 +195,4 @@ def test_bare_times_get_no_notice_without_real_units():
 )
 def test_a_slow_repair_gets_a_notice_if_lightpaths_wait(settings, told):
     notices = loaded(**{"failures": CUTS, "outage": "wait"} | settings).notices
-    assert ["risks.0.mttr" in x and "1.5 times" in x for x in notices] == [True] * told
+    assert ["risks.0.mttr" in x and "1.0 to 1.5 times" in x for x in notices] == [True] * told
