@@ -39,7 +39,7 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
     session.do_here([task for x in wanted.values() if not x.plan for task in _tasks(session, x)])
     for planning in wanted.values():
         if (found := planning.plan) and found.gap is not None and not found.optimal:
-            session.watcher.notice(
+            session.warn(
                 f"{planning.routes.name} routes are valid but not proved optimal: maximum load "
                 f"{found.max_load:.7g} (at least {found.lower_bound:.7g}), total load "
                 f"{found.total_load:.7g} (at least {found.total_bound:.7g}). "
@@ -47,7 +47,7 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
             )
     plans = {key: planning.plan for key, planning in wanted.items() if planning.plan}
     for text in _notices(session.scenario.cases, route_sets, plans):
-        session.watcher.notice(text)
+        session.warn(text)
     return plans
 
 

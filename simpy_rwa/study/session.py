@@ -64,6 +64,11 @@ class Session:
         self.status.enter(phase)
         self._show()
 
+    def warn(self, text: str) -> None:
+        """Give a notice that a reader of the answer needs too, so the report repeats it."""
+        self.status.warnings.append(text)
+        self.watcher.notice(text)
+
     def recall(self, store: Store[T], key: str) -> T | None:
         """Finished work, unless it is to be done afresh."""
         try:

@@ -71,6 +71,7 @@ class Status:
         self.share = 0.0  # of this phase that is done
         self.plans: dict[str, Planning] = {}
         self.progress: QuestionProgress[Any] | None = None  # of the question being worked on
+        self.warnings: list[str] = []  # notices of this run that bear on its answer
         self.workers = 1
         self.served = 0  # requests simulated in this run
         self.started = self._entered = time.monotonic()

@@ -215,9 +215,9 @@ LONG = [{"name": x, "slots": 2, "recovery": "dedicated"} for x in ("gold", "silv
     [
         ("guard", [None, 1], ["0", "1"]),
         ("reach", ["none", 2500], ["none", "2500"]),
-        ("modulations", ["deeprmsa", [{"bits": 2}]], ["deeprmsa", "[2]"]),
-        ("traffic.gbps", [10, [10, 40], range(25, 51)], ["10", "[10, 40]", "25 to 50 by 1"]),
-        ("traffic.classes", [LONG, LONG[::-1]], ["[gold, silver]", "[silver, gold]"]),
+        ("modulations", ["deeprmsa", [{"bits": 2}]], ["deeprmsa", "bits 2"]),
+        ("traffic.gbps", [10, [10, 40], range(25, 51)], ["10", "10, 40", "25 to 50 by 1"]),
+        ("traffic.classes", [LONG, LONG[::-1]], ["gold, silver", "silver, gold"]),
         ("traffic.classes.0.share", [1, 3], ["1", "3"]),
     ],
 )

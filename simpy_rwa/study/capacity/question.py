@@ -45,7 +45,7 @@ class CapacityQuestion(Question[Capacities]):
         targets = [Target(case, x, self._blocking) for case in cases for x in case.algorithms]
         plans = plan(runner.session, self.scenario.route_sets())
         for text in in_cases(cases, one_fiber_notices):
-            runner.session.watcher.notice(text)
+            runner.session.warn(text)
         searches = _Searches(runner, plans, targets, precise=True)
         self.progress = searches.progress
         if reused := len(searches.progress.finished.answers):

@@ -65,7 +65,7 @@ class _Designer:
         )
         self._installed = self._problem.cost(self._problem.least) if goal.keep else 0
         if case.failures:
-            session.watcher.notice(failure_notice(case.document))
+            session.warn(failure_notice(case.document))
         cut_off = {risk: x for risk in goal.risks(network) if (x := cut_off_share(network, risk))}
         self._downs: list[Down] = [None, *(x for x in goal.risks(network) if cut_off.get(x) != 1)]
         # f1 and f2 are planned for each trial. The search is long, so their kind is checked first.
@@ -96,7 +96,7 @@ class _Designer:
         check_reach(network, routes, algorithm.rules, goal.blocking, algorithm.label, way)
         if not goal.plain:
             for notice in check_stranded(network, algorithm, routes, goal, self._downs):
-                self._session.watcher.notice(notice)
+                self._session.warn(notice)
 
     def _backups(self, algorithm: Algorithm) -> tuple[str, ...]:
         """Each class's recovery, if any of them needs fibers."""

@@ -53,7 +53,7 @@ class RisksQuestion(Question[Rankings]):
         for text in stranding_notices(
             self.scenario.cases, plans, lambda case: _ranked(case.network, self._nodes), _STRANDED
         ):
-            runner.session.watcher.notice(text)
+            runner.session.warn(text)
         trials = _Trials(runner, plans, dict(_points(runner, plans)), self._nodes)
         self.progress = runner.session.status.progress = trials.progress
         trials.run()

@@ -38,10 +38,10 @@ class SweepQuestion(Question[Sweep]):
         bounds = (case.bound for case in scenario.cases if case.bounded)
         threading.Thread(target=list, args=[bounds], daemon=True).start()
         for text in in_cases(scenario.cases, one_fiber_notices):
-            session.watcher.notice(text)
+            session.warn(text)
         plans = plan(session, scenario.route_sets())
         for text in stranding_notices(scenario.cases, plans, failing_risks, _STRANDED):
-            session.watcher.notice(text)
+            session.warn(text)
         runner.folder.guard(writing.route_texts(scenario, plans, runner.folder, taken_only=True))
         if not session.options.trace and (runner.folder.path / "traces/0.jsonl").is_file():
             session.watcher.notice(

@@ -34,10 +34,11 @@ def notes_of(progress: QuestionProgress[Any], status: Status) -> dict[str, Any]:
     closing = view_of(progress).closing(progress, status, _UNWRAPPED, _IN_THE_FOLDER)
     folders = [str(path.parent) for path in input_files(scenario) if path.is_absolute()]
     _, *facts = fact_lines(scenario)
+    notices = dict.fromkeys([*scenario.notices, *status.warnings])
     return {
         "sentences": list(sentences(closing)),
         "facts": [_named(line) for line in facts],
-        "notices": [without_folders(text, folders) for text in scenario.notices],
+        "notices": [without_folders(text, folders) for text in notices],
         "network": _network(scenario.cases[0].network) | {"case": scenario.cases[0].label},
     }
 

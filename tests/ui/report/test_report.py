@@ -123,6 +123,14 @@ def test_risks(tmp_path):
     reproduces(page, tmp_path, "risks.csv")
 
 
+def test_a_notice_about_the_routes_reaches_the_reader(tmp_path):
+    """Node d hangs on one link, so `sp` gives its pairs one route."""
+    (tmp_path / "net.csv").write_text("source,destination\na,b\nb,c\nc,a\nc,d\n")
+    spur = {"topology": {"file": "net.csv"}, "algorithms": ["llr"]}
+    page, _ = report(tmp_path, "risks", "--load", 10, **spur)
+    assert "ksp" in page.text("inputs")
+
+
 def test_a_users_text_stays_text(tmp_path):
     (tmp_path / "net.csv").write_text(f"source,destination\n{SCRIPT},b\nb,c\nc,{SCRIPT}\n")
     page, _ = report(
