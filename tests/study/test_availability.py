@@ -81,7 +81,7 @@ def test_too_few_outages_give_a_limit_and_name_no_pair(tmp_path):
     assert {pair["few_outages"] for pair in rows(tmp_path / "o", "pairs.csv")} == {"true"}
     assert float(row["unavailability_low"]) == 0 < float(row["unavailability_high"])
     assert re.search(r"< \d.* >\d.* <\d.*too few outages to tell", said)
-    assert "upper limit: raise `requests`." in said
+    assert "too few outages: raise `requests`." in said
 
 
 def test_a_script_gives_what_was_seen_with_no_interval(tmp_path):
@@ -171,7 +171,7 @@ def test_the_sign_of_a_limit_is_explained_only_if_a_table_has_it(tmp_path):
     settings = {"traffic": traffic, "algorithms": ["alternate"]}
     said = run(tmp_path, **settings, vary={"failures.cuts_per_1000km_year": [0.05, 3]})
     assert [x["few_outages"] for x in rows(tmp_path / "o", "classes.csv")].count("true") == 1
-    assert "< too few outages" not in said
+    assert "there were too few outages" not in said
 
 
 def test_the_last_line_names_the_files_about_availability(tmp_path):

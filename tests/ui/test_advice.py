@@ -142,14 +142,17 @@ def test_a_remedy_that_the_run_varied_is_not_offered():
 def test_ten_blocked_requests_give_no_cause_pair_or_remedy():
     text = said(swept(scenario().whole, 10))
     assert "blocked 10 requests, too few" in text
-    assert not re.search("worst|of blocked|simpy-rwa", text)
-    assert "worst pairs 1→2 10%." in said(swept(scenario().whole, 300))
+    assert not re.search("Worst|of blocked|simpy-rwa", text)
+    text = said(swept(scenario().whole, 300))
+    (point,) = re.findall(r"(.*): 100% of blocked requests", text)
+    assert f"Fullest links ({point}): 1→2 is 50% in use, " in text
+    assert "Worst pairs there: 1→2 has 10% of its requests blocked." in text
 
 
 @pytest.mark.parametrize(("cause", "words"), [("no_backup", "found no"), ("refused", "were ref")])
 def test_another_algorithms_own_cause_is_told(cause, words):
     text = said(swept(scenario().whole, causes=("no_channel", cause)))
-    assert f"spread linear at 70 Erlangs: 100% of blocked {words}" in text
+    assert f"spread linear at 70 Erlangs: 100% of blocked requests {words}" in text
 
 
 def test_where_nothing_was_blocked_the_load_should_rise():
@@ -205,6 +208,31 @@ def test_no_interval_is_wider_than_its_estimate():
     assert blocking_text(Estimate(1e-3, 3e-4, 2.35e-3, False, False), False).startswith("< 2.")
     change = Difference(1000, 0.01, 0.03, 0.0165, 0.0435, False, False, 19)
     assert change_cell(change, 15)[0].strip() == "worse*"
+
+
+@pytest.mark.parametrize(
+    ("change", "half", "shown"),
+    [(-100, 24.5, "-100 to -75%*"), (-94, 13.5, "-100 to -80%*"), (-80, 14, "-80 ±14%*")],
+)
+def test_no_change_in_blocking_goes_below_all_of_it(change, half, shown):
+    ends = (x / 1e4 for x in (change, change - half, change + half))
+    assert change_cell(Difference(1000, 0.01, *ends, False, False, 19), 15)[0].strip() == shown
+
+
+def test_a_shared_cause_is_limited_to_some_runs_only_if_it_is():
+    made = scenario(algorithms=["fwl", "mcr", "llr"])
+    sweep = swept(made.whole, causes=("no_channel", "refused", "refused"))
+    assert "That is also the main cause for llr sp." in said(sweep)
+    last = sweep.asked[-1]
+    sweep = sweep.adding(last, made_up(last, 300, "no_channel"))
+    assert "main cause for llr sp, in some of the runs." in said(sweep)
+
+
+def test_the_time_of_the_advice_includes_a_point_that_blocked_nothing():
+    sweep = swept(scenario().whole, 30)
+    first = sweep.asked[0]
+    text = said(sweep.adding(first, replace(made_up(first, 0, ""), seconds=100)))
+    assert "which blocked nothing and may not reach ±10%." in text
 
 
 def times_left(monkeypatch, **settings):

@@ -96,7 +96,7 @@ def test_a_winner_that_turns_away_wide_requests_is_not_hidden():
 @pytest.mark.parametrize(
     ("traffic", "settings", "cause", "words", "change"),
     [
-        (TWO, {"algorithms": ["spread"]}, "no_wavelength", "lacked a block", "fibers=3"),
+        (TWO, {"algorithms": ["spread"]}, "no_wavelength", "the same slots", "fibers=3"),
         (TWO, {}, "no_channel", "too few idle slots", "fibers=3"),
         ({}, {"reach": 600}, "no_channel", "met a full link", "fibers=3"),
         ({}, {"reach": 600}, "out_of_reach", "no route in reach", "conversion=full"),

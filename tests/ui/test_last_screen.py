@@ -10,6 +10,7 @@ from rich.cells import cell_len
 import simpy_rwa
 from simpy_rwa.results.finished import Target
 from simpy_rwa.simulation.point import Progress
+from simpy_rwa.statistics.intervals import Estimate
 from simpy_rwa.study.capacity.rows import Capacities
 from simpy_rwa.study.dimension.designs import Designs
 from simpy_rwa.study.dimension.goal import Goal
@@ -23,6 +24,7 @@ from simpy_rwa.ui.dashboard.last_screen import wrapped
 from simpy_rwa.ui.dashboard.names import shortened
 from simpy_rwa.ui.dashboard.searches import final_lines
 from simpy_rwa.ui.screen import frame
+from simpy_rwa.ui.words import point_name
 from tests.helpers import scenario
 from tests.ui.test_advice import made_up, said, swept
 from tests.ui.test_classes import TWO, classed
@@ -100,6 +102,19 @@ def test_a_table_that_is_taller_than_the_screen_leaves_its_range_there():
     assert "w_against_f  14 nodes" in screen
     assert re.search(r"most blocking seen is 9.00e-2 .*W=64", screen)
     assert len(re.findall(r"\de-2 \[", said(sweep))) == 28
+
+
+def test_the_least_blocking_is_of_a_run_that_blocked_nothing_though_its_limit_is_higher():
+    sweep = swept(simpy_rwa.load_scenario("w_against_f"))
+    measured, *empty = sweep.asked[:3]
+    low = Estimate(2e-5, 1e-5, 3e-5, False, False)
+    sweep = sweep.adding(measured, replace(sweep.answers[measured], estimate=low))
+    for cell in empty:
+        sweep = sweep.adding(cell, made_up(cell, 0, ""))
+        assert sweep.answers[cell].estimate.high > low.high
+    (line,) = re.findall("The least blocking seen is 0 requests .*", said(sweep))
+    assert any(f"): {point_name(cell)}." in line for cell in empty)
+    assert line.endswith("Only an upper limit is known at 1 other point.")
 
 
 def test_the_highest_of_many_capacities_stay_on_the_screen():

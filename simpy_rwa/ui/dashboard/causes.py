@@ -29,7 +29,7 @@ _MUCH = 1 / 3  # of a cause's loss. Less than half, since a run may see more fai
 class Cause:
     """How a cause of blocking is reported."""
 
-    words: str  # follow "40% of blocked"
+    words: str  # follow "40% of blocked requests"
     remedies: tuple[Remedy, ...]  # the first that the scenario allows is offered
     with_failures: str = ""  # in place of ``words``
     of_any_algorithm: bool = False  # it is reported for all, and not only for the featured one
@@ -41,7 +41,8 @@ _MORE_SLOTS = (remedies.MORE_FIBERS, remedies.MORE_SLOTS)
 REPORTS = {
     "no_channel": Cause("met a full link", _MORE_CHANNELS, "met a full or failed link"),
     "no_wavelength": Cause(
-        "lacked a wavelength", (remedies.CONVERTERS, remedies.SPLIT_CHANNELS, *_MORE_CHANNELS)
+        "found no wavelength free on all links",
+        (remedies.CONVERTERS, remedies.SPLIT_CHANNELS, *_MORE_CHANNELS),
     ),
     "refused": Cause(
         "were refused by the policy",
@@ -66,7 +67,7 @@ _ON_SLOTS = REPORTS | {
         "met a failed link, or too few idle slots per fiber",
     ),
     "no_wavelength": Cause(
-        "lacked a block common to all links", (remedies.CONVERTERS, *_MORE_SLOTS)
+        "did not find the same slots free on all links", (remedies.CONVERTERS, *_MORE_SLOTS)
     ),
     "no_backup": replace(REPORTS["no_backup"], remedies=_MORE_SLOTS),
 }
@@ -76,7 +77,9 @@ def _report(cell: Cell, cause: str) -> Cause:
     return (_ON_SLOTS if is_flexible(cell.case) else REPORTS)[cause]
 
 
-def cause_lines(sweep: Sweep, width: int, run: Invocation) -> Iterator[Text]:
+def cause_lines(
+    sweep: Sweep, width: int, run: Invocation, with_pairs: bool = True
+) -> Iterator[Text]:
     """The featured point's links, pairs and main cause, with the command that tests a remedy."""
     cell, outcome = featured(sweep)
     blocked, name, main = sum(outcome.causes), point_name(cell), _main_cause(outcome)
@@ -92,12 +95,9 @@ def cause_lines(sweep: Sweep, width: int, run: Invocation) -> Iterator[Text]:
     else:
         text = f"{name} blocked nothing."
         offered = () if any(sum(x.causes) for _, x in sweep) else (remedies.HIGHER_LOADS,)
-    lines = [text, _where(cell, outcome)]
+    lines = [text, _where(cell, outcome, with_pairs)]
     if sweep.complete and (test := first_test(offered, sweep.scenario, cell, run)):
-        offer = f"To {test[0].purpose}:"
-        fits = len(f"{text} {offer}") <= width
-        lines = [lines[1], f"{text} {offer}"] if fits else [*lines, offer]
-        lines += command_lines(test[1], width)
+        lines = [lines[1], f"{text} To {test[0].purpose}:", *command_lines(test[1], width)]
     lines += _other_causes(sweep, cell, main[1] if main else "")
     return (Text(printable(line)) for line in lines)
 
@@ -125,7 +125,7 @@ def _main_cause(outcome: Outcome) -> tuple[float, str] | None:
 def _statement(cell: Cell, share: float, cause: str) -> str:
     report = _report(cell, cause)
     words = (cell.case.failures and report.with_failures) or report.words
-    return f"{point_name(cell)}: {_percent(share)} of blocked {words}."
+    return f"{point_name(cell)}: {_percent(share)} of blocked requests {words}."
 
 
 def _percent(share: float) -> str:
@@ -178,19 +178,28 @@ def _other_causes(sweep: Sweep, told: Cell, told_cause: str) -> Iterator[str]:
         share, cell = max(points, key=lambda point: point[0])
         labels = dict.fromkeys(each.algorithm.label for _, each in points)
         del labels[cell.algorithm.label]
-        more = (
-            f" At some load, that is the main cause for {listed(labels, 4)} too." if labels else ""
-        )
+        theirs = {each for each, _ in sweep if each.algorithm.label in labels}
+        when = ", in some of the runs" * bool(theirs - {each for _, each in points})
+        more = f" That is also the main cause for {listed(labels, 4)}{when}." if labels else ""
         yield _statement(cell, share, cause) + more
 
 
-def _where(cell: Cell, outcome: Outcome) -> str:
+def _where(cell: Cell, outcome: Outcome, with_pairs: bool) -> str:
     network, (used, full) = cell.case.network, outcome.links.unpack()
     fullest = (i for i in np.lexsort((-full, -used))[:3] if used[i])
-    links = [f"{network.link_label(i)} {used[i]:.0%}" for i in fullest]
+    links = [(network.link_label(i), f"{used[i]:.0%}") for i in fullest]
     pairs = [
-        f"{network.label(network.pairs[i])} {_percent(x) if x >= 0.1 else f'{100 * x:.2g}%'}"
-        for i, x in (worst_pairs(outcome)[:2] if _main_cause(outcome) else ())
+        (network.label(network.pairs[i]), _percent(x) if x >= 0.1 else f"{100 * x:.2g}%")
+        for i, x in (worst_pairs(outcome)[:2] if with_pairs and _main_cause(outcome) else ())
     ]
-    where = f"Fullest links {', '.join(links)}" if links else "No link was in use"
-    return f"{where}; worst pairs {', '.join(pairs)}." if pairs else f"{where}."
+    text = f"No link was in use ({point_name(cell)})."
+    if links:
+        text = f"Fullest links ({point_name(cell)}): {_shares(links, '{} is {} in use')}."
+    if pairs:
+        text += f" Worst pairs there: {_shares(pairs, '{} has {} of its requests blocked')}."
+    return text
+
+
+def _shares(named: list[tuple[str, str]], first: str) -> str:
+    """Names with their shares. The wording of the ``first`` says what they are shares of."""
+    return ", ".join([first.format(*named[0]), *map(" ".join, named[1:])])

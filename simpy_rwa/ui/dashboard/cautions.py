@@ -13,14 +13,14 @@ from simpy_rwa.simulation.point import COLD
 Marked = tuple[Case, float, Collection[str]]  # a result's case, load and cautions
 
 _CAUTIONS = {
-    "few": "< too few requests were blocked for more than an upper limit",
+    "few": "< marks an upper limit: too few requests were blocked to measure the blocking",
     "short": "! too short for a sound interval",
     "cold": "! the warm-up was too short to fill the network",
     "erratic": "! blocking rises too abruptly near this load for a sound interval",
     "plain": "Variance reduction could not help at the points that results.csv marks plain",
     "few_failures": "! too few failures and repairs for sound intervals",
-    "few_drops": "< too few failures dropped a lightpath for more than an upper limit",
-    "few_outages": "< too few outages for more than an upper limit",
+    "few_drops": "< marks an upper limit: too few failures dropped a lightpath",
+    "few_outages": "< marks an upper limit, because there were too few outages",
     "transient": "No steady state, and so no intervals: timeline.csv has the course of the run",
     "capped": "+ `requests` ran out before `precision` was reached",
 }

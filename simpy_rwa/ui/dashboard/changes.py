@@ -1,5 +1,6 @@
 """The table of paired changes from a baseline."""
 
+import math
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -54,6 +55,8 @@ def change_cell(found: Difference, width: int) -> tuple[str, str]:
         change, half = 100 * (ratio[0] - 1), 100 * found.half / found.baseline
         digits = int(half < 9.5)
         text = f"{change:+.{digits}f} ±{half:.{digits}f}%"
+        if round(change, digits) - round(half, digits) < -100:  # no blocking falls further
+            text = f"-100 to {math.ceil(100 * (ratio[2] - 1)):+}%"
         if len(text) > width - 2:
             text = f"{change:+.0f}%"
         if ratio[0] >= 10:

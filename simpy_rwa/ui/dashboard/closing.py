@@ -29,6 +29,7 @@ from simpy_rwa.ui.words import (
     UNBOUNDED_ON_SLOTS,
     blocking_text,
     duration,
+    only_a_limit,
     point_name,
     scientific,
 )
@@ -75,12 +76,15 @@ def closing_lines(
     }
     unseen = [name for name, own in tables.items() if not any(x.has_a_limit for x in own)]
     remarks = _Part([*_remarks(sweep, table.cautions(unseen), cases, width, workers)])
-    causes = _Part([*cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))])
-    parts = [blocking, changes, bandwidth, drops, down, classes, remarks, causes]
-    lines = [line for part in parts for line in part.form(True)]
-    if (needed := height(lines, width)) <= SCREEN:
-        yield from [title] * (needed < SCREEN) + lines  # the title gives way to the rest
-        return
+    why = partial(cause_lines, sweep, width, run or Invocation((name,), Path("results", name)))
+    parts = [blocking, changes, bandwidth, drops, down, classes, remarks]
+    above, causes = [line for part in parts for line in part.form(True)], _Part([*why()])
+    # The title gives way to the rest, and then the worst pairs do.
+    for lines in ([*above, *causes.lines], [*above, *why(with_pairs=False)]):
+        if (needed := height(lines, width)) <= SCREEN:
+            yield from [title] * (needed < SCREEN) + lines
+            return
+    parts.append(causes)
     room = SCREEN - 1 - height([title, *remarks.lines], width)  # the last line may take two
     kept = [remarks]
     for part in (down, blocking, drops, classes, bandwidth, causes, changes):
@@ -179,6 +183,7 @@ def _advice(needed: Effort, sweep: Sweep) -> str:
     if cell := needed.slowest:
         count = sum(sweep.answers[cell].causes)
         blocked = f"only {counted(count, 'request')}" if count else "nothing"
+        blocked += f" and may not reach ±{100 * needed.precision:g}%" * (not count)
         text += f" Most of it is for {point_name(cell)}, which blocked {blocked}."
     return printable(text)
 
@@ -189,8 +194,12 @@ def faster_if_compiled(cell: Cell) -> bool:
 
 
 def _extremes(sweep: Sweep) -> Iterator[str]:
-    least = min(sweep, key=lambda point: point[1].estimate.high)
-    most = max(sweep, key=lambda point: point[1].estimate.blocking)
-    for word, (cell, outcome) in (("least", least), ("most", most)):
+    """By what the runs saw: one that blocked nothing can have a higher limit than one that did."""
+    points = sorted(sweep, key=lambda point: (point[1].estimate.blocking, point[1].estimate.high))
+    limits = sum(only_a_limit(outcome.estimate, wide=True) for _, outcome in points[1:])
+    others = f" Only an upper limit is known at {counted(limits, 'other point')}." * bool(limits)
+    for word, (cell, outcome), more in (("least", points[0], others), ("most", points[-1], "")):
         figure = blocking_text(outcome.estimate, False)
-        yield f"The {word} blocking seen is {figure}: {point_name(cell)}."
+        if only_a_limit(outcome.estimate, wide=True):
+            figure = f"{counted(sum(outcome.causes), 'request')} ({figure})"
+        yield f"The {word} blocking seen is {figure}: {point_name(cell)}.{more}"

@@ -60,7 +60,10 @@ def _goal_lines(designs: Designs) -> Iterator[str]:
     if designs.cut_off:
         worst = sorted(designs.cut_off.items(), key=lambda risk: -risk[1])
         shares = (f"{Risks(network).label(risk)} ({100 * x:.3g}%)" for risk, x in worst)
-        yield f"Left out, as no fibers help it, is the traffic cut off by {listed(shares, 4)}."
+        yield (
+            f"Some traffic is cut off by {listed(shares, 4)}. It has no path then, and more "
+            "fibers cannot help. So it is not counted as blocked."
+        )
 
 
 def _binding_lines(designs: Designs, target: Target, design: Design) -> Iterator[str]:

@@ -103,9 +103,9 @@ def test_the_files_agree_with_littles_law_and_erlang_b(tmp_path):
     assert float(links["ab"]["full"]) == pytest.approx(erlang_b(6, 8), rel=0.02)
     assert links["ba"]["utilisation"] == links["dc"]["full"] == "0"
     assert [row["hops"] for row in rows(tmp_path / "o/pairs.csv")] == ["1", "2"]
-    assert "100% of blocked met a full link" in done.stdout
-    assert "Fullest links a→b 66%" in done.stdout
-    assert "worst pairs a→b 12%" in done.stdout
+    assert "100% of blocked requests met a full link" in done.stdout
+    assert "Erlangs): a→b is 66% in use" in done.stdout
+    assert "a→b has 12% of its requests blocked" in done.stdout
 
 
 def test_each_pairs_interval_is_honest():
