@@ -51,6 +51,14 @@ class RisksAnswer(Answer):
 
     def headlines(self) -> Iterator[str]:
         """Of many rankings, only the one with the highest blocking is put in words."""
+        if isolating := [row for row in self.rows if number(row, "cut_off")]:
+            worst = filled(isolating, "cut_off")[-1]
+            case = f", in the case {text_of(worst, 'case')}" * bool(worst["case"])
+            yield (
+                f"With {_named(worst)} down, {_CUT_OFF.cell(worst).text} of the traffic has no "
+                f"path at all{case}. No failure cuts off more. The blocking under a failure is "
+                "that of the traffic that still has a path."
+            )
         rankings = [x[::-1] for each in self._rankings if (x := filled(each[::-1], "blocking"))]
         if len(rankings) > _MOST_WORDED:
             yield f"Of {len(self._rankings):,} rankings, this one has the highest blocking."
@@ -59,7 +67,7 @@ class RisksAnswer(Answer):
             intact = share_in_words(row, "intact", "intact")
             text = f"With nothing down, {name_of(row, True)} blocks {intact} of requests."
             if number(row, "blocking") and not BLOCKING.cell(row).text.startswith("<"):
-                text += f" The worst that was measured is {share_in_words(row)} "
+                text += f" The highest blocking that was measured is {share_in_words(row)} "
                 text += f"with {_named(row)} down."
                 # The closing sentences name the ties of a single ranking.
                 if len(self._rankings) > 1 or not self.notes:

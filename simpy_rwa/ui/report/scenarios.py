@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from simpy_rwa.scenario.values import flow
+from simpy_rwa.scenario.values import flow, literal
 from simpy_rwa.ui.report.answers import Answer
 
 _MOST_LINES, _LONGEST_VALUE, _MOST_KEYS = 120, 200, 40
@@ -52,16 +52,18 @@ def _head(value: Any) -> Any:
 
 def differences(answers: list[Answer]) -> list[tuple[str, list[str]]]:
     """Each key in which the scenarios differ, with each one's value. Input files count too."""
-    written = [dict(_flat(each.scenario)) for each in answers]
     filled_in = [dict(_flat(each.record["scenario"])) for each in answers]
+    written = [dict(_written(x.scenario, full)) for x, full in zip(answers, filled_in, strict=True)]
+    copies = [_contents(each) for each in answers]
     found = []
     for key in dict.fromkeys(key for each in written for key in each):
-        # A default that one scenario spells out is no difference.
+        # A default that one scenario spells out is no difference, and nor is the copy of a file.
         meant = [(own | full).get(key) for own, full in zip(written, filled_in, strict=True)]
         values = [own.get(key, x) for own, x in zip(written, meant, strict=True)]
-        if len(set(map(flow, meant))) > 1:
-            found.append((key, ["not set" if x is None else _cut(flow(x)) for x in values]))
-    copies = [_contents(each) for each in answers]
+        contents = {own.get(flow(x), flow(x)) for own, x in zip(copies, meant, strict=True)}
+        if len(contents) > 1 and len({flow(_as_numbers(x)) for x in values}) > 1:
+            by_link = _fibers_by_link(answers) if key == "link_fibers" else []
+            found += by_link or [(key, ["not set" if x is None else _cut(flow(x)) for x in values])]
     for name in copies[0]:
         kinds = list(dict.fromkeys(each.get(name) for each in copies))
         if len(kinds) > 1 and None not in kinds:
@@ -69,6 +71,31 @@ def differences(answers: list[Answer]) -> list[tuple[str, list[str]]]:
     if len(found) > _MOST_KEYS:
         found[_MOST_KEYS:] = [(f"{len(found) - _MOST_KEYS:,} more keys", [""] * len(answers))]
     return found
+
+
+def _written(scenario: dict[str, Any], filled_in: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """What a scenario sets. A short form, such as ``gravity: a.csv``, gives its long form."""
+    for key, value in _flat(scenario):
+        parts = [(name, x) for name, x in filled_in.items() if name.startswith(f"{key}.")]
+        yield from parts or [(key, value)]
+
+
+def _as_numbers(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_as_numbers, value))
+    return literal(value) if isinstance(value, str) else value
+
+
+def _fibers_by_link(answers: list[Answer]) -> list[tuple[str, list[str]]]:
+    """The links whose fibers differ. Empty unless every record lists the same links, in full."""
+    networks = [each.notes.get("network", {}) for each in answers]
+    fibers = [{name: count for name, _, count in x.get("links", ())} for x in networks]
+    if any(x.get("more") or x.get("case") for x in networks) or any(
+        x.keys() != fibers[0].keys() for x in fibers
+    ):
+        return []
+    rows = ((f"fibers of {name}", [str(x[name]) for x in fibers]) for name in fibers[0])
+    return [(name, counts) for name, counts in rows if len(set(counts)) > 1]
 
 
 def _contents(answer: Answer) -> dict[str, str]:

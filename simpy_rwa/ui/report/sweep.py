@@ -19,6 +19,7 @@ from simpy_rwa.ui.report.tables import (
     percent,
     rounded,
     stated_loads,
+    text_of,
     whole,
     worst_of_each,
 )
@@ -46,6 +47,7 @@ _MINUTES = Column("Minutes down a year", "unavailability", _minutes, "unavailabi
 _SPARE = Column("Spare", "spare", percent, meaning="The share of channels held for backups.")
 _PAIR = (Column("From", "source"), Column("To", "destination"))
 _PAIRS_OF_EACH, _MOST_PAIR_BYTES = 10, 8 * 2**20  # a larger pairs.csv takes seconds to read
+_MOST_CLASSES = 3  # that the answer puts in words
 _CHANGE = (
     Column("Baseline", "baseline"),
     Column(
@@ -95,12 +97,31 @@ class SweepAnswer(Answer):
         return text + ", and how many lightpaths do failures drop" * bool(self._dropping) + "?"
 
     def headlines(self) -> Iterator[str]:
-        if rows := self._waiting:
-            yield _extremes(rows, _MINUTES, "the time that a lightpath is down", " minutes a year")
-        yield _extremes(self.rows, Column("", "blocking", percent, "ci"), "blocking")
-        if rows := self._dropping:
+        classes = self._named_classes()
+        if classes:
+            yield "All classes together: " + " ".join(self._ranges(self.rows))
+        else:
+            yield from self._ranges(self.rows)
+        for name, rows in classes.items():
+            yield f"Class “{name}”: " + " ".join(self._ranges(rows))
+
+    def _ranges(self, rows: list[Row]) -> Iterator[str]:
+        dropping = set(map(_point, self._dropping))
+        if self._waiting and (some := filled(rows, _MINUTES.key)):
+            yield _extremes(some, _MINUTES, "the time that a lightpath is down", " minutes a year")
+        if some := filled(rows, "blocking"):
+            yield _extremes(some, Column("", "blocking", percent, "ci"), "blocking")
+        if some := filled([x for x in rows if _point(x) in dropping], "dropping"):
             dropped = Column("", "dropping", percent, "dropping")
-            yield _extremes(rows, dropped, "the share of lightpaths dropped")
+            yield _extremes(some, dropped, "the share of lightpaths dropped")
+
+    def _named_classes(self) -> dict[str, list[Row]]:
+        """The rows of each class, if there are few. Classes that go by their size get no words."""
+        classes: dict[str, list[Row]] = {}
+        for row in self.details("classes.csv") if "classes" in self.record else ():
+            classes.setdefault(text_of(row, "class"), []).append(row)
+        named = any(not name[:1].isdigit() for name in classes)
+        return classes if named and 1 < len(classes) <= _MOST_CLASSES else {}
 
     def caption(self, figure: str) -> str:
         beside = figure == "blocking" and bool(self._waiting or self._dropping)
@@ -130,6 +151,10 @@ class SweepAnswer(Answer):
             columns = (*POINT, *_PAIR, _DOWN, _MINUTES, BLOCKING)
             title = "The pairs that were seen down most"
             yield Table(title, path.name, columns, rows, len(every), chosen)
+
+
+def _point(row: Row) -> tuple[str, ...]:
+    return str(row["case"]), row["algorithm"], row["load"]
 
 
 def _load_column(rows: list[Row]) -> Column:

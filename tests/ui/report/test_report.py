@@ -129,6 +129,33 @@ def test_a_notice_about_the_routes_reaches_the_reader(tmp_path):
     spur = {"topology": {"file": "net.csv"}, "algorithms": ["llr"]}
     page, _ = report(tmp_path, "risks", "--load", 10, **spur)
     assert "ksp" in page.text("inputs")
+    # Six of the twelve pairs have an end at d.
+    assert page.text("answer").startswith("With link c-d down, 50.0% of the traffic has no path")
+
+
+def test_the_answer_gives_each_named_class_its_own_blocking(tmp_path):
+    classes = [{"name": "gold", "recovery": "dedicated"}, {"name": "best effort"}]
+    traffic = {"loads": [20], "classes": classes}
+    page, _ = report(tmp_path, "run", traffic=traffic, algorithms=["llr"])
+    for row in rows(tmp_path / "o/classes.csv"):
+        share = f"{100 * float(row['blocking']):#.3g}%"
+        assert f"“{row['class']}”: At 20 Erlangs, blocking is {share}" in page.text("answer")
+
+
+def test_a_design_differs_from_its_scenario_only_in_what_was_changed(tmp_path):
+    (tmp_path / "net.csv").write_text("source,destination\na,b\nb,c\nc,a\nc,d\n")
+    (tmp_path / "sizes.csv").write_text("node,population\na,1\nb,1\nc,9\nd,9\n")
+    settings = {"topology": {"file": "net.csv"}, "algorithms": ["llr"], "fibers": 1}
+    traffic = {"loads": [20], "gravity": "sizes.csv"}
+    name = write_scenario(tmp_path, **RING | settings | {"traffic": traffic})
+    cli(tmp_path, "dimension", name, "--load", 20, "--blocking", 0.05, "--out", "before")
+    cli(tmp_path, "run", "before/dimensioned.yaml", "--out", "after")
+    cli(tmp_path, "report", "before", "after", draw=True)
+    shown = {x["Setting"]: x["after"] for x in Page(tmp_path / "comparison.html").rows(None)}
+    shown.pop("requests", None)
+    design = rows(tmp_path / "before/fibers.csv")
+    more = {f"fibers of {x['source']}–{x['destination']}": x["fibers"] for x in design}
+    assert shown == {name: count for name, count in more.items() if count != "1"} != {}
 
 
 def test_a_users_text_stays_text(tmp_path):
