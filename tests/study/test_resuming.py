@@ -8,6 +8,7 @@ from dataclasses import fields, replace
 import psutil
 import pytest
 
+from simpy_rwa.packed import Packed
 from simpy_rwa.planning.route_table import RouteTable
 from simpy_rwa.policies.catalog import Rules
 from simpy_rwa.results import store
@@ -87,6 +88,8 @@ def test_everything_that_determines_a_point_is_in_its_key(monkeypatch):
         "failures": point(failures={"mttf": 9, "mttr": 1}).failures,
         "replay": Replay("key", "", 0, 1, 2, 2, 3, 1, 1, 0),
         "network": point(wavelengths=5).network,
+        "waits": True,
+        "left_out": Packed.of(base.network.weights > 0),
     }
     assert set(changes) == {field.name for field in fields(Point)}
     others = [replace(base, **{name: value}) for name, value in changes.items()]

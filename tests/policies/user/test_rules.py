@@ -284,7 +284,7 @@ def test_keys_of_a_mapping_are_kept_apart_and_never_turned_into_text(folder):
         folder / write_scenario(folder, algorithms=["mine.py:anything"]),
         {"vary": {key: [{"a": 1}, {"b": 1}, None]}},
     )
-    assert [case.label for case in made.cases] == ["table={a: 1}", "table={b: 1}", "table=null"]
+    assert [case.label for case in made.cases] == ["table=a 1", "table=b 1", "table=null"]
     for setting in (f"{key}={{3: 2}}", f"{key}.3=2"):
         assert "Write '3'" in cli(folder, "check", "s.yaml", "--set", setting, status=2).stderr
     cli(folder, "check", "s.yaml", "--set", f"{key}={{'3': 2}}")
