@@ -12,7 +12,11 @@ def network_name(name: str) -> str:
 
     >>> [network_name(x) for x in ("nsfnet", "torus5x5", "ring8", "sndlib/germany50")]
     ['NSFNET', '5×5 torus', 'ring', 'germany50']
+    >>> network_name("gabriel/500/0")
+    'gabriel/500/0'
     """
+    if re.fullmatch(r"gabriel/\d+/\d+", name):  # its last part alone is only a number
+        return name
     plain = name.lower().replace("×", "x").replace(" ", "")
     if torus := re.fullmatch(r"torus(\d+)x(\d+)", plain):
         return f"{torus[1]}×{torus[2]} torus"
