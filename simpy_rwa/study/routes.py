@@ -25,6 +25,7 @@ from simpy_rwa.scenario.reach import (
     pairs_without_routes,
 )
 from simpy_rwa.study import jobs
+from simpy_rwa.study.route_loads import load_unit
 from simpy_rwa.study.session import Session
 from simpy_rwa.study.status import Planning
 from simpy_rwa.workers.tasks import Job, Task
@@ -39,10 +40,12 @@ def plan(session: Session, route_sets: Iterable[RouteSet]) -> Plans:
     session.do_here([task for x in wanted.values() if not x.plan for task in _tasks(session, x)])
     for planning in wanted.values():
         if (found := planning.plan) and found.gap is not None and not found.optimal:
+            unit = load_unit(planning.routes.network)
             session.warn(
                 f"{planning.routes.name} routes are valid but not proved optimal: maximum load "
-                f"{found.max_load:.7g} (at least {found.lower_bound:.7g}), total load "
-                f"{found.total_load:.7g} (at least {found.total_bound:.7g}). "
+                f"{unit.text(found.max_load)} (at least {unit.text(found.lower_bound or 0)}), "
+                f"total load {unit.text(found.total_load)} "
+                f"(at least {unit.text(found.total_bound or 0)}){unit.remark}. "
                 "A larger planning_seconds may prove or improve them."
             )
     plans = {key: planning.plan for key, planning in wanted.items() if planning.plan}

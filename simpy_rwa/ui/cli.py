@@ -212,11 +212,14 @@ def plot(
         str | None, _option("--x", "KEY", "A varied key, or load, for the x axis.")
     ] = None,
     out: Annotated[Path | None, _option("--out", "FILE", "Draw one PNG, SVG or PDF here.")] = None,
+    no_title: Annotated[
+        bool, typer.Option("--no-title", help="Leave out the title and small print, for a paper.")
+    ] = False,
 ) -> None:
     """Draw a results folder's plots again, or several folders in one."""
     from simpy_rwa.ui import commands
 
-    commands.plot(folders, x, out)
+    commands.plot(folders, x, out, not no_title)
 
 
 @app.command()

@@ -39,6 +39,7 @@ from simpy_rwa.study.capacity.question import BLOCKING, CapacityQuestion
 from simpy_rwa.study.dimension.goal import Goal, goal_of, script_notices
 from simpy_rwa.study.dimension.question import DimensionQuestion
 from simpy_rwa.study.risks.question import RisksQuestion
+from simpy_rwa.study.route_loads import load_unit
 from simpy_rwa.study.routes import plan as plan_routes
 from simpy_rwa.study.runner import Question, Runner, input_files
 from simpy_rwa.study.session import Options, Session
@@ -285,26 +286,29 @@ def routes(
         from simpy_rwa.ui.figures.network_map import plot_network
 
         title = f"{scenario.name}: link loads under {method}"
-        loads = link_loads(network, plans[method].routes.flat())
-        meaning = "Link load (Σ weight / fibers)"
+        unit = load_unit(network)
+        loads = link_loads(network, plans[method].routes.flat()) / unit.weight
+        meaning = f"Link load{unit.remark or ' (Σ weight / fibers)'}"
         picture.draw(lambda to: plot_network(network.drawing(), loads, title, meaning, [to]))
     show(f"Wrote {path}" for path in (out, plot) if path)
 
 
 def _route_report(network: Network, plans: dict[str, Plan], method: str) -> Iterator[Text | str]:
     baseline, width = plans["sp"], max(8, len(method) + 2)
+    if (unit := load_unit(network)).remark:
+        yield f"Loads of the routes{unit.remark}"
     yield Text(f"{'':{width}}{'maximum load':<24}{'total load':<24}proof", "bold")
     for name, plan in plans.items():
         pairs = ((plan.max_load, baseline.max_load), (plan.total_load, baseline.total_load))
         figures = [
-            f"{x:.7g}" + (f" ({x / sp - 1:+.1%})" if name != "sp" else "") for x, sp in pairs
+            unit.text(x) + (f" ({x / sp - 1:+.1%})" if name != "sp" else "") for x, sp in pairs
         ]
         yield f"{name:{width}}{figures[0]:<24}{figures[1]:<24}{plan.proof}".rstrip()
     loads = {name: link_loads(network, plan.routes.flat()) for name, plan in plans.items()}
     yield ""
     yield Text("".join(f"{name:>12}" for name in loads) + "   busiest links", "bold")
     for link in np.lexsort((-loads["sp"], -loads[method]))[:8]:
-        figures = [f"{each[link]:>12.7g}" for each in loads.values()]
+        figures = [f"{unit.text(each[link]):>12}" for each in loads.values()]
         yield "".join(figures) + f"   {network.link_label(link)}"
 
 
@@ -336,14 +340,18 @@ def new(name: str) -> None:
     show([f"Wrote {path}. Edit it, then: simpy-rwa run {path}"])
 
 
-def plot(folders: list[Path], x: str | None, out: Path | None) -> None:
+def plot(folders: list[Path], x: str | None, out: Path | None, title: bool = True) -> None:
+    from simpy_rwa.ui.figures.canvas import titles
+
     _picture("--out", out)
     x = x and ".".join(steps_of(x))
     x = "load" if x in ("loads", "traffic.loads") else x
-    if len(folders) > 1 or out:
-        paths = _figures().plot_together(folders, x, out)
-    else:
-        paths = _figures().plot_folder(folders[0], x)
+    figures = _figures()
+    with titles(title):
+        if len(folders) > 1 or out:
+            paths = figures.plot_together(folders, x, out)
+        else:
+            paths = figures.plot_folder(folders[0], x)
     show(f"Wrote {path}" for path in paths)
 
 

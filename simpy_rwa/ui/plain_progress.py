@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from typing import Self
 
 from simpy_rwa.errors import printable
+from simpy_rwa.study.route_loads import load_unit
 from simpy_rwa.study.status import Status
 from simpy_rwa.ui.dashboard.panels import plan_text
 from simpy_rwa.ui.views import hint, view_of
@@ -30,7 +31,8 @@ class PlainProgress:
     def update(self, status: Status) -> None:
         for key, planning in status.plans.items():
             if planning.plan and first(key, self._told):
-                self.notice(f"routes {planning.routes.name}: {plan_text(planning)}")
+                remark = load_unit(planning.routes.network).remark
+                self.notice(f"routes {planning.routes.name}: {plan_text(planning)}{remark}")
         if status.phase != self._phase:
             self._phase = status.phase
             starting = f"{status.scenario.name}: {status.scenario.summary()}"

@@ -201,6 +201,10 @@ def test_the_closing_lines_keep_ties_and_name_what_is_cut_off(tmp_path):
     said = cli(tmp_path, "risks", name, "--nodes", "--out", "o").stdout
     assert f"highest with {rows(tmp_path / 'o/risks.csv')[0]['risk']} down" in said
     assert "node D (70.0%), D–E (40.0%); each other node's own" in said
+    table = rows(tmp_path / "o/risks.csv")
+    assert ("But D–E cuts off more traffic" in said) == all(
+        float(x["ci_high"]) < 0.4 for x in table
+    )
 
     name = write_scenario(tmp_path, **KITE | RING | {"requests": 1000})
     said = cli(tmp_path, "risks", name, "--load", 0.01).stdout
@@ -239,7 +243,7 @@ def test_a_folder_resumes_runs_again_and_is_drawn_again(tmp_path):
     assert rows(tmp_path / "o/risks.csv") == table
     shutil.rmtree(tmp_path / "o/points")
     cli(tmp_path, "plot", "o")
-    assert "D-E (cuts off 40%)" in (tmp_path / "o/risks.svg").read_text()
+    assert "cuts off 40%" in (tmp_path / "o/risks.svg").read_text()
     assert "Dashed links" in (tmp_path / "o/risk_map.svg").read_text()
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -164,3 +165,15 @@ def test_the_title_follows_the_network_and_limits_are_no_estimates(tmp_path):
     limits = [group for group in picture.iter() if group.get("id") == "upper-limit"]
     assert [len(group.findall(".//{*}use")) for group in limits] == [4, 0]
     assert all("C" not in outline.get("d") for outline in limits[0].findall(".//{*}defs/*"))
+
+
+def test_huge_weights_are_shown_in_average_pairs_and_stored_as_they_are(tmp_path):
+    (tmp_path / "sizes.csv").write_text("node,population\n1,2000000\n2,2000000\n3,2000000\n")
+    traffic = {"gravity": "sizes.csv", "loads": [1]}
+    name = write_scenario(tmp_path, topology="ring3", fibers=1, traffic=traffic, requests=1000)
+    # Each of the 6 links has its own pair's first route, and two other pairs' second routes.
+    said = cli(tmp_path, "routes", name, "--method", "sp", "--out", "r.json").stdout
+    assert re.search(r"an average pair counts as 1.*\n.*\nsp +3 +18\n", said)
+    assert json.loads((tmp_path / "r.json").read_text())["max_load"] == 3 * 2e6**2
+    said = cli(tmp_path, "run", name).stderr
+    assert "maximum load 3, total load 18 (an average pair counts as 1)" in said

@@ -1,6 +1,7 @@
 """The dashboard's smaller parts. Each is a list of lines."""
 
 import time
+from functools import partial
 from itertools import zip_longest
 
 from rich.cells import cell_len
@@ -8,6 +9,7 @@ from rich.text import Text
 
 from simpy_rwa.errors import counted, printable
 from simpy_rwa.scenario.case import Scenario
+from simpy_rwa.study.route_loads import load_unit
 from simpy_rwa.study.status import Planning, Status
 from simpy_rwa.ui.dashboard.blocking import window
 from simpy_rwa.ui.dashboard.labels import fitted
@@ -55,12 +57,15 @@ def phase_line(status: Status, width: int) -> Text:
 
 def plan_text(planning: Planning) -> str:
     """A plan's loads, or how it and its bound are closing in."""
+    shown = partial(load_unit(planning.routes.network).text, digits=6)
     if plan := planning.plan:
-        loads = f"maximum load {plan.max_load:.6g}, total load {plan.total_load:.6g}"
+        loads = f"maximum load {shown(plan.max_load)}, total load {shown(plan.total_load)}"
         return f"{loads}, {plan.proof}" if plan.proof else loads
     if latest := planning.progress:
         gap = max(0.0, 1 - latest.bound / latest.value)
-        return f"{latest.objective} {latest.value:.6g}, bound {latest.bound:.6g}, gap {gap:.2%}"
+        return (
+            f"{latest.objective} {shown(latest.value)}, bound {shown(latest.bound)}, gap {gap:.2%}"
+        )
     return f"finding routes for {counted(len(planning.routes.network.pairs), 'pair')}"
 
 
@@ -68,9 +73,11 @@ def plans(status: Status, width: int, most: int) -> list[Text]:
     """Up to ``most`` of them, around the first that is not finished."""
     every = list(status.plans.values())
     busy = next((i for i, planning in enumerate(every) if not planning.plan), 0)
-    lines = [rule("Routes", width)]
+    seen = [every[i] for i in window(busy, most, len(every))]
+    remark = max((load_unit(x.routes.network).remark for x in seen), default="")
+    lines = [rule(f"Routes{remark}", width)]
     names = min(max([6, *(cell_len(x.routes.name) for x in every)]), width // 3)
-    for planning in (every[i] for i in window(busy, most, len(every))):
+    for planning in seen:
         line = Text.assemble(fitted(planning.routes.name, names, "bold"), " ", plan_text(planning))
         if planning.progress and planning.started and not planning.plan:
             limit = planning.routes.seconds or 0

@@ -48,7 +48,7 @@ def closing_lines(rankings: Rankings, width: int) -> list[Text]:
     """One ranking's worst risks, or a line for each of several, and then what needs saying."""
     cell, harms = rankings.featured
     alone = len(rankings.asked) == 1
-    notes = [_verdict(cell, harms)] if alone else []
+    notes = [_verdict(cell, harms) + _greater_loss(cell, harms)] if alone else []
     texts = [Text(printable(x)) for x in (*notes, *_cut_off(rankings), *_backups(rankings))]
     texts += _cautions(rankings)
     rows = max(_LEAST_ROWS, _SCREEN - 3 - last_screen.height(texts, width))
@@ -122,12 +122,22 @@ def _verdict(cell: Cell, harms: Harms) -> str:
     return f"Tied for the highest blocking, as far as measured: {listed(names, 2 * _NAMED)}."
 
 
+def _greater_loss(cell: Cell, harms: Harms) -> str:
+    """The worst link to lose may block nothing. A node always cuts off its own traffic."""
+    risks = Risks(cell.case.network)
+    worst = max((x for x in harms.cut_off if x not in risks.nodes), key=harms.cut_off.__getitem__)
+    if harms.cut_off[worst] <= max((x.estimate.high for x in harms.down.values()), default=1):
+        return ""
+    return f" But {risks.label(worst)} cuts off more traffic than any risk blocks."
+
+
 def _cut_off(rankings: Rankings) -> Iterator[str]:
     """It depends on the network and its traffic alone, so it is said once."""
     said: dict[str, Cell] = {}
     for cell, harms in rankings:
         if names := _cutting(Risks(cell.case.network), harms):
-            said.setdefault(f"Traffic cut off, and left out of the figures: {names}.", cell)
+            text = f"Share of the traffic that is cut off, with no path left: {names}."
+            said.setdefault(f"{text} It is lost, but it is not counted as blocked.", cell)
     same = len(said) == 1 and all(any(harms.cut_off.values()) for _, harms in rankings)
     for text, cell in list(said.items())[:2]:
         yield text if same else cell.case.named(text)

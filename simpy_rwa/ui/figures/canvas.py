@@ -22,6 +22,7 @@ _OTHER_FONTS = (
     *("Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS"),
     *("Noto Sans Devanagari", "Noto Sans Thai"),
 )
+LEGEND_WIDTH = 26  # characters
 _INSTALLED = {font.name for font in fontManager.ttflist}
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _SETTINGS: Any = {
@@ -59,6 +60,17 @@ def _saved(paths: Sequence[Path], size: tuple[float, float]) -> Iterator[Figure]
 
 # What figures are drawn on. ``plot`` of the Python interface sets it, to get one that is not saved.
 PAPER = ContextVar("paper", default=_saved)
+_TITLED = ContextVar("titled", default=True)
+
+
+@contextmanager
+def titles(wanted: bool) -> Iterator[None]:
+    """Whether figures get a title and small print. A paper has a caption of its own."""
+    before = _TITLED.set(wanted)
+    try:
+        yield
+    finally:
+        _TITLED.reset(before)
 
 
 @contextmanager
@@ -74,6 +86,8 @@ def both_kinds(folder: Path, name: str) -> list[Path]:
 
 def caption(canvas: Figure, title: str, details: str) -> None:
     """The title, and the small print under it."""
+    if not _TITLED.get():
+        return
     inches = canvas.get_figwidth()
     heading = wrapped(title, int(10 * inches))
     small = "\n".join(wrapped(line, int(15 * inches)) for line in details.split("\n"))
@@ -86,7 +100,7 @@ def caption(canvas: Figure, title: str, details: str) -> None:
 def legend(canvas: Figure, entries: Mapping[str, Any]) -> None:
     if not entries:
         return
-    names = [wrapped(label, 26) for label in entries]
+    names = ["\n".join(wrapped(x, LEGEND_WIDTH) for x in label.split("\n", 5)) for label in entries]
     place: Any = {"loc": "outside right center", "ncols": 1 + len(names) // 20}
     blanks = [" "] * len(names)  # matplotlib before 3.10 drops a name that begins with _
     key = canvas.legend(entries.values(), blanks, frameon=False, handlelength=3, **place)

@@ -22,7 +22,7 @@ from simpy_rwa.ui.figures.arrangement import (
     axis_across_loads,
     case_of,
 )
-from simpy_rwa.ui.figures.canvas import caption, figure, legend
+from simpy_rwa.ui.figures.canvas import LEGEND_WIDTH, caption, figure, legend
 from simpy_rwa.ui.figures.text import wrapped
 
 _MOST_PANELS, _MOST_PANELS_OF_BARS = 20, 6
@@ -53,6 +53,7 @@ class Chart:
     logarithmic: bool = True
     flexible: bool = False  # its grid has slots, and not wavelengths
     unit: str = "Erlangs"  # of its loads
+    of_blocking: bool = False  # so an upper limit means that few requests were blocked
 
     def fitted(self) -> "Chart":
         """What single runs saw may be just 0, which a logarithmic axis cannot show."""
@@ -110,15 +111,28 @@ def save(
             axes.set_title(wrapped(name, 36 if count > 1 else 70), fontsize=9)
             if i % columns and not beside:
                 axes.set_ylabel("")
-        legend(canvas, _tidied(entries))
+        legend(canvas, _tidied(entries, _limit_name(charts)))
         caption(canvas, title, details)
 
 
-def _tidied(entries: dict[str, Any]) -> dict[str, Any]:
+def _limit_name(charts: list[Chart]) -> str:
+    """A run that blocked nothing has its arrow above the points of some that did, so say why."""
+    limits = [(each, x.y) for each in charts for x in each.values if x.low == 0 < x.high]
+    if not all(each.of_blocking for each, _ in limits):
+        return marks.LIMIT
+    seen = "few or no requests were" if any(y for _, y in limits) else "nothing was"
+    return f"{marks.LIMIT}:\n{seen} blocked"
+
+
+def _tidied(entries: dict[str, Any], limit: str) -> dict[str, Any]:
     """The legend of all panels: first the curves, then the other marks, and one for all bounds."""
     bounds = [name for name in entries if name.partition(" (")[0] == _BOUND]
     others = sorted(entries, key=lambda name: name in (marks.LIMIT, marks.ZERO))
-    tidy = {name: entries[name] for name in others if name not in bounds}
+    tidy = {
+        limit if name == marks.LIMIT else name: entries[name]
+        for name in others
+        if name not in bounds
+    }
     if bounds:
         name = bounds[0] if len(bounds) == 1 else f"{_BOUND} (its links are named in the tables)"
         tidy[name] = entries[bounds[0]]
@@ -196,6 +210,9 @@ def draw(
             entries[label] = drawn
     if limits := [value.high for value in values if value.low == 0 < value.high]:
         entries[marks.LIMIT] = marks.draw_limits(axes, [])
+    if chart.logarithmic and len(values) == 1 and (y := values[0].low and values[0].y):
+        low, high = axes.get_ylim()  # else its whisker fills the panel, however short it is
+        axes.set_ylim(min(low, y / 3), max(high, min(1, 3 * y)))
     name, bound = _bound(chart, plan, values)
     # One far below would squeeze the curves, or not be seen.
     if bound and not (chart.logarithmic and max(bound.values()) < axes.get_ylim()[0] / 10):
@@ -277,4 +294,16 @@ def _bound(chart: Chart, plan: Arrangement, values: list[Value]) -> tuple[str, d
     if len(name) > _LONGEST_CUT:
         name = f" ({counted(len(cuts[0].split(', ')), 'link')}, named in the tables)"
     name = f" ({len(cuts)} cuts, named in the tables)" if len(cuts) > 1 else name
-    return _BOUND + name, dict(points)
+    return _between_links(_BOUND + name), dict(points)
+
+
+def _between_links(name: str) -> str:
+    """The bound's name in lines of the legend, which do not break inside the name of a link."""
+    start, word, links = name.partition("(links ")
+    lines = [(start + word).strip()]
+    for link in links.replace(", ", ",\n").splitlines():
+        if len(joined := f"{lines[-1]} {link}") <= LEGEND_WIDTH:
+            lines[-1] = joined
+        else:
+            lines.append(link)
+    return "\n".join(lines)

@@ -102,6 +102,7 @@ def blocking_chart(rows: list[Row], bounds: list[Row]) -> Chart:
         [Value(_place(row), row["blocking"], row["ci_low"], row["ci_high"]) for row in rows],
         _BLOCKING,
         [Bound(x["case"] | {"load": x["load"]}, x["blocking"], x.get("cut", "")) for x in bounds],
+        of_blocking=True,
     )
 
 
@@ -132,7 +133,7 @@ def class_chart(rows: list[Row], gbps: dict[str, float]) -> Chart:
         for row in rows
         for value in _values([row], "blocking", "ci")
     ]
-    return Chart(values, _BLOCKING)
+    return Chart(values, _BLOCKING, of_blocking=True)
 
 
 def _values(rows: list[Row], column: str, interval: str) -> list[Value]:
@@ -237,7 +238,7 @@ def _explanations(folder: Path, to: Path) -> Iterator[Path]:
     ]
     if values:
         yield from (paths := both_kinds(to, "hops"))
-        save(Chart(values, _BLOCKING), paths, title, f"{where}; {details}")
+        save(Chart(values, _BLOCKING, of_blocking=True), paths, title, f"{where}; {details}")
 
 
 def _availability(folder: Path, to: Path) -> Iterator[Path]:
@@ -252,7 +253,13 @@ def _availability(folder: Path, to: Path) -> Iterator[Path]:
     whole = dict(zip((row["algorithm"] for row in rows), _unavailability(rows), strict=True))
     if not any(value.high for value in whole.values()):
         return
-    title, details = _words([folder], [read_record(folder / "run.json")], rows)
+    record = read_record(folder / "run.json")
+    title, details = _words([folder], [record], rows)
+    classes: dict[str, dict[str, Value]] = {name: {} for name in whole}
+    for row in _class_rows(folder) if "classes" in record else ():
+        if row["algorithm"] in whole and _where(row) == where:
+            for value in _unavailability([row]):
+                classes[row["algorithm"]][row["class"]] = value
     pairs: dict[str, list[Value]] = {name: [] for name in whole}
     unserved = dict.fromkeys(whole, 0)
     if (path := folder / "pairs.csv").is_file() and path.stat().st_size > limits.FILE_BYTES:
@@ -265,7 +272,7 @@ def _availability(folder: Path, to: Path) -> Iterator[Path]:
     if left_out := [f"{counted(n, 'pair')} for {name}" for name, n in unserved.items() if n]:
         details += f"\nLeft out, since all their requests were blocked: {listed(left_out, 6)}"
     yield from (paths := both_kinds(to, "availability"))
-    plot_availability(whole, pairs, paths, title, f"{where}; {details}")
+    plot_availability(whole, classes, pairs, paths, title, f"{where}; {details}")
 
 
 def _timeline(folder: Path, to: Path) -> Iterator[Path]:
@@ -283,14 +290,14 @@ def _of_classes(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
     if "classes" not in record:
         return
     rows = read_rows(folder)
-    by_class = read_table(folder / "classes.csv", ("algorithm", "class"), ("load",))
+    by_class = _class_rows(folder)
     with _reading(folder / "run.json"):
         gbps = {name: float(rate) for name, rate in record["classes"]["gbps"].items()}
         differ = record["classes"].get("sizes_differ", True)  # else it would repeat `blocking`
     bandwidth = _values(rows, "bandwidth_blocking", "bandwidth_blocking") if differ else []
     title, details = _words([folder], [record], rows)
     for name, chart in (
-        ("bandwidth", Chart(bandwidth, "Share of bandwidth blocked")),
+        ("bandwidth", Chart(bandwidth, "Share of bandwidth blocked", of_blocking=True)),
         ("classes", class_chart(by_class, gbps)),
     ):
         if chart.values:
@@ -306,6 +313,10 @@ def _of_classes(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
             details = "; ".join(filter(None, (network_of(record), where, busy)))
             yield from (paths := both_kinds(to, "spectrum"))
             plot_spectrum(point, paths, title, details, unit)
+
+
+def _class_rows(folder: Path) -> list[Row]:
+    return read_table(folder / "classes.csv", ("algorithm", "class"), ("load",))
 
 
 def _is_flexible(record: dict[str, Any]) -> bool:

@@ -1,7 +1,7 @@
 """The network, with its links coloured by some figure of theirs."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +32,15 @@ def plot_network(
     paths: list[Path],
     most: float | None = None,
     written: bool = False,
-    dashed: Sequence[bool] = (),
+    marked: Mapping[int, str] | None = None,
 ) -> None:
-    """``drawing`` is a network's. Each link has one of ``figures``, which may be ``written``."""
+    """``drawing`` is a network's. Each link has one of ``figures``, which may be ``written``.
+
+    ``marked`` links are dashed, and have their words on them.
+    """
     names, links, values = drawing["nodes"], np.array(drawing["ends"]), np.asarray(figures)
-    places = _places(drawing)
+    places, marked = _places(drawing), marked or {}
+    dashed = [link in marked for link in range(len(links))]
     title, _, details = title.partition("\n")
     details = "; ".join(filter(None, (network_name(drawing.get("name", "")), details)))
     starts, ends = places[links[:, 0]], places[links[:, 1]]
@@ -53,8 +57,8 @@ def plot_network(
         axes = canvas.add_subplot()
         lines = list(np.stack(points, axis=1))
         widths = (0.8 + 4 * values / most) / (1 if named else 2)
-        widths = np.maximum(widths, 2.5 * np.array(dashed or 0))  # so that dashes stand out
-        dashes: Any = ["--" if each else "-" for each in dashed] or "-"
+        widths = np.maximum(widths, 2.5 * np.array(dashed))  # so that dashes stand out
+        dashes: Any = ["--" if each else "-" for each in dashed]
         colours = scale.to_rgba(values)
         axes.add_collection(
             LineCollection(lines, colors=colours, linewidths=widths, linestyles=dashes)
@@ -73,10 +77,9 @@ def plot_network(
         short = max(map(len, names)) <= _SHORT
         unnamed = sum(not named or not labels.name(i, x, short) for i, x in enumerate(names))
         left_out = [counted(unnamed, "node name")] * bool(unnamed)
-        if written:
-            turns = zip(values, np.stack(points, axis=1), strict=True)
-            unwritten = sum(not named or not labels.along(f"{x:g}", line) for x, line in turns)
-            left_out += [counted(unwritten, "number")] * bool(unwritten)
+        words = {i: f"{x:g}" for i, x in enumerate(values)} if written else marked
+        unwritten = sum(not named or not labels.along(x, lines[i]) for i, x in words.items())
+        left_out += [counted(unwritten, "number")] * bool(unwritten)
         foot.set_text(f"No room for {' and '.join(left_out)}" if left_out else "")
 
 

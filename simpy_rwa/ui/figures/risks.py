@@ -19,6 +19,9 @@ from simpy_rwa.ui.figures.text import shortened, wrapped
 _MOST_BARS, _MOST_PANELS, _ACROSS, _LONGEST_NAME = 24, 6, 3, 28
 _COLOURS = {"link": "#56B4E9", "group": "#E69F00", "node": "#009E73"}
 _INTACT: Any = {"color": "#B2182B", "linestyle": "--", "linewidth": 1}
+_CUT_OFF: Any = {"fc": "white", "ec": "#B2182B", "hatch": "////", "linewidth": 0.8}
+_LOSS = "Share of requests blocked or cut off"
+_UNSEEN = 0.05  # of the axis; a shorter bar gets its figure in writing
 _FIGURES = ("blocking", "ci_low", "ci_high")
 Panel = tuple[str, str, str]  # a ranking's case, algorithm and load
 
@@ -52,12 +55,32 @@ def _heading(panel: Panel) -> str:
 
 
 def _plot_map(featured: dict[str, Any], title: str, paths: list[Path]) -> None:
-    harm, bridges = featured["blocking"], [share > 0 for share in featured["cut_off"]]
+    links = list(zip(featured["blocking"], featured["cut_off"], strict=True))
+    harm = [_loss(*link) for link in links]
+    bridges = {i: _cuts_off(share) for i, (_, share) in enumerate(links) if share}
     heading = f"{title}\n{_heading(_panel_of(featured))}"
-    heading += "\nDashed links also cut traffic off, which the shade leaves out" * any(bridges)
-    heading += "\nNo request that had a path was blocked" * (not any(harm))
-    meaning = "Blocking with this link down"
-    plot_network(featured["map"], harm, heading, meaning, paths, max(harm) or 1, dashed=bridges)
+    heading += "\nDashed links cut traffic off: it has no path while they are down" * bool(bridges)
+    heading += "\nNo request that had a path was blocked" * (not any(featured["blocking"]))
+    meaning = f"{_LOSS if bridges else 'Blocking'} with this link down"
+    plot_network(featured["map"], harm, heading, meaning, paths, max(harm) or 1, marked=bridges)
+
+
+def _loss(blocking: float, cut_off: float) -> float:
+    """As a share of all requests. Blocking is a share of those that still have a path."""
+    return cut_off + (1 - cut_off) * blocking
+
+
+def _cuts_off(share: float) -> str:
+    return f"cuts off {100 * share:.3g}%"
+
+
+def _hatched(row: Row) -> float:
+    """Every node cuts off its own traffic. As bars, that would hide all the links."""
+    return 0.0 if row["kind"] == "node" else float(row["cut_off"])
+
+
+def _length(row: Row) -> float:
+    return _loss(float(row["blocking"] or 1), _hatched(row))
 
 
 def _plot_bars(
@@ -66,6 +89,8 @@ def _plot_bars(
     rankings: dict[Panel, list[Row]] = {}
     for row in rows:
         rankings.setdefault(_panel_of(row), []).append(row)
+    for ranking in rankings.values():
+        ranking.sort(key=_length, reverse=True)
     panels = _chosen(list(rankings), featured)
     shown = [rankings[panel][:_MOST_BARS] for panel in panels]
     across = 2 if len(panels) == 4 else min(len(panels), _ACROSS)
@@ -78,8 +103,13 @@ def _plot_bars(
             axes.set_title(wrapped(_heading(panel), int(12 * size[0] / across)), fontsize=9)
         kinds = [kind for kind in _COLOURS if any(x["kind"] == kind for y in shown for x in y)]
         keys = [Patch(color=_COLOURS[kind], label=f"a {kind} is down") for kind in kinds]
+        if any(_hatched(row) for own in shown for row in own):
+            keys.append(Patch(label="cut off: no path is left", **_CUT_OFF))
         line = Line2D([], [], label="intact network", **_INTACT)
-        canvas.legend(handles=[*keys, line], loc="outside lower center", ncols=4, frameon=False)
+        columns = 3 if len(keys) > 3 else 4
+        canvas.legend(
+            handles=[*keys, line], loc="outside lower center", ncols=columns, frameon=False
+        )
         notes = _notes([rankings[panel] for panel in panels], len(rankings))
         caption(canvas, title, "\n".join([f"{summary}; whiskers are 95% intervals", *notes]))
 
@@ -94,33 +124,59 @@ def _chosen(panels: list[Panel], featured: Panel) -> list[Panel]:
 
 
 def _draw_ranking(axes: Axes, rows: list[Row]) -> None:
-    for place, row in enumerate(rows):
-        if not row["blocking"]:
-            axes.text(0, place, " no traffic left", va="center", fontsize=8)
-            continue
-        blocking, low, high = (float(row[column]) for column in _FIGURES)
-        whiskers = [[max(0, blocking - low)], [max(0, high - blocking)]]
-        look = {"elinewidth": 0.8, "capsize": 2, "capthick": 0.8}
-        axes.barh(place, blocking, 0.72, color=_COLOURS[row["kind"]], xerr=whiskers, error_kw=look)
-        if not blocking:  # there is no bar to see
-            words = f"none blocked, < {high:.1e}" if high else "0"
-            axes.annotate(
-                words, (high, place), (4, 0), textcoords="offset points", va="center", size=7
-            )
+    ends = [_draw_bar(axes, place, row) for place, row in enumerate(rows)]
     axes.axvline(rows[0]["intact"], clip_on=False, zorder=3, **_INTACT)
-    axes.set_yticks(range(len(rows)), list(map(_name, rows)), fontsize=8)
-    axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel="Blocking probability")
+    names = [shortened(x["risk"], _LONGEST_NAME) if _hatched(x) else _name(x) for x in rows]
+    axes.set_yticks(range(len(rows)), names, fontsize=8)
+    cuts_off = any(map(_hatched, rows))
+    meaning = wrapped(_LOSS, 20) if cuts_off else "Blocking probability"
+    axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel=meaning)
     zeros = [float(x["ci_high"]) for x in rows if x["blocking"] and not float(x["blocking"])]
-    axes.set_xlim(0, max(axes.get_xlim()[1], 3 * max(zeros, default=0)))  # room for their words
+    right = max(axes.get_xlim()[1], 3 * max(zeros, default=0))  # room for their words
+    axes.set_xlim(0, right)
+    box = {"fc": "white", "ec": "none", "pad": 1}
+    for place, (row, end) in enumerate(zip(rows, ends, strict=True)):
+        if words := _words(row, cuts_off and end < _UNSEEN * right):
+            at = (end if end < right / 2 else 0), place  # a long bar has its words on it
+            axes.annotate(
+                words, at, (4, 0), textcoords="offset points", va="center", size=7, bbox=box
+            )
     axes.locator_params(axis="x", nbins=4)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set_axisbelow(True)
     axes.grid(True, axis="x", linewidth=0.4, color="0.88")
 
 
+def _draw_bar(axes: Axes, place: int, row: Row) -> float:
+    """First the traffic that is cut off, and then what is blocked. Returns where it ends."""
+    if cut_off := _hatched(row):
+        axes.barh(place, cut_off, 0.72, **_CUT_OFF)
+    if not row["blocking"]:
+        return cut_off
+    value, low, high = (_loss(float(row[column]), cut_off) for column in _FIGURES)
+    whiskers = [[max(0, value - low)], [max(0, high - value)]]
+    look = {"elinewidth": 0.8, "capsize": 2, "capthick": 0.8}
+    colour = _COLOURS[row["kind"]]
+    axes.barh(place, value - cut_off, 0.72, cut_off, color=colour, xerr=whiskers, error_kw=look)
+    return high
+
+
+def _words(row: Row, too_short: bool) -> str:
+    """What a bar cannot show by its length."""
+    if _hatched(row):
+        return _cuts_off(row["cut_off"])
+    if not row["blocking"]:
+        return "no traffic left"
+    blocking, low, high = (float(row[column]) for column in _FIGURES)
+    if not blocking:
+        return f"none blocked, < {high:.1e}" if high else "0"
+    written = f"{blocking:.1e}" if low else f"< {high:.1e}"
+    return written if too_short else ""
+
+
 def _name(row: Row) -> str:
     name = shortened(row["risk"], _LONGEST_NAME)
-    return name + (f" (cuts off {100 * row['cut_off']:.3g}%)" if row["cut_off"] else "")
+    return name + (f" ({_cuts_off(row['cut_off'])})" if row["cut_off"] else "")
 
 
 def _notes(rankings: list[list[Row]], count: int) -> list[str]:
@@ -133,7 +189,9 @@ def _notes(rankings: list[list[Row]], count: int) -> list[str]:
         f"The worst {_MOST_BARS} of {max(map(len, rankings))} risks": hidden,
         f"{len(rankings)} of the {count} rankings in risks.csv": len(rankings) < count,
         "Each panel has its own scale": len(rankings) > 1,
-        "Traffic that is cut off is not counted as blocked": any(x["cut_off"] for x in rows),
+        "A node's bar leaves out the traffic that it cuts off": any(
+            x["kind"] == "node" for x in rows
+        ),
         f"Not shown: {listed(unseen, 3)}": unseen,
         "Some runs are too short to trust: see the table's caution column": unsound,
     }

@@ -52,15 +52,20 @@ class PlottedRows(Rows):
         super().__init__(*args, **more)
         self._files = files
 
-    def plot(self, figure: str | None = None, *, x: str | None = None) -> "Figure":
+    def plot(
+        self, figure: str | None = None, *, x: str | None = None, title: bool = True
+    ) -> "Figure":
         """A matplotlib figure of the whole run, even if you have changed the rows since.
 
         ``figure`` is the name of a picture in a results folder, such as ``"utilisation"``. The
         default is the main one. ``x`` is the key along the x axis, as with ``simpy-rwa plot --x``.
+        ``title=False`` leaves out the title and the small print, for a paper.
         """
+        from simpy_rwa.ui.figures.canvas import titles
         from simpy_rwa.ui.notebook.plot import plot
 
-        return plot(self._files or {}, figure, x)
+        with titles(title):
+            return plot(self._files or {}, figure, x)
 
 
 # PyYAML would refuse a subclass of list, or write it as a Python object.

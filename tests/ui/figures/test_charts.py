@@ -208,3 +208,19 @@ def test_a_pdf_has_no_type_3_font_and_no_date(tmp_path):
     assert b"/FontFile2" in content
     assert b"/Type3" not in content
     assert b"/CreationDate" not in content
+
+
+def test_the_legend_breaks_between_links_and_says_what_an_arrow_saw(drawn):
+    values = [value(0.1, "a"), value(0, "b")._replace(high=0.2)]
+    bounds = [Bound({"load": 10}, 0.05, "Ciudad Real–Madrid, Murcia–València")]
+    figure = drawn(values, bounds=bounds, of_blocking=True)
+    assert "upper limit only: nothing was blocked" in texts(figure)
+    assert "Ciudad Real–Madrid," in figure.legends[0].get_texts()[-1].get_text()
+    values[1] = values[1]._replace(y=0.01)
+    assert "no requests were blocked" in " ".join(texts(drawn(values, of_blocking=True)))
+    assert "blocked" not in " ".join(texts(drawn(values)))
+
+
+def test_the_whisker_of_a_lone_point_does_not_fill_its_panel(drawn):
+    low, high = drawn([value(0.01)]).axes[0].get_ylim()
+    assert np.log(1.1 / 0.9) < 0.2 * np.log(high / low)

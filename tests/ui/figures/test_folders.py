@@ -1,5 +1,7 @@
 """The figures of folders that the commands wrote."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -58,3 +60,39 @@ def test_a_folder_of_risks_is_drawn_alone_and_has_no_axis_to_choose(tmp_path):
     assert (tmp_path / "bars.pdf").read_bytes().startswith(b"%PDF")
     assert "Leave out --x load" in cli(tmp_path, "plot", "r", "--x", "load", status=2).stderr
     assert "Plot each folder alone" in cli(tmp_path, "plot", "r", "r", status=2).stderr
+
+
+def test_a_bridge_that_blocks_nothing_is_the_longest_bar_and_the_darkest_link(tmp_path):
+    links = [["A", "B"], ["B", "C"], ["C", "A"], ["C", "D"]]  # 6 of the 12 pairs have D
+    scenario = write_scenario(tmp_path, **QUICK, topology={"links": links}, traffic={"loads": [1]})
+    said = cli(tmp_path, "risks", scenario, "--out", "r").stdout
+    assert "But C–D cuts off more traffic than any risk blocks." in said
+    bars, network = plotted(tmp_path, "r")
+    first = bars.axes[0].patches[0]
+    assert (bars.axes[0].get_yticklabels()[0].get_text(), first.get_width()) == ("C-D", 0.5)
+    assert first.get_hatch()
+    assert "cuts off 50%" in texts(bars)
+    assert "cuts off 50%" in texts(network)
+    assert network.axes[0].collections[0].get_colors().sum(axis=1).argmin() == 3
+
+
+def test_a_figure_for_a_paper_lacks_only_the_title_and_the_small_print(tmp_path):
+    scenario = write_scenario(tmp_path, **QUICK, description="Mine", traffic={"loads": [90]})
+    cli(tmp_path, "run", scenario, "--out", "o")
+    bare = plotted(tmp_path, "o", "--no-title")
+    for without, usual in zip(bare, plotted(tmp_path, "o"), strict=True):
+        assert not re.search("Mine|NSFNET", " ".join(texts(without)))
+        assert "Mine" in texts(usual)
+        assert without.axes[0].get_ylabel() == usual.axes[0].get_ylabel()
+
+
+def test_the_figure_of_availability_has_each_class(tmp_path):
+    classes = [{"name": "gold", "recovery": "dedicated"}, {"name": "plain"}]
+    traffic, failures = {"loads": [10], "classes": classes}, {"mttf": 20, "mttr": 0.5}
+    scenario = write_scenario(tmp_path, **QUICK, traffic=traffic, failures=failures, outage="wait")
+    cli(tmp_path, "run", scenario, "--out", "o")
+    axes = plotted(tmp_path, "o")[-1].axes[0]
+    assert [x.get_text() for x in axes.get_xticklabels()] == ["fwl sp", "gold", "plain"]
+    table = rows(tmp_path / "o/results.csv") + rows(tmp_path / "o/classes.csv")
+    expected = [(i, float(row["unavailability"])) for i, row in enumerate(table)]
+    assert np.vstack(curves(axes)) == pytest.approx(np.array(expected))

@@ -104,6 +104,8 @@ def test_the_figure_is_the_folders_even_when_that_is_gone(answered):
 def test_a_figure_and_its_axis_can_be_chosen(results):
     assert "Fibers" in results.plot().axes[0].get_xlabel()
     assert "Erlangs" in results.plot(x="load").axes[0].get_xlabel()
+    assert results.plot().get_suptitle()
+    assert not results.plot(title=False).get_suptitle()
     assert "Utilisation" in drawn_texts(results.plot("utilisation"))
     for arguments, message in (
         ({"figure": "hop"}, "Did you mean 'hops'"),
