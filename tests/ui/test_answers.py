@@ -17,6 +17,7 @@ from simpy_rwa.study.status import Status
 from simpy_rwa.study.sweep.progress import SweepProgress
 from simpy_rwa.ui.dashboard.changes import change_cell
 from simpy_rwa.ui.dashboard.closing import closing_lines
+from simpy_rwa.ui.dashboard.last_screen import wrapped
 from simpy_rwa.ui.screen import frame
 from tests.helpers import cli, write_scenario
 
@@ -35,7 +36,7 @@ def swept(overrides):
 def test_the_main_scenario_answers_on_a_small_screen():
     sweep = swept({})
     assert np.median([outcome.estimate.precision for _, outcome in sweep]) <= 0.11
-    lines = list(map(str, closing_lines(sweep, 80)))
+    lines = [row.plain for line in closing_lines(sweep, 80) for row in wrapped(line, 80)]
     assert len(lines) <= 22  # with the last line, and the prompt
     assert max(map(len, lines)) <= 80
     assert re.search(r"first: spread linear.*a tie.*then llr sp\.", " ".join(lines))
