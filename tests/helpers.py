@@ -76,6 +76,7 @@ def cli(folder, *args, status=0, draw=False):
     """
     if args[0] in ("run", "capacity", "dimension", "risks") and "--jobs" not in args:
         args += ("--jobs", 1)
+    draw = draw or args[0] in ("plot", "report")
     out, err = io.StringIO(), io.StringIO()
     with (
         chdir(folder),
@@ -84,7 +85,7 @@ def cli(folder, *args, status=0, draw=False):
         patch("sys.argv", ["simpy-rwa", *map(str, args)]),
         patch("signal.signal"),
         patch("logging.disable"),
-        nullcontext() if draw or args[0] == "plot" else patch("simpy_rwa.ui.commands._figures"),
+        nullcontext() if draw else patch("simpy_rwa.ui.commands._figures"),
         pytest.raises(SystemExit) as ended,
     ):
         main()

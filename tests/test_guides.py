@@ -1,6 +1,7 @@
 """The guides, executed: titled code blocks become files, and console blocks are run."""
 
 import doctest
+import importlib
 import re
 import shlex
 import subprocess
@@ -8,7 +9,6 @@ import sys
 
 import pytest
 
-from simpy_rwa import api
 from tests.helpers import ROOT, cli, rows
 
 
@@ -72,7 +72,15 @@ def test_the_guide_to_policies_and_its_two_versions_agree(tmp_path):
     assert plain[0]["blocked"] != plain[1]["blocked"]
 
 
-def test_docstring_examples():
-    failed, attempted = doctest.testmod(api)
+@pytest.mark.parametrize(
+    "module",
+    [
+        ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        for path in sorted(ROOT.glob("simpy_rwa/**/*.py"))
+        if ">>> " in path.read_text(encoding="utf-8")
+    ],
+)
+def test_docstring_examples(module):
+    failed, attempted = doctest.testmod(importlib.import_module(module))
     assert attempted
     assert not failed

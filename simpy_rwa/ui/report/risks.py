@@ -38,8 +38,8 @@ class RisksAnswer(Answer):
     view, command = RisksView(), "risks"
     idle_facts = ("requests", "in all")
     captions: ClassVar = {
-        "risks": "Blocking while one risk is down, worst first.",
-        "risk_map": "The network, with the blocking that follows a cut of each link.",
+        "risks": "The share of requests not served while one risk is down, worst first.",
+        "risk_map": "The network, with the share of requests not served while each link is cut.",
     }
 
     @property
