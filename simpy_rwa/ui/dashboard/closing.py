@@ -29,6 +29,7 @@ from simpy_rwa.ui.words import (
     UNBOUNDED_ON_SLOTS,
     blocking_text,
     duration,
+    only_a_limit,
     point_name,
     scientific,
 )
@@ -43,6 +44,10 @@ class _Part:
 
     lines: list[Line]
     under: list[Line] | None = None  # a shorter form, under the loads of the table of blocking
+
+    @property
+    def has_a_limit(self) -> bool:
+        return any("< " in str(line) for line in self.lines)
 
     def form(self, with_blocking: bool) -> list[Line]:
         return self.under if with_blocking and self.under else self.lines
@@ -64,13 +69,22 @@ def closing_lines(
         drops = _drops(sweep, width)
     down = _Part([*closing_availability(sweep, width, with_grid=not too_long)])
     classes = _Part([*_by_class(sweep, width)])
-    remarks = _Part([*_remarks(sweep, table, cases, width, workers)])
-    causes = _Part([*cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))])
-    parts = [blocking, changes, bandwidth, drops, down, classes, remarks, causes]
-    lines = [line for part in parts for line in part.form(True)]
-    if (needed := height(lines, width)) <= SCREEN:
-        yield from [title] * (needed < SCREEN) + lines  # the title gives way to the rest
-        return
+    tables = {
+        "few": [blocking, bandwidth, classes],
+        "few_drops": [drops, classes],
+        "few_outages": [down],
+    }
+    unseen = [name for name, own in tables.items() if not any(x.has_a_limit for x in own)]
+    remarks = _Part([*_remarks(sweep, table.cautions(unseen), cases, width, workers)])
+    why = partial(cause_lines, sweep, width, run or Invocation((name,), Path("results", name)))
+    parts = [blocking, changes, bandwidth, drops, down, classes, remarks]
+    above, causes = [line for part in parts for line in part.form(True)], _Part([*why()])
+    # The title gives way to the rest, and then the worst pairs do.
+    for lines in ([*above, *causes.lines], [*above, *why(with_pairs=False)]):
+        if (needed := height(lines, width)) <= SCREEN:
+            yield from [title] * (needed < SCREEN) + lines
+            return
+    parts.append(causes)
     room = SCREEN - 1 - height([title, *remarks.lines], width)  # the last line may take two
     kept = [remarks]
     for part in (down, blocking, drops, classes, bandwidth, causes, changes):
@@ -116,7 +130,7 @@ def _by_class(sweep: Sweep, width: int) -> list[Text]:
 
 
 def _remarks(
-    sweep: Sweep, table: BlockingTable, cases: dict[Case, Binned], width: int, workers: int
+    sweep: Sweep, cautions: Iterator[Text], cases: dict[Case, Binned], width: int, workers: int
 ) -> Iterator[Text | str]:
     yield from spare_lines(sweep)
     yield from wait_hint(sweep)
@@ -126,7 +140,7 @@ def _remarks(
             yield Text(
                 f"That compares blocking only, and not {' or '.join(sorted(harms))}.", "bold"
             )
-    yield from table.cautions()
+    yield from cautions
     yield from _unbounded(list(cases))
     if has_availability(sweep.scenario):  # `precision` would end its points too soon
         yield from length_advice(sweep) if sweep.complete else ()
@@ -169,6 +183,7 @@ def _advice(needed: Effort, sweep: Sweep) -> str:
     if cell := needed.slowest:
         count = sum(sweep.answers[cell].causes)
         blocked = f"only {counted(count, 'request')}" if count else "nothing"
+        blocked += f" and may not reach ±{100 * needed.precision:g}%" * (not count)
         text += f" Most of it is for {point_name(cell)}, which blocked {blocked}."
     return printable(text)
 
@@ -179,8 +194,12 @@ def faster_if_compiled(cell: Cell) -> bool:
 
 
 def _extremes(sweep: Sweep) -> Iterator[str]:
-    least = min(sweep, key=lambda point: point[1].estimate.high)
-    most = max(sweep, key=lambda point: point[1].estimate.blocking)
-    for word, (cell, outcome) in (("least", least), ("most", most)):
+    """By what the runs saw: one that blocked nothing can have a higher limit than one that did."""
+    points = sorted(sweep, key=lambda point: (point[1].estimate.blocking, point[1].estimate.high))
+    limits = sum(only_a_limit(outcome.estimate, wide=True) for _, outcome in points[1:])
+    others = f" Only an upper limit is known at {counted(limits, 'other point')}." * bool(limits)
+    for word, (cell, outcome), more in (("least", points[0], others), ("most", points[-1], "")):
         figure = blocking_text(outcome.estimate, False)
-        yield f"The {word} blocking seen is {figure}: {point_name(cell)}."
+        if only_a_limit(outcome.estimate, wide=True):
+            figure = f"{counted(sum(outcome.causes), 'request')} ({figure})"
+        yield f"The {word} blocking seen is {figure}: {point_name(cell)}.{more}"

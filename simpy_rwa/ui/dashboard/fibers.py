@@ -60,7 +60,10 @@ def _goal_lines(designs: Designs) -> Iterator[str]:
     if designs.cut_off:
         worst = sorted(designs.cut_off.items(), key=lambda risk: -risk[1])
         shares = (f"{Risks(network).label(risk)} ({100 * x:.3g}%)" for risk, x in worst)
-        yield f"Left out, as no fibers help it, is the traffic cut off by {listed(shares, 4)}."
+        yield (
+            f"Some traffic is cut off by {listed(shares, 4)}. It has no path then, and more "
+            "fibers cannot help. So it is not counted as blocked."
+        )
 
 
 def _binding_lines(designs: Designs, target: Target, design: Design) -> Iterator[str]:
@@ -70,7 +73,7 @@ def _binding_lines(designs: Designs, target: Target, design: Design) -> Iterator
         (risk, worst), *others = design.risks
         line = f"{name} blocked most with {label(risk)} down: {blocking_text(worst, False)}."
         if close := [label(other) for other, x in others if x.high >= worst.low]:
-            line += f" Not clearly better: {listed(close, 3)}."
+            line += f" Other cuts may be as bad: {listed(close, 3)}."
         if any(x.blocking for _, x in design.risks):
             yield line
         else:

@@ -103,6 +103,13 @@ def test_dimension(tmp_path, flags):
     reproduces(page, tmp_path, "fibers.csv")
 
 
+def test_designs_of_the_same_cost_are_a_tie(tmp_path):
+    twins = [{"policy": "llr", "label": name} for name in ("one", "other")]
+    page, _ = report(tmp_path, "dimension", "--load", 20, "--blocking", 0.05, algorithms=twins)
+    assert "The same cost was found for “other”." in page.text("answer")
+    assert "The design for “one” blocks" in page.text("answer")
+
+
 def test_risks(tmp_path):
     page, printed = report(tmp_path, "risks", "--load", 20, "--nodes", algorithms=["llr"])
     for shown, row in beside(page, tmp_path, "risks.csv"):
@@ -110,9 +117,45 @@ def test_risks(tmp_path):
         agrees(shown["Blocking"], row, "blocking", "ci")
         agrees(shown["Hit"], row, "hit", "hit")
     worst = max(rows(tmp_path / "o/risks.csv"), key=lambda row: float(row["blocking"]))
-    assert f"{100 * float(worst['blocking']):#.3g}% with {worst['risk']}" in page.text("answer")
+    name = f"{worst['kind']} {worst['risk'].removeprefix('node ')}"
+    assert f"{100 * float(worst['blocking']):#.3g}% with {name} down" in page.text("answer")
     repeats(page, printed, "highest")
     reproduces(page, tmp_path, "risks.csv")
+
+
+def test_a_notice_about_the_routes_reaches_the_reader(tmp_path):
+    """Node d hangs on one link, so `sp` gives its pairs one route."""
+    (tmp_path / "net.csv").write_text("source,destination\na,b\nb,c\nc,a\nc,d\n")
+    spur = {"topology": {"file": "net.csv"}, "algorithms": ["llr"]}
+    page, _ = report(tmp_path, "risks", "--load", 10, **spur)
+    assert "ksp" in page.text("inputs")
+    # Six of the twelve pairs have an end at d.
+    assert page.text("answer").startswith("With link c-d down, 50.0% of the traffic has no path")
+
+
+def test_the_answer_gives_each_named_class_its_own_blocking(tmp_path):
+    classes = [{"name": "gold", "recovery": "dedicated"}, {"name": "best effort"}]
+    traffic = {"loads": [20], "classes": classes}
+    page, _ = report(tmp_path, "run", traffic=traffic, algorithms=["llr"])
+    for row in rows(tmp_path / "o/classes.csv"):
+        share = f"{100 * float(row['blocking']):#.3g}%"
+        assert f"“{row['class']}”: At 20 Erlangs, blocking is {share}" in page.text("answer")
+
+
+def test_a_design_differs_from_its_scenario_only_in_what_was_changed(tmp_path):
+    (tmp_path / "net.csv").write_text("source,destination\na,b\nb,c\nc,a\nc,d\n")
+    (tmp_path / "sizes.csv").write_text("node,population\na,1\nb,1\nc,9\nd,9\n")
+    settings = {"topology": {"file": "net.csv"}, "algorithms": ["llr"], "fibers": 1}
+    traffic = {"loads": [20], "gravity": "sizes.csv"}
+    name = write_scenario(tmp_path, **RING | settings | {"traffic": traffic})
+    cli(tmp_path, "dimension", name, "--load", 20, "--blocking", 0.05, "--out", "before")
+    cli(tmp_path, "run", "before/dimensioned.yaml", "--out", "after")
+    cli(tmp_path, "report", "before", "after", draw=True)
+    shown = {x["Setting"]: x["after"] for x in Page(tmp_path / "comparison.html").rows(None)}
+    shown.pop("requests", None)
+    design = rows(tmp_path / "before/fibers.csv")
+    more = {f"fibers of {x['source']}–{x['destination']}": x["fibers"] for x in design}
+    assert shown == {name: count for name, count in more.items() if count != "1"} != {}
 
 
 def test_a_users_text_stays_text(tmp_path):
@@ -142,6 +185,15 @@ def test_availability(tmp_path):
     for shown, row in beside(page, tmp_path, "results.csv", 1):
         agrees(shown["Unavailability"], row, "unavailability", "unavailability")
         agrees(shown["Minutes down a year"], row, "unavailability", "unavailability", 525_600)
+    pairs = sorted(rows(tmp_path / "o/pairs.csv"), key=lambda x: -float(x["unavailability"]))
+    for name in ("alternate sp", "llr sp"):
+        worst = [row for row in pairs if row["algorithm"] == name][:10]
+        table = [row for row in page.rows("pairs.csv") if row["Algorithm"] == name]
+        for shown, row in zip(table, worst, strict=True):
+            agrees(shown["Unavailability"], row, "unavailability", "unavailability")
+        assert {(x["From"], x["To"]) for x in table} == {
+            (x["source"], x["destination"]) for x in worst
+        }
 
 
 def test_a_long_table_is_cut_short_and_its_cautions_are_explained(tmp_path):
