@@ -44,6 +44,10 @@ def draw_bars(
     shown = [mark for own in series.values() for mark in own if mark.x in rows]
     sizes = [mark.high if mark.is_limit else mark.y for mark in shown if mark.high] or [1]
     left, most = 0.0, max([*sizes, *(mark.high for mark in shown)])
+    # A bound just past the end of a bar would cross its figure, so that is written past the bound.
+    room = _FOR_TEXT * max([most, *bound.values()])
+    past = {x.x: bound[x.x] for x in shown if 0 < bound.get(x.x, 0) - x.high < room}
+    most = max([most, *past.values()])
     right = most / (1 - _FOR_TEXT)
     if logarithmic and max(sizes) > _WIDEST_LINEAR * min(sizes):
         left = min([*sizes, *(mark.low for mark in shown if mark.low)]) / 3
@@ -60,7 +64,9 @@ def draw_bars(
         colour = marks.line_style(kind)["color"]
         look: Any = {"fc": colour, "ec": "white", "lw": 0, "hatch": _HATCHES[kind % len(_HATCHES)]}
         for mark in (mark for mark in own if mark.x in rows):
-            _draw_bar(axes, mark, rows[mark.x] - 0.4 + (kind + 0.5) * step, step, left, look)
+            at = rows[mark.x] - 0.4 + (kind + 0.5) * step
+            _draw_bar(axes, mark, at, step, left, look)
+            _write_figure(axes, mark, (max(mark.high, left, past.get(mark.x, 0)), at), left > 0)
         entries |= {label: Patch(**look)} if label else {}
     if any(mark.is_limit for mark in shown):
         entries[marks.LIMIT] = Patch(fc="none", ec="0.3", linestyle=":")
@@ -89,17 +95,19 @@ def _rows(axes: Axes, series: Mapping[str, Sequence[Mark]]) -> dict[float, int]:
 
 
 def _draw_bar(axes: Axes, mark: Mark, at: float, step: float, left: float, look: Any) -> None:
-    """Its figure is written at its end, so that one too short to see is still there."""
-    figure = mark.high if mark.is_limit else mark.y
-    text = f"{figure:,.0f}" if figure >= 100 else f"{figure:.3g}"
-    if figure and (figure < 1e-3 or left):  # a logarithmic axis starts above 0
-        text = marks.power(figure)
     if mark.is_limit:
-        text = f"< {text}"
         axes.barh(at, mark.high - left, 0.8 * step, left, fc="none", ec=look["fc"], linestyle=":")
     elif mark.y:
         axes.barh(at, mark.y - left, 0.9 * step, left, **look)
         axes.hlines(at, mark.low, mark.high, "black", linewidth=0.9)
+
+
+def _write_figure(axes: Axes, mark: Mark, end: tuple[float, float], logarithmic: bool) -> None:
+    """At the end of a bar, so that one too short to see is still there."""
+    figure = mark.high if mark.is_limit else mark.y
+    text = f"{figure:,.0f}" if figure >= 100 else f"{figure:.3g}"
+    if figure and (figure < 1e-3 or logarithmic):
+        text = marks.power(figure)
+    text = "< " * mark.is_limit + text
     box = {"fc": "white", "ec": "none", "pad": 0.3, "alpha": 0.8}
-    end = max(mark.high, left), at
     axes.annotate(text, end, (4, 0), textcoords="offset points", va="center", size=7, bbox=box)

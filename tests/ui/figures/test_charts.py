@@ -4,8 +4,11 @@ import xml.etree.ElementTree as ET
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
+from simpy_rwa.ui.figures.bars import draw_bars
 from simpy_rwa.ui.figures.chart import Bound, Chart, Value, save
+from simpy_rwa.ui.figures.marks import Mark
 from tests.ui.figures.geometry import curves, lines, texts, watching
 
 ODD_NAMES = (
@@ -105,6 +108,18 @@ def test_a_bar_of_zero_and_an_upper_limit_are_written_out(drawn):
     values = [value(10.0**-i, topology=f"n{i}") for i in range(1, 7)]
     limit = value(0, topology="limit")._replace(high=2e-5)
     assert {"0", "< 2×10⁻⁵"} <= set(texts(drawn([*values, limit, value(0, topology="zero")])))
+
+
+@pytest.mark.parametrize("bound", [790, 820, 900, 1500])
+def test_the_bound_crosses_no_bars_figure(bound):
+    axes = Figure(figsize=(4, 3)).subplots()
+    loads = [Mark(i, load, load - 2, load + 2) for i, load in enumerate((785, 760, 730, 500))]
+    draw_bars(axes, "abcd", {"": loads}, False, "bound", dict.fromkeys(range(4), bound))
+    axes.figure.draw_without_rendering()
+    line = axes.transData.transform((bound, 0))[0]
+    boxes = [text.get_window_extent() for text in axes.texts]
+    assert len(boxes) == 4
+    assert not any(box.containsx(line) or box.x1 > axes.bbox.x1 for box in boxes)
 
 
 def test_a_few_names_are_not_joined_by_lines(drawn):
