@@ -56,10 +56,12 @@ def test_the_files_follow_the_folders_rules(tmp_path):
 
 
 @pytest.mark.parametrize("slots", [1, 2])
-def test_bandwidth_is_drawn_only_if_classes_differ_in_size(tmp_path, slots):
+def test_the_report_shows_bandwidth_only_if_classes_differ_in_size(tmp_path, slots):
     classes = [{"name": "a", "slots": 1}, {"name": "b", "slots": slots}]
     traffic = {"loads": [70], "classes": classes}
     name = write_scenario(tmp_path, traffic=traffic, algorithms=["alternate"], requests=2000)
     cli(tmp_path, "run", name, "--out", "o", draw=True)
     assert (tmp_path / "o" / "classes.png").is_file()
-    assert (tmp_path / "o" / "bandwidth.png").is_file() == (slots > 1)
+    assert (tmp_path / "o" / "bandwidth.png").is_file()
+    page = (tmp_path / "o" / "report.html").read_text(encoding="utf-8")
+    assert ("each request weighed by its size.</figcaption>" in page) == (slots > 1)

@@ -293,8 +293,7 @@ def _of_classes(folder: Path, to: Path, x: str | None) -> Iterator[Path]:
     by_class = _class_rows(folder)
     with _reading(folder / "run.json"):
         gbps = {name: float(rate) for name, rate in record["classes"]["gbps"].items()}
-        differ = record["classes"].get("sizes_differ", True)  # else it would repeat `blocking`
-    bandwidth = _values(rows, "bandwidth_blocking", "bandwidth_blocking") if differ else []
+    bandwidth = _values(rows, "bandwidth_blocking", "bandwidth_blocking")
     title, details = _words([folder], [record], rows)
     for name, chart in (
         ("bandwidth", Chart(bandwidth, "Share of bandwidth blocked", of_blocking=True)),

@@ -59,6 +59,10 @@ class Answer(ABC):
         """As it was written, overrides included."""
         return dict(self.record.get("written") or self.record["scenario"])
 
+    def figures(self) -> list[str]:
+        """The names of the figures that the page shows, if the folder has them."""
+        return list(dict.fromkeys([*self.captions, *self.outputs.figures]))
+
     def caption(self, figure: str) -> str:
         return self.captions.get(figure, "")
 

@@ -1,5 +1,6 @@
 """The page of one folder's answers, or of several folders' side by side."""
 
+import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -24,7 +25,9 @@ from simpy_rwa.ui.report.tables import Column, Table
 
 KINDS: tuple[type[Answer], ...] = (SweepAnswer, CapacityAnswer, DimensionAnswer, RisksAnswer)
 _FOLDER = Column("Folder", "report.folder")
-_MARKS = ("< ", "! ", "+ ", "? ")  # which start a caution in the terminal; our tables use words
+# What starts a caution in the terminal. Our tables use words instead.
+_MARK = re.compile(r"^(< marks an upper limit(:|, because) |[<!+?] )")
+_ADVICE = re.compile(r"For (about )?±")
 _UNDRAWN = "The figures of `{}` are not drawn yet. `simpy-rwa report .` adds them."
 
 
@@ -127,15 +130,15 @@ def _reading(table: Path, record: str) -> Iterator[None]:
 
 
 def _part(answer: Answer) -> Part:
-    remarks = [x["text"] for x in answer.sentences("caution")]
+    remarks = [_MARK.sub("", x["text"]) for x in answer.sentences("caution")]
     return Part(
         answer,
         answer.title,
         answer.question(),
         [*answer.headlines(), " ".join(x["text"] for x in answer.sentences("answer"))],
         [{"text": x["text"], "command": x.get("command", "")} for x in answer.sentences("finding")],
-        [x[2].upper() + x[3:] for x in remarks if x.startswith(_MARKS)],
-        [x for x in remarks if not x.startswith(_MARKS)],
+        [x[0].upper() + x[1:] for x in remarks if not _ADVICE.match(x)],
+        [x for x in remarks if _ADVICE.match(x)],
         [table for table in answer.tables() if table.shown],
         answer.network(),
         {"facts": answer.facts(), "notices": answer.notices()},

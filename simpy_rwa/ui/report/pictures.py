@@ -27,7 +27,7 @@ class Picture(NamedTuple):
 def pictures_of(answer: Answer, draw: bool) -> list[Picture]:
     """The folder's own figures. If it has none, or some were edited, ``draw`` makes them anew."""
     folder = answer.folder
-    names = list(dict.fromkeys([*answer.captions, *answer.outputs.figures]))
+    names = answer.figures()
     files = [f"{name}.{ending}" for name in names for ending in ("svg", "png")]
     if (folder.path / files[0]).is_file() and all(map(folder.is_free, files)):
         return list(_read(folder.path, names, answer))

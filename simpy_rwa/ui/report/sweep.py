@@ -123,6 +123,11 @@ class SweepAnswer(Answer):
         named = any(not name[:1].isdigit() for name in classes)
         return classes if named and 1 < len(classes) <= _MOST_CLASSES else {}
 
+    def figures(self) -> list[str]:
+        """With classes of one size, ``bandwidth`` would only repeat ``blocking``."""
+        differ = self.record.get("classes", {}).get("sizes_differ", True)
+        return [name for name in super().figures() if differ or name != "bandwidth"]
+
     def caption(self, figure: str) -> str:
         beside = figure == "blocking" and bool(self._waiting or self._dropping)
         return super().caption(figure) + " Beside it is what failures cost." * beside

@@ -206,6 +206,7 @@ def test_a_long_table_is_cut_short_and_its_cautions_are_explained(tmp_path):
     for each in shown:
         agrees(each["Blocking"], by_load[float(each["Erlangs"])], "blocking", "ci")
     assert shown[0]["Blocking"].startswith("< ")
+    assert page.text("cautions").startswith("Cautions on some results. Too few requests")
     assert all(CAUTIONS[name][1] in page.text("tables") for name in ("few", "short"))
 
 
