@@ -77,10 +77,11 @@ def _report(cell: Cell, cause: str) -> Cause:
     return (_ON_SLOTS if is_flexible(cell.case) else REPORTS)[cause]
 
 
-def cause_lines(
-    sweep: Sweep, width: int, run: Invocation, with_pairs: bool = True
-) -> Iterator[Text]:
-    """The featured point's links, pairs and main cause, with the command that tests a remedy."""
+def cause_lines(sweep: Sweep, width: int, run: Invocation) -> tuple[list[Text], list[Text]]:
+    """The featured point's links, pairs and main cause, with the command that tests a remedy.
+
+    The second list is the same without the worst pairs, for a small screen.
+    """
     cell, outcome = featured(sweep)
     blocked, name, main = sum(outcome.causes), point_name(cell), _main_cause(outcome)
     offered: tuple[Remedy, ...] = ()
@@ -95,11 +96,16 @@ def cause_lines(
     else:
         text = f"{name} blocked nothing."
         offered = () if any(sum(x.causes) for _, x in sweep) else (remedies.HIGHER_LOADS,)
-    lines = [text, _where(cell, outcome, with_pairs)]
+    before, after = [text], []
     if sweep.complete and (test := first_test(offered, sweep.scenario, cell, run)):
-        lines = [lines[1], f"{text} To {test[0].purpose}:", *command_lines(test[1], width)]
-    lines += _other_causes(sweep, cell, main[1] if main else "")
-    return (Text(printable(line)) for line in lines)
+        before, after = [], [f"{text} To {test[0].purpose}:", *command_lines(test[1], width)]
+    after += _other_causes(sweep, cell, main[1] if main else "")
+
+    def lines(where: str) -> list[Text]:
+        return [Text(printable(line)) for line in (*before, where, *after)]
+
+    links = _fullest_links(cell, outcome)
+    return lines(links + (_pairs_there(cell, outcome) if main else "")), lines(links)
 
 
 def worst_pairs(outcome: Outcome) -> list[tuple[int, float]]:
@@ -184,20 +190,24 @@ def _other_causes(sweep: Sweep, told: Cell, told_cause: str) -> Iterator[str]:
         yield _statement(cell, share, cause) + more
 
 
-def _where(cell: Cell, outcome: Outcome, with_pairs: bool) -> str:
+def _fullest_links(cell: Cell, outcome: Outcome) -> str:
     network, (used, full) = cell.case.network, outcome.links.unpack()
     fullest = (i for i in np.lexsort((-full, -used))[:3] if used[i])
     links = [(network.link_label(i), f"{used[i]:.0%}") for i in fullest]
+    if not links:
+        return f"No link was in use ({point_name(cell)})."
+    return f"Fullest links ({point_name(cell)}): {_shares(links, '{} is {} in use')}."
+
+
+def _pairs_there(cell: Cell, outcome: Outcome) -> str:
+    network = cell.case.network
     pairs = [
         (network.label(network.pairs[i]), _percent(x) if x >= 0.1 else f"{100 * x:.2g}%")
-        for i, x in (worst_pairs(outcome)[:2] if with_pairs and _main_cause(outcome) else ())
+        for i, x in worst_pairs(outcome)[:2]
     ]
-    text = f"No link was in use ({point_name(cell)})."
-    if links:
-        text = f"Fullest links ({point_name(cell)}): {_shares(links, '{} is {} in use')}."
-    if pairs:
-        text += f" Worst pairs there: {_shares(pairs, '{} has {} of its requests blocked')}."
-    return text
+    if not pairs:
+        return ""
+    return f" Worst pairs there: {_shares(pairs, '{} has {} of its requests blocked')}."
 
 
 def _shares(named: list[tuple[str, str]], first: str) -> str:

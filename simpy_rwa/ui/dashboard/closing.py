@@ -76,11 +76,11 @@ def closing_lines(
     }
     unseen = [name for name, own in tables.items() if not any(x.has_a_limit for x in own)]
     remarks = _Part([*_remarks(sweep, table.cautions(unseen), cases, width, workers)])
-    why = partial(cause_lines, sweep, width, run or Invocation((name,), Path("results", name)))
+    why, in_brief = cause_lines(sweep, width, run or Invocation((name,), Path("results", name)))
     parts = [blocking, changes, bandwidth, drops, down, classes, remarks]
-    above, causes = [line for part in parts for line in part.form(True)], _Part([*why()])
+    above, causes = [line for part in parts for line in part.form(True)], _Part([*why])
     # The title gives way to the rest, and then the worst pairs do.
-    for lines in ([*above, *causes.lines], [*above, *why(with_pairs=False)]):
+    for lines in ([*above, *why], [*above, *in_brief]):
         if (needed := height(lines, width)) <= SCREEN:
             yield from [title] * (needed < SCREEN) + lines
             return
