@@ -62,7 +62,7 @@ def _states(point: Point, draws: int, rng: np.random.Generator) -> tuple[Mask, S
     """Which links are down, by state and link, and the share of the counted time in each state."""
     assert point.failures
     spans, spans_of = len(point.network.spans), Risks(point.network).spans_of
-    cycles = [cycle for kind in point.failures.kinds(spans) for cycle in kind]
+    cycles = point.failures.cycles(spans)
     chances = np.array([cycle.unavailability for cycle in cycles])
     all_up = np.cumprod([1, *(1 - chances)])
     # Failures may be rare, so each draw has one: the first in the list that is down.

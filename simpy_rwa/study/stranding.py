@@ -53,8 +53,8 @@ def failing_risks(case: Case) -> frozenset[int]:
     """Those that the scenario's own failures take down."""
     if not (failures := case.failures):
         return frozenset()
-    cycles = (x.risk for kind in failures.kinds(len(case.network.spans)) for x in kind)
-    return frozenset([*cycles, *(x.risk for x in failures.script)])
+    cycles = failures.cycles(len(case.network.spans))
+    return frozenset([*(x.risk for x in cycles), *(x.risk for x in failures.script)])
 
 
 def stranding_notices(

@@ -57,7 +57,7 @@ class WithFailures:
         self._script = _scripted(failures, self.step)
         self._random: _AlikeLinks | _Cycles | None = None
         if any(failures.others):
-            self._random = _Cycles([x for kind in failures.kinds(spans) for x in kind], seed, step)
+            self._random = _Cycles(failures.cycles(spans), seed, step)
         elif failures.random:
             self._random = _AlikeLinks(failures, spans, seed, step)
         self._ahead = self._random.start(origin) if self._random else _scripted(Failures(), step)

@@ -74,9 +74,13 @@ class Failures:
             kind for kind in (tuple(alike if self.mttf < math.inf else ()), *self.others) if kind
         ]
 
+    def cycles(self, spans: int) -> list[Cycle]:
+        """The same as ``kinds``, in one list."""
+        return [cycle for kind in self.kinds(spans) for cycle in kind]
+
     def spacing(self, spans: int) -> float:
         """The mean time from one random failure in the network to the next."""
-        rate = math.fsum(cycle.rate for kind in self.kinds(spans) for cycle in kind)
+        rate = math.fsum(cycle.rate for cycle in self.cycles(spans))
         return 1 / rate if rate else math.inf
 
     def duration(self, spans: int) -> float:
