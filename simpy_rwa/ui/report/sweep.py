@@ -17,6 +17,7 @@ from simpy_rwa.ui.report.tables import (
     by_point,
     number,
     percent,
+    point_of,
     rounded,
     stated_loads,
     text_of,
@@ -106,12 +107,12 @@ class SweepAnswer(Answer):
             yield f"Class “{name}”: " + " ".join(self._ranges(rows))
 
     def _ranges(self, rows: list[Row]) -> Iterator[str]:
-        dropping = set(map(_point, self._dropping))
+        dropping = set(map(point_of, self._dropping))
         if self._waiting and (some := filled(rows, _MINUTES.key)):
             yield _extremes(some, _MINUTES, "the time that a lightpath is down", " minutes a year")
         if some := filled(rows, "blocking"):
             yield _extremes(some, Column("", "blocking", percent, "ci"), "blocking")
-        if some := filled([x for x in rows if _point(x) in dropping], "dropping"):
+        if some := filled([x for x in rows if point_of(x) in dropping], "dropping"):
             dropped = Column("", "dropping", percent, "dropping")
             yield _extremes(some, dropped, "the share of lightpaths dropped")
 
@@ -156,10 +157,6 @@ class SweepAnswer(Answer):
             columns = (*POINT, *_PAIR, _DOWN, _MINUTES, BLOCKING)
             title = "The pairs that were seen down most"
             yield Table(title, path.name, columns, rows, len(every), chosen)
-
-
-def _point(row: Row) -> tuple[str, ...]:
-    return str(row["case"]), row["algorithm"], row["load"]
 
 
 def _load_column(rows: list[Row]) -> Column:

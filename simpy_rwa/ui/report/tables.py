@@ -175,9 +175,12 @@ def worst_of_each(rankings: list[list[Row]], most: int) -> tuple[list[Row], str]
     return [row for ranking in rankings for row in ranking[:each]][:MOST_ROWS], chosen
 
 
+def point_of(row: Row) -> tuple[str, ...]:
+    return str(row["case"]), row["algorithm"], row["load"]
+
+
 def by_point(rows: list[Row]) -> list[list[Row]]:
-    points = groupby(rows, lambda row: (row["case"], row["algorithm"], row["load"]))
-    return [list(each) for _, each in points]
+    return [list(each) for _, each in groupby(rows, point_of)]
 
 
 CASE, ALGORITHM = Column("Case", "case"), Column("Algorithm", "algorithm")
