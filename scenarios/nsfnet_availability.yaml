@@ -9,6 +9,7 @@ traffic:
 # These two figures are often quoted for cable. We saw them only at second hand: put in your own.
 failures: {cuts_per_1000km_year: 2.73, mttr: 12 h}
 outage: wait                     # a lightpath that is cut keeps its channels until the repair
+measure: unavailability          # rank by time down, and not by blocking
 routes_per_pair: 3
 algorithms:
   - {policy: fwl, label: none}

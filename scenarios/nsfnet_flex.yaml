@@ -25,7 +25,8 @@ algorithms:
   - ksp-ff                   # the shortest route by km that has room, and its lowest block
   - ff-ksp                   # the lowest block of any of those routes
   - {policy: mcr, routes: ksp-slots}     # most blocks free, among the routes of fewest slots
-  - least-loss               # the route and block that cost later requests least
+  # The route and block that cost later requests least. It is made to choose among many routes.
+  - {policy: least-loss, routes: ksp-slots, routes_per_pair: 64}
 baseline: ksp-ff
 
 requests: 150000

@@ -49,9 +49,8 @@ algorithms:
   - {policy: llr, routes: sp}       # baseline: the least loaded route and wavelength
   - {policy: spread, cost: linear}  # baseline: the cheapest of all paths and wavelengths
 
-# The dashboard compares the others with this one, request for request. That shows
-# differences which the curves' overlapping intervals hide. The gain of f2 over sp is a few
-# percent here, and takes a longer run (see engine, below) to stand clear of chance.
+# The others are compared with this one, request for request. That shows differences which
+# the curves' overlapping intervals hide.
 baseline: fwl sp
 
 requests: 120000             # counted at each point; 100 × load or more gives a sound interval
@@ -62,6 +61,6 @@ seed: 1
 # requests and whose true blocking is known. The counts stay the same; the intervals shrink.
 variance_reduction: true
 
-# engine: compiled gives the same results far faster. With it, try requests: 1e7,
-# or add precision: 0.05 to stop each point once its interval is within 5%.
+# engine: compiled gives the same results far faster. For a sharp result, add --precision 2%
+# to the command: it uses that engine, and runs each point until it is known so well.
 engine: simpy

@@ -22,7 +22,7 @@ def _interrupt(*_: object) -> None:
 def _run() -> None:
     import logging
 
-    from simpy_rwa.ui.cli import app
+    from simpy_rwa.cli import app
     from simpy_rwa.workers.child import GC_THRESHOLD
 
     logging.disable()  # libraries would write over the dashboard; failures reach us as exceptions

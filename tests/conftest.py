@@ -19,7 +19,7 @@ settings.register_profile("project", deadline=None, derandomize=True, database=N
 settings.load_profile("project")
 
 # Those that compile the simulation's kernels, then the longest tests, which must not come last.
-FIRST = ("simulation", "policies", "learning", "workers", "test_guides.py", "study", "ui")
+FIRST = ("simulation", "policies", "learning", "workers", "test_guides.py", "questions", "ui")
 WITHOUT_THOSE_KERNELS = ("planning", "readers", "scenario", "test_paper.py")
 
 

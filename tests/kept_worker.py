@@ -5,7 +5,7 @@ import sys
 from contextlib import contextmanager
 from unittest.mock import patch
 
-from simpy_rwa.study.session import Session
+from simpy_rwa.questions.session import Session
 
 
 def _inherited():

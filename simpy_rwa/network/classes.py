@@ -88,6 +88,11 @@ class Classes:
         """True unless every request takes one wavelength, at any distance."""
         return bool((self.widths != 1).any())
 
+    @property
+    def flexible(self) -> bool:
+        """True if some lightpath takes several slots. With a reach alone, each takes one."""
+        return not np.isin(self.widths, (1, OUT_OF_REACH)).all()
+
     def range_of(self, km: Any) -> NDArray[np.int64]:
         """The range of each of some lengths. They may be unknown if there is only one range."""
         return np.asarray(np.searchsorted(self.reaches[:-1] + _SLACK, km))

@@ -13,13 +13,13 @@ from itertools import islice
 import networkx as nx
 
 from simpy_rwa.network.network import LINE, Network
-from simpy_rwa.planning.route_table import Listing, Route
+from simpy_rwa.planning.route_table import Route
 
 Lengths = list[dict[int, int]]  # from each node to each next stop
 
 
-def ksp_routes(network: Network, count: int, by_km: bool) -> Listing:
-    """The first ``count`` paths by km if asked, then by hops, then by node sequence."""
+def ksp_routes(network: Network, count: int, by_km: bool) -> Iterator[tuple[Route, ...]]:
+    """For each pair in turn, the first ``count`` paths: by km if asked, by hops, and by nodes."""
     lengths = link_lengths(network, by_km)
     steps: Lengths = [{} for _ in network.nodes]
     graph = nx.MultiGraph()
@@ -27,7 +27,7 @@ def ksp_routes(network: Network, count: int, by_km: bool) -> Listing:
         steps[a][stop] = lengths[link]
         graph.add_edge(a, stop % LINE, weight=lengths[link])
     left = dict(nx.all_pairs_dijkstra_path_length(graph))
-    return tuple(
+    return (
         tuple(islice(_paths(steps, left[destination], source, destination), count))
         for source, destination in network.pairs.tolist()
     )

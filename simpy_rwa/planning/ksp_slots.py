@@ -1,16 +1,17 @@
 """``ksp-slots``: the paths in reach that take the fewest slots in all."""
 
 import functools
+from collections.abc import Iterator
 
 import numpy as np
 
 from simpy_rwa.network.classes import OUT_OF_REACH
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.ksp import ksp_routes
-from simpy_rwa.planning.route_table import Listing, Route, RouteTable
+from simpy_rwa.planning.route_table import Route, RouteTable
 
 
-def ksp_slots_routes(network: Network, count: int) -> Listing:
+def ksp_slots_routes(network: Network, count: int) -> Iterator[list[Route]]:
     """The best ``count`` of the ``count`` shortest paths by hops and the ``count`` shortest by km.
 
     Paths that more of the requests can reach come first. Then come those of least hops × mean
@@ -36,11 +37,9 @@ def ksp_slots_routes(network: Network, count: int) -> Listing:
         return *cost(*shape), round(sum(lengths), 6), path
 
     listings = [ksp_routes(network, count, by_km) for by_km in {False, measured}]
-    chosen = []
     for found in zip(*listings, strict=True):
         best = sorted(map(order, {path for paths in found for path in paths}))[:count]
-        chosen.append([path for lost, *_, path in best if lost < 1] or [best[0][-1]])
-    return chosen
+        yield [path for lost, *_, path in best if lost < 1] or [best[0][-1]]
 
 
 def first_routes(network: Network) -> RouteTable:

@@ -1,12 +1,13 @@
 """The ways to choose routes, by name. Each is imported when used, to keep start-up short."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 
 from simpy_rwa.errors import InputError, unknown
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.disjoint import short_pairs
 from simpy_rwa.planning.plan import Plan, PlanProgress, measured
+from simpy_rwa.planning.route_table import Route
 from simpy_rwa.planning.sp import kept_apart, sp_routes
 from simpy_rwa.planning.verify import verify_plan
 
@@ -22,12 +23,12 @@ def plan_routes(
     method: str,
     count: int,
     seconds: float = 60.0,
-    report: Callable[[PlanProgress], None] | None = None,
+    report: Callable[[PlanProgress | float], None] = lambda _: None,
 ) -> Plan:
     """A verified plan with ``count`` routes for each pair, or as many as exist.
 
     ``f1`` and ``f2`` return their best plan within ``seconds``, and call ``report`` whenever it
-    or its bound improves.
+    or its bound improves. The methods that go pair by pair report the share that is done.
     """
     deadline = time.monotonic() + seconds
     if method not in METHODS:
@@ -37,14 +38,25 @@ def plan_routes(
     elif method in SOLVED_METHODS:
         from simpy_rwa.planning.solver.formulations import optimise
 
-        plan = optimise(network, method, count, deadline, report or (lambda progress: None))
+        plan = optimise(network, method, count, deadline, report)
     elif method == "ksp-slots":
         from simpy_rwa.planning.ksp_slots import ksp_slots_routes
 
-        plan = measured(network, ksp_slots_routes(network, count))
+        plan = _pair_by_pair(network, ksp_slots_routes(network, count), report)
     else:
         from simpy_rwa.planning.ksp import ksp_routes
 
-        plan = measured(network, ksp_routes(network, count, by_km=method == "ksp-km"))
+        plan = _pair_by_pair(network, ksp_routes(network, count, method == "ksp-km"), report)
     verify_plan(network, plan, count, disjoint=method in DISJOINT_METHODS, apart=method == "sp")
     return plan
+
+
+def _pair_by_pair(
+    network: Network, found: Iterable[Sequence[Route]], report: Callable[[float], None]
+) -> Plan:
+    listing, pairs = [], len(network.pairs)
+    for done, routes in enumerate(found):
+        listing.append(routes)
+        if done % (1 + pairs // 200) == 0:
+            report(done / pairs)
+    return measured(network, listing)

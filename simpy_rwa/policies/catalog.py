@@ -111,6 +111,21 @@ ASSIGNMENTS = {
     "rcl": _capacity_loss("rcl"),
 }
 
+# What each takes, for people who do not know its name.
+POLICY_WORDS = {
+    "mcr": "the route with room for the most further lightpaths",
+    "lsnlr": "the route whose free wavelengths are many and little used",
+    "fwl": "the route that has much room and many little-used wavelengths",
+    "llr": "the route and wavelength that are free on the most fibers",
+    "spread": "the shortest path on any wavelength, counting busy links as longer",
+    "alternate": "the first route that has room",
+    "fplc": "the route with the most free wavelengths",
+    "ksp-ff": "the first route that has room, and its lowest free wavelength",
+    "ff-ksp": "the lowest wavelength that is free on any route",
+    "priced": "the route and wavelength that use up the least of what is scarce",
+    "max-sum": "the route and wavelength that leave other pairs the most room",
+    "least-loss": "the route and wavelength that should block the fewest later requests",
+}
 PROTECTIONS = ("dedicated", "shared")
 RECOVERIES = ("none", "restore", *PROTECTIONS)
 

@@ -1,12 +1,9 @@
-"""What results say of availability: each class's and each pair's, and the worst pair."""
-
-from typing import NamedTuple
+"""What results say of availability: each class's and each pair's."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simpy_rwa.scenario.case import Scenario
-from simpy_rwa.simulation.findings import Availability
 from simpy_rwa.simulation.point import Outcome
 from simpy_rwa.statistics.intervals import Estimate
 
@@ -33,21 +30,3 @@ def never_served(outcome: Outcome) -> NDArray[np.bool_]:
     """For each pair: it had requests, and held no lightpath. So it has no unavailability."""
     asked, found = outcome.pairs.unpack()[0] > 0, outcome.availability
     return np.asarray(asked & (found.pairs.unpack()[0] == 0 if found and found.pairs else False))
-
-
-class WorstPair(NamedTuple):
-    pair: int
-    share: float  # of the time that it was down
-    rivals: int  # other pairs that may be as bad, since their intervals reach its own
-
-
-def worst_pair(found: Availability) -> WorstPair | None:
-    """The pair that was down most, among those with more than an upper limit."""
-    if not found.pairs:
-        return None
-    held, down, low, high = found.pairs.unpack()
-    if not (measured := np.flatnonzero((held > 0) & (low > 0))).size:
-        return None
-    pair = int(measured[np.argmax(down[measured] / held[measured])])
-    rivals = np.count_nonzero((held > 0) & (high >= low[pair])) - 1
-    return WorstPair(pair, float(down[pair] / held[pair]), int(rivals))

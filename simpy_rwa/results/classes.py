@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from simpy_rwa.network.classes import OUT_OF_REACH
-from simpy_rwa.scenario.case import Case, Scenario
+from simpy_rwa.scenario.case import Scenario
 from simpy_rwa.simulation.findings import ByClass, Survival
 from simpy_rwa.simulation.point import Outcome
 
@@ -13,11 +12,6 @@ from simpy_rwa.simulation.point import Outcome
 def has_classes(scenario: Scenario) -> bool:
     """Whether its results have the columns, files and figures about classes."""
     return any(case.network.classes.stated for case in scenario.cases)
-
-
-def is_flexible(case: Case) -> bool:
-    """Whether some lightpath takes several slots. With a reach alone, each takes a wavelength."""
-    return not np.isin(case.network.classes.widths, (1, OUT_OF_REACH)).all()
 
 
 def sizes_differ(scenario: Scenario) -> bool:
@@ -32,7 +26,7 @@ def by_class(outcome: Outcome) -> ByClass:
         bandwidth=outcome.estimate,
         blocking=(outcome.estimate,),
         requests=(outcome.bins.requests,),
-        blocked=(sum(outcome.bins.blocked),),
+        blocked=(outcome.blocked,),
         hit=(survival.hit,),
         dropped=(survival.dropped,),
         dropping=(survival.dropping,),
@@ -46,7 +40,7 @@ def class_record(scenario: Scenario) -> dict[str, Any]:
         for each in case.network.classes.members:
             rates.setdefault(each.name, set()).add(each.gbps)
     return {
-        "flexible": any(map(is_flexible, scenario.cases)),
+        "flexible": any(case.network.classes.flexible for case in scenario.cases),
         "sizes_differ": sizes_differ(scenario),
         "gbps": {name: gbps for name, (gbps, *others) in rates.items() if gbps and not others},
     }

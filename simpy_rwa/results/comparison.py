@@ -10,10 +10,10 @@ from pydantic import TypeAdapter
 from simpy_rwa.errors import InputError, located, unknown
 from simpy_rwa.results.finished import Sweep
 from simpy_rwa.results.reading import Row, labeller, read_record
-from simpy_rwa.results.rows import with_case
+from simpy_rwa.results.rows import measure_column, with_case
 from simpy_rwa.scenario.case import Case
-from simpy_rwa.statistics.intervals import Bins
-from simpy_rwa.statistics.paired import Difference, difference
+from simpy_rwa.statistics.intervals import Bins, Estimate
+from simpy_rwa.statistics.paired import Difference, difference, ratio
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Change:
     baseline_place: int
     load: float
     found: Difference
+    ratio: Estimate
+    measure: str = "requests"
 
     def row(self) -> Row:
         row = {
@@ -38,7 +40,7 @@ class Change:
             "ci_high": self.found.high,
             "verdict": self.found.verdict,
         }
-        return with_case(row, self.values)
+        return with_case(row, self.values) | measure_column(self.measure)
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Binned:
     points: dict[str, dict[float, Bins]]  # by label, then load
     values: dict[str, int | float | str] = field(default_factory=dict)
     baseline: str | None = None  # the scenario's
+    measure: str = "requests"
 
     def against(self, baseline: str | None) -> Iterator[Change]:
         theirs = self.points.get(baseline or "", {})
@@ -56,8 +59,11 @@ class Binned:
             for load, bins in points.items():
                 if baseline and label != baseline and load in theirs and bins.steady:
                     found = difference(bins, theirs[load], load, self.memory)
+                    times = ratio({load: bins}, {load: theirs[load]}, self.memory)
                     other = list(self.points).index(baseline)
-                    yield Change(self.values, label, place, baseline, other, load, found)
+                    yield Change(
+                        self.values, label, place, baseline, other, load, found, times, self.measure
+                    )
 
 
 def binned(sweep: Sweep) -> dict[Case, Binned]:
@@ -66,8 +72,10 @@ def binned(sweep: Sweep) -> dict[Case, Binned]:
         if (case := cell.case) not in cases:
             memory = min(case.memory, 1e300)  # JSON has no infinity
             points: dict[str, dict[float, Bins]] = {each.label: {} for each in case.algorithms}
-            cases[case] = Binned(memory, points, dict(case.values), case.settings.baseline)
-        cases[case].points[cell.algorithm.label][cell.load] = outcome.bins
+            cases[case] = Binned(
+                memory, points, dict(case.values), case.settings.baseline, sweep.scenario.measure
+            )
+        cases[case].points[cell.algorithm.label][cell.load] = outcome.other_bins or outcome.bins
     return cases
 
 

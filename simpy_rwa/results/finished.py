@@ -10,8 +10,8 @@ from simpy_rwa.scenario.algorithms import Algorithm
 from simpy_rwa.scenario.case import Case, Plans, Scenario
 from simpy_rwa.simulation.point import Outcome
 
-Question = TypeVar("Question")
-Answer = TypeVar("Answer")
+A = TypeVar("A")  # what was asked
+R = TypeVar("R")  # its result
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,20 +43,20 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Finished(Generic[Question, Answer]):
+class Finished(Generic[A, R]):
     scenario: Scenario
     plans: Plans = field(default_factory=dict)
-    asked: tuple[Question, ...] = ()  # by case, then algorithm, then load
-    answers: Mapping[Question, Answer] = field(default_factory=dict)
+    asked: tuple[A, ...] = ()  # by case, then algorithm, then load
+    answers: Mapping[A, R] = field(default_factory=dict)
 
-    def __iter__(self) -> Iterator[tuple[Question, Answer]]:
+    def __iter__(self) -> Iterator[tuple[A, R]]:
         return ((each, self.answers[each]) for each in self.asked if each in self.answers)
 
     @property
     def complete(self) -> bool:
         return len(self.answers) == len(self.asked)
 
-    def adding(self, question: Question, answer: Answer) -> Self:
+    def adding(self, question: A, answer: R) -> Self:
         return replace(self, answers={**self.answers, question: answer})
 
 
@@ -69,6 +69,6 @@ def featured(sweep: Sweep) -> tuple[Cell, Outcome]:
     def rank(point: tuple[Cell, Outcome]) -> tuple[bool, bool, float, float]:
         (cell, outcome), case = point, point[0].case
         roles = cell.algorithm.label == case.settings.baseline, cell.algorithm is case.algorithms[0]
-        return *roles, outcome.estimate.blocking, cell.load
+        return *roles, outcome.estimate.value, cell.load
 
     return max(sweep, key=rank)

@@ -5,14 +5,18 @@ import io
 import json
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from simpy_rwa.errors import located, quoted
 from simpy_rwa.files import read_text
+from simpy_rwa.network.topology import network_name
 from simpy_rwa.results.csv_file import original_text
+from simpy_rwa.scenario.document import looked_up
 from simpy_rwa.scenario.values import Labelled
+from simpy_rwa.statistics.intervals import Estimate, as_seen
 
 Row = dict[str, Any]
 ESTIMATE = ("load", "blocking", "ci_low", "ci_high")
@@ -25,16 +29,47 @@ def read_rows(folder: Path) -> list[Row]:
     return read_table(folder / "results.csv", ("algorithm",), ESTIMATE)
 
 
-def read_table(path: Path, texts: tuple[str, ...], numbers: tuple[str, ...]) -> list[Row]:
-    """A table that a run may have written. Each row's ``case`` has the varied keys' values."""
+def read_table(
+    path: Path, texts: tuple[str, ...], numbers: tuple[str, ...], record: str = "run.json"
+) -> list[Row]:
+    """A table that a question may have written, beside its ``record``.
+
+    Each row's ``case`` has the varied keys' values. What a replay saw is exact, so its rows get
+    no intervals, and no cautions about them.
+    """
     if not path.is_file():
         return []
-    keys, label = read_record(record_of(path)).get("varied", []), labeller(record_of(path))
+    known, label = read_record(path.with_name(record)), labeller(path.with_name(record))
+    keys, replay = known.get("varied", []), looked_up(known, "scenario.traffic.replay")
     rows = _read_table(path, texts, numbers)
     for row in rows:
         values = (row.get(f"vary.{key}", row.get(key)) for key in keys)
         row["case"] = label({key: typed(x) for key, x in zip(keys, values, strict=True)})
+        row["replayed"] = bool(row["case"].get("traffic.replay", replay))
+        if row["replayed"]:
+            row |= {key: "" for key in row if key.endswith(("_low", "_high", "caution"))}
+            row |= dict.fromkeys({"ci_low", "ci_high"} & {*numbers}, row.get("blocking"))
     return rows
+
+
+def number_in(row: Row, key: str) -> float | None:
+    """None where the table has no such column, or nothing finite in it."""
+    value = math.nan if row.get(key) in (None, "") else float(row[key])
+    return value if math.isfinite(value) else None
+
+
+def estimate_in(row: Row, key: str, interval: str = "", scale: float = 1.0) -> Estimate | None:
+    """A figure, with the ends whose columns start with ``interval`` or else with its key."""
+    if (value := number_in(row, key)) is None:
+        return None
+    low, high = (number_in(row, f"{interval or key}_{end}") for end in ("low", "high"))
+    if low is None or high is None or low == high:
+        return as_seen(scale * value)
+    return Estimate(scale * value, scale * low, scale * high, few=low == 0, short=False)
+
+
+def text_in(row: Row, key: str) -> str:
+    return original_text(row.get(key) or "")
 
 
 def labeller(path: Path) -> Callable[[Mapping[str, Any]], Row]:
@@ -62,12 +97,6 @@ def has_timeline(folder: Path) -> bool:
             return file.read(100).startswith(b"algorithm,load,start,end,")
     except OSError:
         return False
-
-
-def record_of(table: Path) -> Path:
-    question = "dimension" if table.stem == "fibers" else table.stem
-    own = question in ("capacity", "dimension", "risks")
-    return table.with_name(f"{question}.json" if own else "run.json")
 
 
 def typed(value: Any) -> Any:
@@ -123,3 +152,35 @@ def _is_amount(text: str) -> bool:
         return 0 <= float(text) < math.inf
     except ValueError:
         return False
+
+
+def network_of(record: dict[str, Any]) -> str:
+    """The name of the one network that all the cases of a command's record have."""
+    sources = ("name", "topohub", "file")
+    if {"topology", *(f"topology.{key}" for key in (*sources, "links"))} & {
+        *record.get("varied", ())
+    }:
+        return ""
+    topology = record.get("scenario", {}).get("topology")
+    if isinstance(topology, dict):
+        topology = next((topology[key] for key in sources if topology.get(key)), "")
+    return network_name(str(topology or ""))
+
+
+def headed(name: str, summary: str) -> str:
+    return ": ".join(filter(None, (name, summary)))
+
+
+def subtitle(record: dict[str, Any]) -> str:
+    """The network of a command's record, in a line."""
+    return headed(network_of(record), record.get("summary", ""))
+
+
+@contextmanager
+def reading(path: Path, other: str = "") -> Iterator[None]:
+    """Report a file whose content is not as it was written. The fault may be the ``other``'s."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+        problem = f"this file or {other} is damaged. Delete both" if other else "damaged. Delete it"
+        raise located(path, None, f"{problem}, and run the command again.") from None

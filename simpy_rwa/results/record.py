@@ -17,6 +17,7 @@ from simpy_rwa.policies.user.inputs import Inputs, named
 from simpy_rwa.results.classes import class_record, has_classes
 from simpy_rwa.results.designed_scenario import designed_routes
 from simpy_rwa.results.finished import Finished
+from simpy_rwa.results.rows import measure_column
 from simpy_rwa.scenario.algorithms import RouteSet
 from simpy_rwa.scenario.bundles import DIRECTORY_NOTE, INPUTS, NAME_LENGTH, bundle_of
 from simpy_rwa.scenario.case import Scenario
@@ -54,6 +55,7 @@ def record_of(
         **({"classes": class_record(scenario)} if has_classes(scenario) else {}),
         **({"labels": labels} if (labels := _labels(scenario)) else {}),
         **({"stated_loads": _stated_loads(scenario)} if scenario.load_units else {}),
+        **measure_column(scenario.measure),
     }
 
 

@@ -33,6 +33,11 @@ def with_case(row: Row, values: Mapping[str, Value]) -> Row:
     return row | {f"vary.{key}" if key in row else key: value for key, value in plain.items()}
 
 
+def measure_column(measure: str) -> Row:
+    """A last column that says what a table's figures are of, unless that is requests."""
+    return {} if measure == "requests" else {"measure": measure}
+
+
 def stated_load_columns(scenario: Scenario, case: Case, load: float) -> Row:
     """With ``traffic.per``, the load as it was stated: ``load_per_wavelength``, and so on."""
     return {f"load_per_{per}": case.load_per(load, per) for per in scenario.load_units}
@@ -49,8 +54,8 @@ def result_row(
         "routes": algorithm.routes.method if algorithm.routes else "",
         "load": cell.load,
         "requests": outcome.bins.requests,
-        "blocked": sum(outcome.bins.blocked),
-        "blocking": estimate.blocking,
+        "blocked": outcome.blocked,
+        "blocking": estimate.value,
         **interval_columns("ci", estimate),
         "mean_hops": outcome.mean_hops,
         "utilisation": outcome.utilisation,
@@ -136,7 +141,7 @@ def class_rows(sweep: Sweep) -> Iterator[Row]:
                 "class": name,
                 "requests": found.requests[i],
                 "blocked": found.blocked[i],
-                "blocking": estimate and estimate.blocking,
+                "blocking": estimate and estimate.value,
                 **interval_columns("ci", estimate),
             }
             if sweep.scenario.survivable:
@@ -144,7 +149,7 @@ def class_rows(sweep: Sweep) -> Iterator[Row]:
                 row |= {
                     "hit": found.hit[i],
                     "dropped": found.dropped[i],
-                    "dropping": dropping and dropping.blocking,
+                    "dropping": dropping and dropping.value,
                     **interval_columns("dropping", dropping),
                 }
             row = _rows_of(cell, **row)

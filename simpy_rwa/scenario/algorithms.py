@@ -1,17 +1,20 @@
 """Build a scenario's algorithms. Each has a policy, routes and a label."""
 
 import json
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import PureWindowsPath
 
 from simpy_rwa.cache import digest
 from simpy_rwa.errors import counted, quoted
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.methods import DISJOINT_METHODS, SOLVED_METHODS, short_pairs
+from simpy_rwa.planning.disjoint import short_pairs
+from simpy_rwa.planning.methods import DISJOINT_METHODS, SOLVED_METHODS
 from simpy_rwa.planning.plan import Plan
 from simpy_rwa.planning.route_file import read_plan
-from simpy_rwa.policies.catalog import POLICIES, Rules
+from simpy_rwa.policies.catalog import POLICIES, POLICY_WORDS, Rules
 from simpy_rwa.scenario.classes import unmeasured_link
 from simpy_rwa.scenario.document import Document, Place
 from simpy_rwa.scenario.grids import check_grid
@@ -20,6 +23,20 @@ from simpy_rwa.scenario.protection import check_protection
 from simpy_rwa.scenario.schema import AlgorithmSpec, Settings
 from simpy_rwa.scenario.sections import policy_name
 from simpy_rwa.scenario.user_rules import check_parameters, in_one_directory, own_rule
+
+_METHODS = {
+    "sp": "the shortest in links",
+    "f1": "planned to spare the busiest link",
+    "f2": "short, and planned to even out the load",
+    "ksp": "the shortest in links",
+    "ksp-km": "the shortest in km",
+    "ksp-slots": "those that take the fewest slots",
+}
+_RECOVERIES = {
+    "restore": "After a cut, it looks for a new route.",
+    "dedicated": "Each lightpath gets a backup of its own.",
+    "shared": "Each lightpath gets a backup, which it may share.",
+}
 
 
 @dataclass(frozen=True)
@@ -43,12 +60,39 @@ class RouteSet:
         """What labels and messages call it."""
         return self.method if self.plan else self.name
 
+    @property
+    def words(self) -> str:
+        if not self.count:
+            return f"the routes in {PureWindowsPath(self.method).name}"
+        apart = (
+            ", with no link in common" if self.method in DISJOINT_METHODS and self.count > 1 else ""
+        )
+        return f"{counted(self.count, 'route')} for each pair: {_METHODS[self.method]}{apart}"
+
 
 @dataclass(frozen=True)
 class Algorithm:
     label: str
     rules: Rules
     routes: RouteSet | None
+
+    @property
+    def words(self) -> str:
+        """What it does, for a reader who does not know its name."""
+        rules, flexible = self.rules, self.routes and self.routes.network.classes.flexible
+        choice = (
+            f"Your rule {rules.own.function}."
+            if rules.own
+            else f"Takes {POLICY_WORDS[rules.policy]}."
+        )
+        if rules.own_assignment or (rules.kind.route_first and rules.assignment != "least-loaded"):
+            own = rules.own_assignment
+            choice += f" The wavelength is chosen by {own.function if own else rules.assignment}."
+        if flexible:
+            choice = re.sub(r"\bwavelength(s?)\b", r"block\1 of slots", choice)
+        routes = f"It chooses from {self.routes.words}." if self.routes else "It may use any path."
+        recovery = "" if rules.class_recoveries else _RECOVERIES.get(rules.recovery, "")
+        return f"{choice} {routes} {recovery}".strip()
 
 
 def routes_per_pair(settings: Settings, network: Network) -> int:

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from simpy_rwa import limits
 from simpy_rwa.errors import InputError, counted
 from simpy_rwa.network.cuts import CutBound, cut_bound
 from simpy_rwa.network.network import Network
-from simpy_rwa.network.topology import Topology
+from simpy_rwa.network.topology import Topology, network_name
 from simpy_rwa.network.widths import distinct_widths, likeness
 from simpy_rwa.packed import Packed
 from simpy_rwa.planning.plan import Plan
@@ -30,12 +32,18 @@ from simpy_rwa.simulation.traffic.request_file import Replay
 
 Value = str | float  # of a varied key
 AUTO_LOADS = 6  # that `loads: auto` chooses
-_SYMBOLS = {"wavelengths": "W", "fibers": "F"}
 
 
 def short_name(key: str) -> str:
     """A varied key as tables and legends call it."""
-    return _SYMBOLS.get(key, re.sub(r"^(traffic|algorithms\.\d+(\.parameters)?)\.", "", key))
+    return re.sub(r"^(traffic|algorithms\.\d+(\.parameters)?)\.", "", key)
+
+
+def setting_text(key: str, value: str) -> str:
+    """One varied key with its value: ``4 fibers``, or ``seed=2``."""
+    if key in ("wavelengths", "slots", "fibers") and value.isdigit():
+        return counted(int(value), key.removesuffix("s"))
+    return f"{short_name(key)}={value}"
 
 
 def telling(values: Mapping[str, Value]) -> list[str]:
@@ -52,9 +60,7 @@ def telling(values: Mapping[str, Value]) -> list[str]:
 def case_label(values: Mapping[str, Value]) -> str:
     """What a case is called: its name or description, or else the values of its varied keys."""
     return ", ".join(
-        flow(values[key])
-        if key in (NAME, "description")
-        else f"{short_name(key)}={flow(values[key])}"
+        flow(values[key]) if key in (NAME, "description") else setting_text(key, flow(values[key]))
         for key in telling(values)
     )
 
@@ -119,39 +125,50 @@ class Case:
     def place_of(self, algorithm: Algorithm) -> int:
         return [each.label for each in self.algorithms].index(algorithm.label)
 
+    def more_routes(self, algorithm: Algorithm, method: str | None = None) -> str:
+        """The overrides that give an algorithm more routes, of its own kind or by ``method``.
+
+        They name the algorithm's own keys, since some policies ignore the scenario's.
+        """
+        key, count = (
+            f"algorithms.{self.place_of(algorithm)}",
+            algorithm.routes and algorithm.routes.count,
+        )
+        more = min(max(2 * (count or 0), 8), limits.ROUTES_PER_PAIR)
+        routes = f"--set {key}.routes={method} " if method else ""
+        return f"{routes}--set {key}.routes_per_pair={more}"
+
     def named(self, text: str) -> str:
         """Something about this case, told apart from the same about the others."""
         return f"{self.label}: {text}" if self.values else text
 
-    def summary(self) -> str:
-        """The network in a line."""
-        network = self.network
+    def traits(self) -> dict[str, str]:
+        """The network in a few words for each of its traits. Those that it lacks are empty."""
+        network, settings, classes = self.network, self.settings, self.network.classes
         least, most = network.fibers.min(), network.fibers.max()
-        parts = [
-            f"{len(network.nodes)} nodes",
-            counted(len(network.topology.links), "link"),
-            counted(network.wavelengths, "slot")
-            if self.settings.slots
-            else f"W={network.wavelengths}",
-            f"F={least}" if least == most else f"F={least}–{most}",
-            self.settings.lightpaths,
-        ]
-        if len(network.classes) > 1:
-            parts.append(f"{len(network.classes):,} classes")
-        if network.classes.guard:
-            parts.append(f"guard {network.classes.guard}")
-        if self.settings.reach:
-            parts.append(f"reach {self.settings.reach:,g} km")
-        if network.converters and "conversion" not in self.idle:
-            parts.append(counted(len(network.converters), "converter"))
-        if self.replay:
-            parts.append("replayed")
-        parts += failure_summary(self.settings, network, self.failures)
-        if network.node_disjoint and "disjoint" not in self.idle:
-            parts.append("node-disjoint")
-        if self.waits and "outage" not in self.idle:
-            parts.append("outage=wait")
-        return ", ".join(parts)
+        traits = {
+            "nodes": counted(len(network.nodes), "node"),
+            "links": counted(len(network.topology.links), "link"),
+            "fibers": f"{f'{least} to ' if least < most else ''}{counted(most, 'fiber')} per link",
+            "band": f"{counted(network.wavelengths, settings.band_key[:-1])} per fiber",
+        }
+        optional = {
+            "lightpaths": (network.bidirectional, "two-way lightpaths"),
+            "classes": (len(classes) > 1, f"{len(classes):,} classes of requests"),
+            "guard": (classes.guard, counted(classes.guard, "guard slot")),
+            "reach": (settings.reach, f"reach {settings.reach or 0:,g} km"),
+            "conversion": (
+                network.converters,
+                f"converters at {counted(len(network.converters), 'node')}",
+            ),
+            "replay": (self.replay, "replayed requests"),
+            "failures": (True, ", ".join(failure_summary(settings, network, self.failures))),
+            "disjoint": (network.node_disjoint, "node-disjoint routes"),
+            "outage": (self.waits, "cut lightpaths wait for the repair"),
+        }
+        for key, (applies, text) in optional.items():
+            traits[key] = text if applies and key not in self.idle else ""
+        return traits
 
     @cached_property
     def bound(self) -> CutBound:
@@ -178,6 +195,21 @@ class Case:
         return self.settings.outage == "wait"
 
     @property
+    def measure(self) -> str:
+        """The scenario's. Where all requests have one size, bandwidth is the same as requests."""
+        same = self.settings.measure == "bandwidth" and not np.ptp(self.network.classes.bandwidths)
+        return "requests" if same else self.settings.measure
+
+    @cached_property
+    def weighed(self) -> Network:
+        """The network, with each class's share as its measure counts it."""
+        if self.measure != "bandwidth":
+            return self.network
+        classes = self.network.classes
+        members = tuple(replace(x, share=x.share * x.bandwidth) for x in classes.members)
+        return replace(self.network, classes=replace(classes, members=members))
+
+    @property
     def memory(self) -> float:
         return memory_of(self.network, self.holding, self.failures, self.replay)
 
@@ -189,7 +221,8 @@ class Case:
     @property
     def bounded(self) -> bool:
         """Whether the cut bound is given. With several widths it is too loose to be of use."""
-        return self.undisturbed and len(distinct_widths(self.network)) == 1
+        one_width = len(distinct_widths(self.network)) == 1
+        return self.undisturbed and one_width and self.measure == "requests"
 
     def checked_load(self, load: object, name: str = "load") -> float:
         """A load that a caller gave, or else the scenario's first."""
@@ -230,6 +263,7 @@ class Case:
             failures=self.failures,
             replay=self.replay,
             waits=self.waits,
+            measure=self.measure,
         )
 
     def resolved(self) -> dict[str, Any]:
@@ -276,13 +310,20 @@ class Scenario:
     def __repr__(self) -> str:
         return f"<Scenario {self.name}: {self.summary()}>"
 
-    def summary(self) -> str:
-        """The network in a line."""
-        if not self.varied:
-            return self.cases[0].summary()
-        first, *others = (case.summary().split(", ") for case in self.cases)
-        common = [part for part in first if all(part in parts for parts in others)]
-        return ", ".join([*common, counted(len(self.cases), "case")])
+    def summary(self, without: Collection[str] = ()) -> str:
+        """The traits that all its cases have, in a line."""
+        first, *others = (case.traits() for case in self.cases)
+        common = (key for key, text in first.items() if all(x[key] == text for x in others))
+        return ", ".join(first[key] for key in common if first[key] and key not in without)
+
+    @property
+    def network_name(self) -> str:
+        names = {network_name(case.network.topology.name) for case in self.cases}
+        return names.pop() if len(names) == 1 else ""
+
+    @property
+    def measure(self) -> str:
+        return next((x.measure for x in self.cases if x.measure != "requests"), "requests")
 
     @property
     def varied(self) -> list[str]:

@@ -125,12 +125,14 @@ def failure_summary(settings: Settings, network: Network, failures: Failures | N
     spec, parts = settings.failures, []
     if isinstance(spec, RandomFailures):
         if spec.cuts_per_1000km_year:
-            parts.append(f"{spec.cuts_per_1000km_year:g} cuts/1000 km/year")
+            parts.append(f"{spec.cuts_per_1000km_year:g} cuts a year per 1,000 km")
         if spec.fit_per_km:
             parts.append(f"{spec.fit_per_km:g} FIT/km")
-        for prefix, times in (("", spec), ("node ", spec.nodes)):
-            given = ((key, getattr(times, key, None)) for key in ("mttf", "mttr"))
-            parts += [f"{prefix}{key}={time_text(value)}" for key, value in given if value]
+        for what, times in (("link", spec), ("node", spec.nodes)):
+            if times and times.mttf:
+                parts.append(f"each {what} fails once in {time_text(times.mttf)}")
+            if times and times.mttr:
+                parts.append(f"a {what}'s repair takes {time_text(times.mttr)}")
     if failures and failures.scripted:
         cuts = all(outage.risk in Risks(network).links for outage in failures.script)
         parts.append(counted(len(failures.script), "cut" if cuts else "scripted failure"))

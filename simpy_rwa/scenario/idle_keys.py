@@ -88,6 +88,7 @@ def _of_classes(case: Case) -> Iterator[tuple[str, object, str]]:
     traffic = case.settings.traffic
     for key in ("modulations", "slot_ghz"):
         yield key, not traffic.modulated, "no class takes its slots from `gbps` and `modulations`"
+    yield "measure", case.measure != case.settings.measure, "all requests have the same size"
     # A class's recovery also exempts it from an algorithm's protection.
     matters = case.failures or any(x.rules.recovery in PROTECTIONS for x in case.algorithms)
     for i, spec in enumerate(traffic.written_classes):
@@ -107,7 +108,11 @@ def _of_failures(case: Case) -> Iterator[tuple[str, object, str]]:
 def _of_algorithms(case: Case) -> Iterator[tuple[str, object, str]]:
     network, algorithms = case.network, case.algorithms
     usual = any(map(_takes_usual_routes, case.settings.algorithms, algorithms))
-    yield "routes_per_pair", not usual, "no algorithm takes its number of routes from here"
+    reason = "no algorithm takes its number of routes from here"
+    if own := [i for i, each in enumerate(algorithms) if each.routes and each.routes.count]:
+        reason += f". To change that of {algorithms[own[0]].label}, set algorithms.{own[0]}"
+        reason += ".routes_per_pair"
+    yield "routes_per_pair", not usual, reason
     solved = any(each.routes and each.routes.seconds for each in algorithms)
     yield "planning_seconds", not solved, "no algorithm has f1 or f2 routes to plan"
     alone = [each.label for each in algorithms] == [case.settings.baseline]

@@ -38,10 +38,8 @@ def check_protection(
                 "Use `conversion: none`, or `recovery: restore`.",
             )
         if routes == 1:
-            whose = f" for {'.'.join(map(str, place))}" * bool(member.recovery)
-            raise document.error(
-                here, f"a backup needs a second route. Set `routes_per_pair` to 2 or more{whose}."
-            )
+            key = ".".join(map(str, (*place, "routes_per_pair")))
+            raise document.error(here, f"a backup needs a second route. Set `{key}` to 2 or more.")
         if shared and (widest := widths[widths < OUT_OF_REACH].max(initial=1)) > 1:
             raise document.error(
                 here,

@@ -22,7 +22,9 @@ from simpy_rwa.scenario.case import Case
 from simpy_rwa.scenario.classes import called
 from simpy_rwa.scenario.protection import lone_route_notices
 
-OTHER_BACKUPS = "`routes: ksp-km` with a larger `routes_per_pair`"
+# Some policies ignore the scenario's `routes_per_pair`, so advice names the algorithm's.
+OTHER_ROUTES = "`routes: ksp-slots` and a larger `routes_per_pair`, both in the algorithm"
+OTHER_BACKUPS = OTHER_ROUTES.replace("ksp-slots", "ksp-km")
 
 
 def takes_converters(rules: Rules) -> bool:
@@ -108,7 +110,7 @@ def pairs_without_routes(routes: RouteSet, table: RouteTable) -> Iterator[str]:
         found = paths.found(reach, network.pairs[hopeful])
         remedy = "Use `routes: ksp-slots` or `ksp-km`."
         if network.converters:  # a path through them may be far from the shortest
-            remedy = "Use `routes: ksp-slots` with a larger `routes_per_pair`, or a route file."
+            remedy = f"Use {OTHER_ROUTES}, or a route file."
         served = f"Other routes would serve {'at least ' * bool(found < hopeful.sum())}{found:,}"
         yield (
             f"under {routes.title}, {_of_pairs(network, lost)} have no route within {words}, so "

@@ -45,11 +45,13 @@ def with_replay(
         problem = "this does not apply to a replay, whose first part may be unlike the rest."
         notices.append(str(document.error(("precision",), problem)))
     measured = float(f"{(spool.count - 1) * replay.unit / (replay.end - replay.first):.4g}")
+    if measured > limits.MOST_LOAD and replay.unit > replay.end - replay.first:
+        measured = min(spool.count, limits.MOST_LOAD)  # hardly any ends, so all count as the load
     load = _load(measured, spool.count / replay.memory, settings, document)
     requests = _counted(spool, replay.uncounted, settings)
     account = [
         f"{counted(spool.count, 'request')} with a mean holding time of {replay.unit:.4g}, "
-        f"which is {measured:g} Erlangs",
+        f"taken as {measured:g} Erlangs",
         f"{requests:,} are counted, from time {replay.start:.10g}",
     ]
     if name not in document.files:
@@ -74,6 +76,8 @@ def _replay(spool: Spool, settings: Settings, document: Document) -> Replay:
         wanted if spool.uncounted is None else spool.time_of(spool.uncounted)
     )
     end = spool.time_of(spool.count - 1)
+    if uncounted == spool.count and "warmup" not in settings.model_fields_set:
+        uncounted = 0  # its lightpaths outlast it, so there is no steady state to wait for
     if uncounted == spool.count:
         raise document.error(
             ("warmup",),

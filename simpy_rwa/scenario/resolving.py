@@ -15,6 +15,7 @@ from simpy_rwa.scenario.clock import check_units
 from simpy_rwa.scenario.demands import build_network
 from simpy_rwa.scenario.document import Document, looked_up
 from simpy_rwa.scenario.failures import build_failures
+from simpy_rwa.scenario.fairness import unequal_route_notices
 from simpy_rwa.scenario.file_names import separate_versions
 from simpy_rwa.scenario.groups import with_groups
 from simpy_rwa.scenario.idle_keys import unused_overrides, without_idle_keys
@@ -28,18 +29,18 @@ from simpy_rwa.scenario.links import merged_line_notices
 from simpy_rwa.scenario.loads import with_total_loads
 from simpy_rwa.scenario.mistakes import validate
 from simpy_rwa.scenario.punctuation import slip
-from simpy_rwa.scenario.reach import unplanned_notices
+from simpy_rwa.scenario.reach import in_cases, unplanned_notices
 from simpy_rwa.scenario.replaying import with_replay
 from simpy_rwa.scenario.schema import Settings
 from simpy_rwa.scenario.shipped import find_scenario, former_panel
-from simpy_rwa.scenario.values import flow
+from simpy_rwa.scenario.values import flow, name_of
 from simpy_rwa.scenario.varied_values import varied_values, with_labels
 from simpy_rwa.scenario.vary import case_name, choices, chosen, hold_fixed, named_keys
 
 _NOT_THE_NETWORK: Any = {
     **dict.fromkeys(("description", "routes_per_pair", "planning_seconds", "algorithms"), True),
     **dict.fromkeys(("baseline", "requests", "precision", "warmup", "seed", "engine"), True),
-    **dict.fromkeys(("variance_reduction", "failures", "outage"), True),
+    **dict.fromkeys(("variance_reduction", "failures", "outage", "measure"), True),
     "traffic": {"loads", "per", "holding", "replay"},
 }
 _LONG_WARMUP = 50  # holding times
@@ -91,6 +92,8 @@ def resolve(
     notices += unused_failures(document) if intact else []
     wanted = choices(document, varied_failures(document) if intact else ignored)
     keys = list(dict.fromkeys(key for choice in wanted for key in choice))
+    if "measure" in keys:
+        raise document.error(("vary",), "`measure` cannot be varied. Choose one for all cases.")
     networks: dict[str, Network] = {}
     cases: dict[tuple[object, ...], Case] = {}
     names: dict[str, dict[str, str]] = {key: {} for key in keys}
@@ -106,6 +109,10 @@ def resolve(
                 )
             own.assign("traffic.loads", "auto", "the search")
             own.assign("engine", "compiled", "the search")
+        if (search or intact) and name_of(str(own.data.get("measure"))) == "unavailability":
+            problem = "only `run` measures unavailability, so this goes by blocked requests."
+            notices.append(str(own.error(("measure",), problem)))
+            own.assign("measure", "requests", "the search")
         try:
             case = _case(intact_case(own) if intact else own, networks, notices, intact)
         except InputError as error:
@@ -127,6 +134,7 @@ def resolve(
         with_labels([*cases.values()], named_keys(document)), used, notices
     )
     notices += unplanned_notices(kept)
+    notices += in_cases(kept, unequal_route_notices)
     return Scenario(name, kept, tuple(dict.fromkeys(notices)), document)
 
 
@@ -162,7 +170,14 @@ def _case(
         problem = unknown("algorithm", settings.baseline, labels)
         problem += " No comparison is made in a case that lacks it."
         notices.append(str(document.error(("baseline",), problem)))
-    return Case(settings, network, algorithms, document, failures, replay, stated)
+    case = Case(settings, network, algorithms, document, failures, replay, stated)
+    if case.measure == "unavailability" and not (case.waits and case.strikes):
+        raise document.error(
+            ("measure",),
+            "lightpaths are down only with `failures` and `outage: wait`. "
+            "Add those, or remove this key.",
+        )
+    return case
 
 
 def _check_repeats(settings: Settings, document: Document) -> None:

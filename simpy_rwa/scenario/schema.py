@@ -343,6 +343,10 @@ def _converters(value: Any) -> Any:
     return [TEXT.parse(node) for node in value]
 
 
+PRECISION = number(0.0001, 0.99, percent=True)
+MEASURES = ("requests", "bandwidth", "unavailability")
+
+
 class Settings(Section):
     """A simpy-rwa scenario."""
 
@@ -405,9 +409,11 @@ class Settings(Section):
     algorithms: list[AlgorithmSpec] = Field(min_length=1)
     baseline: Text | None = None
     """The label of an algorithm to compare the others with, on the same requests."""
+    measure: Annotated[str, choice("measure", MEASURES)] = "requests"
+    """What is ranked, searched for and drawn first: blocked requests or bandwidth, or time down."""
     requests: Annotated[int, number(1, limits.REQUESTS, whole=True)] = 100_000
     """Counted at each point, after the warm-up. With `precision`, the most that are."""
-    precision: Annotated[float, number(0.0001, 0.99)] | None = None
+    precision: Annotated[float, PRECISION] | None = None
     """Stop a point once its 95% interval is within this share of the estimate."""
     warmup: Annotated[Time, time(0, limits.WARMUP)] = 10.0
     """In holding times, or with a unit."""

@@ -68,4 +68,4 @@ def in_holding_times(value: Time, mean: str | None) -> float:
 
 
 def time_text(value: Time) -> str:
-    return value if isinstance(value, str) else f"{value:g}"
+    return value if isinstance(value, str) else f"{value:g} holding time{'' if value == 1 else 's'}"

@@ -73,12 +73,16 @@ def flow(value: object) -> str:
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def number(least: float, most: float, *, whole: bool = False) -> Parsed:
+def number(least: float, most: float, *, whole: bool = False, percent: bool = False) -> Parsed:
+    """With ``percent``, it is a share, and 5% means 0.05."""
     span = " to ".join(f"{x:,}" if x == int(x) else f"{x:g}" for x in (least, most))
     wanted = f"Use a {'whole ' if whole else ''}number from {span}"
+    wanted += ", or a percentage such as 5%" if percent else ""
 
     def parse(value: object) -> float:
         text = str(value).strip()
+        if percent and (written := re.fullmatch(r"(\d+\.?\d*|\.\d+) ?%", text)):
+            text = f"{written[1]}e-2"
         if not isinstance(value, str | numbers.Number) or not re.fullmatch(NUMBER, text):
             commas = ", with no comma or space in it" if re.match(r"[\d.]+[, ]\d", text) else ""
             raise ValueError(f"expected a number, found {shown(value)}. {wanted}{commas}.")
@@ -89,12 +93,15 @@ def number(least: float, most: float, *, whole: bool = False) -> Parsed:
         except InvalidOperation:
             raise ValueError(f"expected a number, found {shown(value)}. {wanted}.") from None
         if not least <= float(exact) <= most or (whole and exact != exact.to_integral_value()):
-            raise ValueError(f"{quoted(text)} is not allowed here. {wanted}.")
+            raise ValueError(f"{quoted(str(value).strip())} is not allowed here. {wanted}.")
         return int(exact) if whole else float(exact)
 
     kind = {"type": "integer" if whole else "number", "minimum": least, "maximum": most}
     # Some YAML parsers take 1e6 and 1_000 for text.
-    return Parsed(parse, {"anyOf": [kind, {"type": "string", "pattern": f"^{NUMBER}$"}]})
+    return Parsed(
+        parse,
+        {"anyOf": [kind, {"type": "string", "pattern": f"^{NUMBER}{'%?' if percent else ''}$"}]},
+    )
 
 
 def literal(text: str) -> Any:

@@ -48,7 +48,7 @@ class Survival(Finding):
         return {
             "hit": self.hit,
             "dropped": self.dropped,
-            "dropping": self.dropping and self.dropping.blocking,
+            "dropping": self.dropping and self.dropping.value,
             **interval_columns("dropping", self.dropping),
             "failures_seen": self.failures,
             "recovery": "+".join(dict.fromkeys(rules.class_recoveries)) or rules.recovery,
@@ -75,7 +75,7 @@ class ByClass(Finding):
 
     def columns(self, rules: Rules, causes: Mapping[str, int]) -> Columns:
         return {
-            "bandwidth_blocking": self.bandwidth and self.bandwidth.blocking,
+            "bandwidth_blocking": self.bandwidth and self.bandwidth.value,
             **interval_columns("bandwidth_blocking", self.bandwidth),
             "fragmented": causes["fragmented"],
             "out_of_reach": causes["out_of_reach"],
@@ -84,7 +84,7 @@ class ByClass(Finding):
 
 def unavailability_columns(estimate: Estimate | None) -> Columns:
     """Unavailability with its interval, and the same in nines and in minutes a year."""
-    share = estimate and estimate.blocking
+    share = estimate and estimate.value
     return {
         "unavailability": share,
         **interval_columns("unavailability", estimate),

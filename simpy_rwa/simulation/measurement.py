@@ -80,13 +80,16 @@ class Measurement:
         """All that was measured."""
         point, bins = self._point, self._bins()
         estimate = self._estimate(bins)
+        measured, other_bins = self._measured(bins)
         found: Fields = {}
         for recorder in self._recorders:
             found |= recorder.findings(bins)
         return Outcome(
             estimate=estimate,
             bins=bins,
-            capped=point.precision is not None and not self._precise(estimate),
+            measured=measured,
+            other_bins=other_bins,
+            capped=point.precision is not None and not self._precise(measured),
             cold=point.cold,
             unsharpened=point.cuts is not None and not estimate.sharp,
             seconds=self._seconds,
@@ -97,14 +100,17 @@ class Measurement:
     def progress(self) -> Progress:
         """What was measured so far, for the dashboard."""
         point, bins, expected = self._point, self._bins(), self._point.most_requests
-        so_far = self._estimate(bins) if bins.requests else None
+        blocking = self._estimate(bins) if bins.requests else None
+        so_far = blocking and self._measured(bins)[0]
         if so_far and point.precision and math.isfinite(so_far.precision):
             needed = bins.requests * max(1.0, so_far.precision / point.precision) ** 2
             expected = min(expected, self._served - bins.requests + int(1.1 * needed))
         seen: Fields = {}
         for recorder in self._recorders:
             seen |= recorder.glimpse(bins)
-        return Progress(point.load, self._served, max(expected, self._served), so_far, **seen)
+        return Progress(
+            point.load, self._served, max(expected, self._served), blocking, so_far, **seen
+        )
 
     def _count(self, block: Block) -> None:
         counted, most = self._counted, self._point.requests
@@ -120,7 +126,7 @@ class Measurement:
         self._blocked += np.bincount(bins, minlength=len(self._blocked))
         counted.requests += len(block.times)
         if counted.requests == self._check_at:
-            self._done = counted.requests == most or self._precise(self._estimate(self._bins()))
+            self._done = counted.requests == most or self._precise(self._measured(self._bins())[0])
             self._check_at = min(most, self._check_at * 5 // 4)
 
     def _bins(self) -> Bins:
@@ -134,6 +140,10 @@ class Measurement:
 
     def _estimate(self, bins: Bins) -> Estimate:
         return best_estimate(bins, self._point.load, self._point.memory)
+
+    def _measured(self, bins: Bins) -> tuple[Estimate, Bins | None]:
+        found = (recorder.measure(bins) for recorder in self._recorders)
+        return next(filter(None, found), None) or (self._estimate(bins), None)
 
     def _precise(self, result: Estimate) -> bool:
         return not result.short and result.precision <= (self._point.precision or 0)

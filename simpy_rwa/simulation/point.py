@@ -36,6 +36,7 @@ class Point:
     replay: Replay | None = None
     waits: bool = False  # a lightpath that is hit keeps its channels, and waits for the repair
     left_out: Packed | None = None  # flags the pairs whose requests are neither served nor counted
+    measure: str = "requests"  # or bandwidth or unavailability: what ``precision`` is of
 
     @property
     def survivable(self) -> bool:
@@ -106,6 +107,8 @@ class Outcome:
 
     estimate: Estimate
     bins: Bins
+    measured: Estimate  # by the point's measure
+    other_bins: Bins | None  # the same, if that is not requests
     capped: bool  # ``requests`` ran out before ``precision`` was reached
     cold: bool  # the warm-up was too short to fill the network
     unsharpened: bool  # variance reduction was asked for, and could not help
@@ -123,6 +126,10 @@ class Outcome:
     by_class: ByClass | None = None
     spectrum: Packed | None = None  # busy fibers by link and slot, at the end; -1 if it is down
     availability: Availability | None = None
+
+    @property
+    def blocked(self) -> int:
+        return sum(self.causes)
 
     @property
     def findings(self) -> dict[type[Finding], Finding]:
@@ -151,10 +158,10 @@ class Progress:
     served: int  # warm-up included
     expected: int  # when it finishes
     estimate: Estimate | None  # None during the warm-up
-    fullest_links: list[tuple[int, float]]  # link, share of its channels in use
-    worst_pairs: list[tuple[int, float]]  # pair, blocking
+    measured: Estimate | None  # by the point's measure
+    use: Packed  # by link: the share of its channels in use, on average so far
+    spectrum: Packed  # by link and stretch of slots: the share of fibers busy now, in 255ths
     survival: Survival | None = None  # so far
-    failed: tuple[int, ...] = ()  # the spans that are down
-    last_failure: tuple[float, int, int, int] | None = None  # time, risk, hit, dropped
+    failed: tuple[int, ...] = ()  # the links that are down
     by_class: ByClass | None = None  # so far
     availability: Availability | None = None  # so far, and without its pairs

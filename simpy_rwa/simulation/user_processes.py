@@ -76,7 +76,12 @@ class UserProcesses:
             if lightpath in self._entries:
                 lightpath.returned = True
         elif held not in self._entries and not getattr(held, "returned", False):
-            raise InputError(f"lightpath {held} is not set up. Release each one just once.")
+            if isinstance(held, UserLightpath):
+                raise InputError(f"lightpath {held} was released before. Release each just once.")
+            raise InputError(
+                "release() takes only a lightpath that control_plane.request() gave to a process "
+                "of yours. The scenario's own lightpaths end with their holding times."
+            )
         return TearDown(plane, self._entries.pop(lightpath, NONE))
 
     def fail(self, a: object, b: object, line: object, node: object, group: object) -> Damage:

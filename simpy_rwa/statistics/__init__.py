@@ -1,1 +1,1 @@
-"""Confidence intervals, paired differences, control variates and rankings."""
+"""Confidence intervals, paired comparisons and control variates."""

@@ -7,6 +7,7 @@ jackknife's.
 """
 
 import functools
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,12 +38,13 @@ class Fit:
     unseen: float  # variance allowed for departures from the shadows too rare to have been seen
 
     @property
+    def errors(self) -> Floats:
+        """Each batch's part in the error, by the jackknife. Their squares sum to its variance."""
+        return np.asarray((self.shifts - self.shifts.mean()) * math.sqrt(1 - 1 / len(self.shifts)))
+
+    @property
     def variance(self) -> float:
-        return jackknife(self.shifts) + self.unseen
-
-
-def jackknife(shifts: Floats) -> float:
-    return float((len(shifts) - 1) * shifts.var())
+        return float(self.errors @ self.errors) + self.unseen
 
 
 @functools.lru_cache(maxsize=256)  # each point is compared with several
@@ -84,4 +86,4 @@ def best_estimate(bins: Bins, load: float, memory: float = 1.0) -> Estimate:
         return plain
     share = found.blocking
     ends = binomial_interval(share, share * (1 - share) / found.variance, found.degrees)
-    return replace(plain, blocking=share, low=float(ends[0]), high=float(ends[1]), sharp=True)
+    return replace(plain, value=share, low=float(ends[0]), high=float(ends[1]), sharp=True)

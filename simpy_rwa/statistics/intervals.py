@@ -7,7 +7,7 @@ honest when blocking is rare and its distribution skewed.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,34 +22,45 @@ LEAST_BUSY_BATCHES = 10  # with blocking in fewer, the variance is not known wel
 
 @dataclass(frozen=True)
 class Bins:
-    """Blocked requests in each ``size`` consecutive requests. The last bin may be partial."""
+    """What was lost in each ``size`` consecutive requests. The last bin may be partial.
 
-    size: int
+    That is a number of blocked requests, unless ``offered`` gives another whole for each bin.
+    """
+
+    size: int | float
     requests: int
-    blocked: tuple[int, ...]
+    blocked: tuple[int | float, ...]
     shadows: Packed | None = None  # what each shadow system lost, by bin
     means: tuple[float, ...] = ()  # what each is known to lose, for each request
     outage: float = 0.0  # how long a random failure lasts, on average
     steady: bool = True  # else the run has no steady state for an interval to be about
+    offered: tuple[float, ...] = ()  # bandwidth, or time held
 
-    def batches(self, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """The blocked and offered requests in up to ``count`` nearly equal batches."""
+    def batches(self, count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+        """What was lost and what was offered, in up to ``count`` nearly equal batches."""
         edges = self.edges(count)
-        offered = np.diff(np.minimum(edges * self.size, self.requests))
-        return np.add.reduceat(np.array(self.blocked), edges[:-1]), offered
+        lost = np.add.reduceat(np.array(self.blocked), edges[:-1])
+        if self.offered:
+            return lost, np.add.reduceat(np.array(self.offered), edges[:-1])
+        return lost, np.diff(np.minimum(edges * self.size, self.requests))
 
     def edges(self, count: int) -> NDArray[np.int64]:
         return np.linspace(0, len(self.blocked), min(count, len(self.blocked)) + 1).astype(np.int64)
 
+    def of(self, lost: Floats, offered: Floats) -> "Bins":
+        """The same run, by another measure than requests."""
+        blocked, whole = tuple(lost.tolist()), tuple(offered.tolist())
+        return replace(self, blocked=blocked, offered=whole, shadows=None, means=())
+
 
 @dataclass(frozen=True)
 class Estimate:
-    """Blocking with its 95% interval."""
+    """A measured figure, such as blocking, with its 95% interval."""
 
-    blocking: float
+    value: float
     low: float
     high: float
-    few: bool  # too few were blocked to say more than that blocking is below ``high``
+    few: bool  # too few were lost to say more than that the figure is below ``high``
     short: bool  # the run was too short for the interval to be trusted
     sharp: bool = False  # by control variates, and not the plain share of blocked requests
     steady: bool = True  # else it is just what this run saw, and ``low`` and ``high`` say no more
@@ -59,7 +70,12 @@ class Estimate:
         """The interval's longer side, as a share of the estimate."""
         if self.few or not self.steady:
             return math.inf
-        return max(self.high - self.blocking, self.blocking - self.low) / self.blocking
+        return max(self.high - self.value, self.value - self.low) / self.value
+
+    @property
+    def is_limit(self) -> bool:
+        """Whether all that is known is that the figure is below ``high``."""
+        return self.low == 0 < self.high
 
 
 def batch_count(duration: float) -> int:
@@ -67,11 +83,16 @@ def batch_count(duration: float) -> int:
     return 10 if duration < SOUND_RUN else int(np.clip(duration // 20, 20, 64))
 
 
-def ratio_variance(counts: NDArray[Any], offered: NDArray[Any]) -> Any:
-    """The variance of Σ counts / Σ offered, from independent batches along the first axis."""
+def ratio_errors(counts: NDArray[Any], offered: NDArray[Any]) -> Any:
+    """Each batch's part in the error of Σ counts / Σ offered. Their squares sum to its variance."""
     total = offered.sum(axis=0)
     residuals = (counts - counts.sum(axis=0) / total * offered) / total
-    return np.sum(residuals**2, axis=0) * len(counts) / max(len(counts) - 1, 1)
+    return residuals * math.sqrt(len(counts) / max(len(counts) - 1, 1))
+
+
+def ratio_variance(counts: NDArray[Any], offered: NDArray[Any]) -> Any:
+    """The variance of Σ counts / Σ offered, from independent batches along the first axis."""
+    return np.sum(ratio_errors(counts, offered) ** 2, axis=0)
 
 
 def student(degrees: float) -> float:
@@ -83,7 +104,8 @@ def student(degrees: float) -> float:
 
 def estimate(bins: Bins, load: float, memory: float = 1.0) -> Estimate:
     """Estimate blocking. ``memory`` is how many holding times the network remembers its state."""
-    duration, blocking = bins.requests / load / memory, sum(bins.blocked) / bins.requests
+    duration = bins.requests / load / memory
+    blocking = sum(bins.blocked) / (sum(bins.offered) or bins.requests)
     if not bins.steady:
         return as_seen(blocking)
     blocked, offered = bins.batches(batch_count(duration))
@@ -116,24 +138,14 @@ def estimates_by_group(
     return tuple(map(found, *counts, lows, highs))
 
 
-def weighted_estimate(
-    blocked: NDArray[Any],
-    offered: NDArray[Any],
-    weights: Floats,
-    bins: Bins,
-    load: float,
-    memory: float,
-) -> Estimate | None:
-    """The share of all weight that is blocked, where each group has its own weight."""
+def weighted(blocked: NDArray[Any], offered: NDArray[Any], weights: Floats, bins: Bins) -> Bins:
+    """The bins of a run in which each group's requests count with the group's own weight."""
     # The interval assumes that a loss counts as one. So the unit is the mean weight of a loss,
     # weighed by its size. With few losses it is the heaviest request, for those not yet seen.
     lost, unit = blocked.sum(axis=0), weights[offered.any(axis=0)].max()
     if lost[weights == unit].sum() >= LEAST_BUSY_BATCHES:
         unit = lost @ weights**2 / (lost @ weights)
-    scaled = weights[:, None] / unit
-    return estimates_by_group(
-        blocked @ scaled, offered @ scaled, np.array([load]), bins, load, memory
-    )[0]
+    return bins.of(blocked @ (weights / unit), offered @ (weights / unit))
 
 
 def as_seen(share: float) -> Estimate:

@@ -6,22 +6,29 @@ intervals suggest. It is measured batch by batch, over the requests that both co
 
 import functools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simpy_rwa.packed import Packed
-from simpy_rwa.statistics.control_variates import fit, jackknife
+from simpy_rwa.statistics.control_variates import best_estimate, fit
 from simpy_rwa.statistics.intervals import (
     LEAST_BUSY_BATCHES,
     Bins,
+    Estimate,
+    Floats,
+    as_seen,
     batch_count,
     estimate,
-    ratio_variance,
+    ratio_errors,
     student,
 )
+
+Curve = Mapping[float, Bins]  # by load
+K = TypeVar("K")
 
 
 @dataclass(frozen=True)
@@ -34,29 +41,6 @@ class Difference:
     low: float
     high: float
     short: bool
-    few: bool  # the baseline blocked too few for a share of that to mean anything
-    degrees: int  # of freedom, of the interval
-
-    @property
-    def half(self) -> float:
-        return max(self.high - self.value, self.value - self.low)
-
-    @property
-    def chance(self) -> float:
-        """The p-value: how often two equal algorithms would seem to differ this much."""
-        from scipy.special import stdtr
-
-        side = self.value - self.low if self.value > 0 else self.high - self.value
-        errors = abs(self.value) / max(side, 1e-300) * student(self.degrees)
-        return float(2 * stdtr(self.degrees, -errors))
-
-    @property
-    def ratio(self) -> tuple[float, float, float] | None:
-        """To the baseline's blocking, with its interval; None if that says next to nothing."""
-        if self.few or self.short or self.half >= max(self.baseline, abs(self.value)):
-            return None
-        value, low, high = (1 + x / self.baseline for x in (self.value, self.low, self.high))
-        return value, max(low, 0.0), high
 
     @property
     def verdict(self) -> str:
@@ -67,44 +51,112 @@ class Difference:
 
 def aligned(one: Bins, other: Bins) -> tuple[Bins, Bins]:
     """Both cut to the same bins. Runs that ``precision`` stopped differ in length."""
-    if one.requests == other.requests:
+    if (one.requests, one.size) == (other.requests, other.size):
         return one, other
     size = max(one.size, other.size)
-    count = min(one.requests, other.requests) // size
+    count = min(int(min(x.requests, len(x.blocked) * x.size) // size) for x in (one, other))
 
     def cut(bins: Bins) -> Bins:
-        def merged(counts: NDArray[Any]) -> NDArray[Any]:
-            kept = counts[: count * size // bins.size]
-            return np.asarray(kept.reshape(count, size // bins.size, *kept.shape[1:]).sum(axis=1))
+        step = round(size / bins.size)
 
-        shadows = bins.shadows and Packed.of(merged(bins.shadows.unpack()))
-        blocked = tuple(merged(np.array(bins.blocked)).tolist())
-        return replace(bins, size=size, requests=count * size, blocked=blocked, shadows=shadows)
+        def merged(counts: ArrayLike) -> NDArray[Any]:
+            kept = np.asarray(counts)[: count * step]
+            return np.asarray(kept.reshape(count, step, *kept.shape[1:]).sum(axis=1))
+
+        return replace(
+            bins,
+            size=size,
+            requests=round(count * size),
+            blocked=tuple(merged(bins.blocked).tolist()),
+            offered=bins.offered and tuple(merged(bins.offered).tolist()),
+            shadows=bins.shadows and Packed.of(merged(bins.shadows.unpack())),
+        )
 
     return cut(one), cut(other)
 
 
-@functools.lru_cache(maxsize=4096)  # the dashboard asks again at every frame
-def difference(bins: Bins, baseline: Bins, load: float, memory: float = 1.0) -> Difference:
+class _Paired(NamedTuple):
+    """Two runs at one load, on the requests that both counted."""
+
+    requests: int
+    plain: tuple[Estimate, Estimate]
+    values: tuple[float, float]  # sharper than the plain ones, if both can be
+    errors: Floats  # of each value, by batch; empty if the runs cannot be paired
+    degrees: int
+    busy: NDArray[np.int64]  # the batches in which the first lost any, the second, and unequally
+
+
+@functools.lru_cache(maxsize=4096)  # a run is compared with several, and more than once
+def _paired(bins: Bins, baseline: Bins, load: float, memory: float) -> _Paired:
     pair = aligned(bins, baseline)
     if len(pair[0].blocked) < LEAST_BUSY_BATCHES:  # next to nothing in common
         pair = bins, baseline
     one, other = (estimate(each, load, memory) for each in pair)
-    value, requests = one.blocking - other.blocking, min(each.requests for each in pair)
-    reference, degrees = other.blocking, LEAST_BUSY_BATCHES - 1
-    # Where pairing cannot help, the two intervals still give a cautious one.
-    low, high = one.low - other.high, one.high - other.low
-    if pair[0].requests == pair[1].requests:
-        count = batch_count(requests / load / memory)
-        (first, offered), (second, _) = (each.batches(count) for each in pair)
-        if np.count_nonzero(first - second) >= LEAST_BUSY_BATCHES:
-            degrees = len(offered) - 1
-            half = student(degrees) * math.sqrt(ratio_variance(first - second, offered))
-            fits = [fit(each, load, memory) for each in pair]
-            if (ours := fits[0]) and (theirs := fits[1]):
-                value, reference = ours.blocking - theirs.blocking, theirs.blocking
-                degrees = ours.degrees
-                half = student(degrees) * math.sqrt(jackknife(ours.shifts - theirs.shifts))
-            low, high = value - half, value + half
+    requests, values = min(each.requests for each in pair), (one.value, other.value)
+    if len({(each.requests, len(each.blocked)) for each in pair}) > 1:
+        return _Paired(requests, (one, other), values, np.zeros((2, 0)), 0, np.zeros(3, int))
+    batches = [each.batches(batch_count(requests / load / memory)) for each in pair]
+    (first, _), (second, _) = batches
+    errors, degrees = np.array([ratio_errors(*each) for each in batches]), len(first) - 1
+    busy = np.count_nonzero([first, second, first - second], axis=1)
+    ours, theirs = (fit(each, load, memory) for each in pair)
+    if ours and theirs and busy[2] >= LEAST_BUSY_BATCHES:
+        values, degrees = (ours.blocking, theirs.blocking), ours.degrees
+        errors = np.array([ours.errors, theirs.errors])
+    return _Paired(requests, (one, other), values, errors, degrees, busy)
+
+
+def difference(bins: Bins, baseline: Bins, load: float, memory: float = 1.0) -> Difference:
+    found = _paired(bins, baseline, load, memory)
+    (one, other), value = found.plain, found.values[0] - found.values[1]
+    if found.busy[2] >= LEAST_BUSY_BATCHES:
+        half = student(found.degrees) * float(np.linalg.norm(found.errors[0] - found.errors[1]))
+        low, high = value - half, value + half
+    else:  # where pairing cannot help, the two intervals still give a cautious one
+        low, high = one.low - other.high, one.high - other.low
     short = one.short or other.short
-    return Difference(requests, reference, value, low, high, short, other.few, degrees)
+    return Difference(found.requests, found.values[1], value, low, high, short)
+
+
+def ratio(curve: Curve, baseline: Curve, memory: float = 1.0) -> Estimate:
+    """How many times as much a curve loses as a baseline, summed over their common loads.
+
+    The interval is Fieller's. Runs at different loads are independent. If a run has no sound
+    interval, or the two lost just the same, the result is only what was seen.
+    """
+    loads = [load for load in curve if load in baseline]
+    runs = [_paired(curve[load], baseline[load], load, memory) for load in loads]
+    ours, theirs = np.sum([each.values for each in runs], axis=0).tolist()
+    same = all(curve[load].blocked == baseline[load].blocked for load in loads)
+    if (same and theirs) or any(x.short or not x.steady for each in runs for x in each.plain):
+        return as_seen(_divided(ours, theirs))
+    busy = np.sum([each.busy for each in runs], axis=0)
+    if busy.min() >= LEAST_BUSY_BATCHES and all(each.degrees for each in runs):
+        errors = np.hstack([each.errors for each in runs]) * student(min(x.degrees for x in runs))
+        (own, shared), (_, other) = (errors @ errors.T).tolist()
+        a, b, c = theirs**2 - other, ours * theirs - shared, ours**2 - own
+        if a > 0 < c:
+            root = math.sqrt(max(b * b - a * c, 0))
+            return Estimate(ours / theirs, (b - root) / a, (b + root) / a, False, False)
+    lows, highs = np.sum([[(x.low, x.high) for x in each.plain] for each in runs], axis=0).T
+    low, high = _divided(lows[0], highs[1]), _divided(highs[0], lows[1])
+    return Estimate(_divided(ours, theirs), low, high, low == 0 or high == math.inf, False)
+
+
+def _divided(part: float, whole: float) -> float:
+    return float(part / whole) if whole else math.inf if part else 1.0
+
+
+def unbeaten(curves: Mapping[K, Curve], memory: float = 1.0) -> list[K]:
+    """The curve that lost least, and then those that it is not clearly ahead of.
+
+    A lone winner has passed a test against every rival. So it is wrong no more often than one
+    such test is, however many rivals there are.
+    """
+    totals = {
+        name: sum(best_estimate(bins, load, memory).value for load, bins in curve.items())
+        for name, curve in curves.items()
+    }
+    best, *others = sorted(curves, key=totals.__getitem__)
+    ratios = {name: ratio(curves[name], curves[best], memory) for name in others}
+    return [best, *(name for name, x in ratios.items() if not (x.steady and x.low > 1))]

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from simpy_rwa.questions.folders import plot_folder
 from simpy_rwa.results.comparison import changes, read_bins
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.resolving import read_document, resolve
-from simpy_rwa.ui.plotting import plot_folder
 from tests.helpers import cli, rows
 
 SAMPLES = sorted(path.parent for path in Path(__file__).parent.glob("*/scenario.yaml"))

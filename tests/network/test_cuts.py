@@ -106,5 +106,5 @@ def test_no_policy_gets_below_the_bound(policy, lightpaths, load):
         requests=300_000,
     )
     found, bound = simulate(a_point).estimate, cut_bound(a_point.network).blocking(load)
-    assert bound < found.blocking + 1.7 * (found.high - found.blocking)  # 99.9%
-    assert bound > found.blocking / 1.2
+    assert bound < found.value + 1.7 * (found.high - found.value)  # 99.9%
+    assert bound > found.value / 1.2

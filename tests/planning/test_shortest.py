@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from simpy_rwa.errors import InputError
 from simpy_rwa.network.builtin import nsfnet, torus
 from simpy_rwa.network.network import Network
-from simpy_rwa.planning.methods import plan_routes, short_pairs
+from simpy_rwa.planning.disjoint import short_pairs
+from simpy_rwa.planning.methods import plan_routes
 from tests.planning.networks import from_links, from_topohub
 from tests.planning.strategies import examples, graph_of, networks
 

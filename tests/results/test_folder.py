@@ -8,8 +8,8 @@ from unittest.mock import patch
 import pytest
 
 import simpy_rwa
+from simpy_rwa.questions.runner import Runner
 from simpy_rwa.results.folder import LIST, Folder
-from simpy_rwa.study.runner import Runner
 from tests.helpers import ROOT, cli, rows, write_scenario
 
 LINK = {
@@ -70,7 +70,7 @@ def test_every_command_after_each_other_leaves_a_users_file_under_each_name(home
         old = files(out)
         plant(out, planted)
         before = files(out)
-        with patch("simpy_rwa.study.session.Session.simulate") as simulate:
+        with patch("simpy_rwa.questions.session.Session.simulate") as simulate:
             said = cli(home, *command, status=2).stderr
         assert any(f"{name}: would be overwritten" in said for name in planted)
         assert files(out) == before

@@ -9,11 +9,11 @@ import pytest
 import simpy_rwa
 from simpy_rwa.errors import InputError
 from simpy_rwa.network.classes import Mode
+from simpy_rwa.questions.routes import plan
+from simpy_rwa.questions.session import Options, Session
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.resolving import read_document, resolve
 from simpy_rwa.scenario.schema import Settings
-from simpy_rwa.study.routes import plan
-from simpy_rwa.study.session import Options, Session
 from tests.helpers import SMALL, cli, scenario, write_scenario
 
 BASE = {"wavelengths": 40, "algorithms": ["fwl"]}

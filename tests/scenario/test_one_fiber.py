@@ -2,7 +2,7 @@
 
 import pytest
 
-from simpy_rwa.scenario.one_fiber import one_fiber_notices
+from simpy_rwa.scenario.fairness import one_fiber_notices
 from tests.helpers import cli, point, scenario, traced, write_scenario
 
 

@@ -88,14 +88,14 @@ def audited(folder, name, seed):
     for what in ("requests", "blocked", "hit", "dropped"):
         assert getattr(by_class, what) == tuple(checker.counts[what][x["name"]] for x in classes)
     shares = [a / b for a, b in zip(by_class.blocked, by_class.requests, strict=True)]
-    assert [each.blocking for each in by_class.blocking] == shares
-    assert by_class.bandwidth.blocking == pytest.approx(checker.bandwidth_blocking())
+    assert [each.value for each in by_class.blocking] == shares
+    assert by_class.bandwidth.value == pytest.approx(checker.bandwidth_blocking())
     assert outcome.utilisation == pytest.approx(checker.utilisation())
     assert outcome.spectrum.unpack().tolist() == [*map(checker.busy_fibers, network.ends.tolist())]
     if "failures" in more:
         assert outcome.survival.spare == pytest.approx(checker.spare_share())
         counts = zip(by_class.dropped, by_class.requests, by_class.blocked, strict=True)
-        assert [x.blocking for x in by_class.dropping] == [d / (r - b) for d, r, b in counts]
+        assert [x.value for x in by_class.dropping] == [d / (r - b) for d, r, b in counts]
     return checker
 
 

@@ -80,7 +80,7 @@ def on_both_engines(folder, a_point):
 def test_engines_agree_and_follow_the_rules(tmp_path, algorithm, lightpaths, load):
     a_point = point(algorithm, load, lightpaths=lightpaths, **UNEQUAL)
     outcome, trace = on_both_engines(tmp_path, a_point)
-    assert 0.01 < outcome.estimate.blocking < 0.5
+    assert 0.01 < outcome.estimate.value < 0.5
     audit(a_point, trace)
 
 
@@ -162,7 +162,7 @@ def test_the_outcome_is_what_the_trace_shows(tmp_path):
     lost = [request["route"] is None for request in counted]
     size = outcome.bins.size
     assert list(outcome.bins.blocked) == [sum(lost[i : i + size]) for i in range(0, 20_001, size)]
-    assert outcome.estimate.blocking == np.mean(lost)
+    assert outcome.estimate.value == np.mean(lost)
     assert outcome.mean_hops == pytest.approx(np.mean([len(r["route"]) - 1 for r in carried]))
     first = [r["route"] is None for r in counted if (r["source"], r["destination"]) == ("1", "2")]
     assert tuple(outcome.pairs.unpack()[:2, 0]) == (len(first), sum(first))

@@ -12,7 +12,7 @@ ONE_LINK = {"topology": {"links": [[1, 2]]}, "lightpaths": "bidirectional", "wav
 def test_without_bursts_the_interval_is_about_the_binomial_one():
     result = estimate(Bins(1000, 512_000, (10,) * 512), load=10)
     exact = binomtest(5120, 512_000).proportion_ci()
-    assert result.blocking == 0.01
+    assert result.value == 0.01
     assert result.high - result.low == pytest.approx(exact.high - exact.low, rel=0.03)
 
 
@@ -34,7 +34,7 @@ def test_no_or_few_blocked_requests_give_an_upper_limit(blocked):
 @pytest.mark.parametrize("requests", [1, 2, 30])
 def test_tiny_runs_still_have_an_interval(requests):
     outcome = simulate(point("mcr", 5000, requests=requests, **ONE_LINK))
-    assert 0 <= outcome.estimate.low <= outcome.estimate.blocking <= outcome.estimate.high <= 1
+    assert 0 <= outcome.estimate.low <= outcome.estimate.value <= outcome.estimate.high <= 1
     assert outcome.estimate.low < outcome.estimate.high
     assert "short" in outcome.cautions
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from simpy_rwa.statistics.ranking import Ranking, rank
+from simpy_rwa.ui.dashboard.ranking import in_words, ranking_lines
 
 from simpy_rwa.results.comparison import Binned
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.statistics.intervals import Bins
-from simpy_rwa.statistics.ranking import Ranking, rank
-from simpy_rwa.ui.dashboard.ranking import in_words, ranking_lines
 from tests.helpers import ROOT, SMALL
 
 

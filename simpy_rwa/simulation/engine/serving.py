@@ -22,7 +22,6 @@ def present(state: State, block: Block, index: int) -> None:
 @inline
 def ask(state: State, block: Block, index: int) -> int:
     present(state, block, index)
-    block.found_in_use[index] = state.channels.in_use
     return int(call(state.policy, state, block.pairs[index]))
 
 

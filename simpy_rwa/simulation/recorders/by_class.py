@@ -12,7 +12,7 @@ from simpy_rwa.simulation.point import Point
 from simpy_rwa.simulation.recorders.drops import Drops
 from simpy_rwa.simulation.recorders.recorder import Counted, Fields, Recorder
 from simpy_rwa.simulation.traffic.requests import Block
-from simpy_rwa.statistics.intervals import Bins, Estimate, estimates_by_group, weighted_estimate
+from simpy_rwa.statistics.intervals import Bins, Estimate, estimate, estimates_by_group, weighted
 
 
 class ClassTally(Recorder):
@@ -39,7 +39,7 @@ class ClassTally(Recorder):
         blocked, offered, classes = self._blocked[:used], self._offered[:used], self._classes
         run = bins, point.load, point.memory
         found = ByClass(
-            bandwidth=weighted_estimate(blocked, offered, classes.bandwidths, *run),
+            bandwidth=self._bandwidth(bins)[0],
             blocking=estimates_by_group(blocked, offered, point.load * classes.shares, *run),
             requests=tuple(self._offered.sum(axis=0).tolist()),
             blocked=tuple(self._blocked.sum(axis=0).tolist()),
@@ -51,6 +51,14 @@ class ClassTally(Recorder):
 
     def glimpse(self, bins: Bins) -> Fields:
         return self.findings(bins)
+
+    def measure(self, bins: Bins) -> tuple[Estimate, Bins] | None:
+        return self._bandwidth(bins) if self._point.measure == "bandwidth" else None
+
+    def _bandwidth(self, bins: Bins) -> tuple[Estimate, Bins]:
+        used = len(bins.blocked)
+        own = weighted(self._blocked[:used], self._offered[:used], self._classes.bandwidths, bins)
+        return estimate(own, self._point.load, self._point.memory), own
 
     def _add(self, changes: Changes, bins: NDArray[np.int64]) -> None:
         self._hit += changes.hit_by_class.sum(axis=0)

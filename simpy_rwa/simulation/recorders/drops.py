@@ -47,7 +47,6 @@ class Drops(Recorder):
         self._failures = self._hit = 0
         self._spare_at_start = 0.0
         self._steady = not (point.failures and point.failures.transient)
-        self._latest: tuple[float, int, int, int] | None = None
 
     def start(self) -> None:
         self._spare_at_start = self._time_spare(self._counted.start)
@@ -73,20 +72,12 @@ class Drops(Recorder):
         return self._point.survivable or not self._steady
 
     def glimpse(self, bins: Bins) -> Fields:
-        if not self._point.failures:
-            return {}
-        down = self._point.network.by_span(self._lightpaths.state.channels.failed)
-        failed = tuple(np.flatnonzero(down).tolist())
-        return self.findings(bins) | {"failed": failed, "last_failure": self._latest}
+        return self.findings(bins)
 
     def _add(self, changes: Changes, bins: NDArray[np.int64]) -> None:
         np.add.at(self._dropped, bins, changes.dropped)
         self._hit += int(changes.hit.sum())
-        self._failures += len(failures := np.flatnonzero(changes.fails))
-        for i in failures[-1:]:
-            figures = (changes.times, changes.risks, changes.hit, changes.dropped)
-            time, risk, hit, dropped = (column[i].item() for column in figures)
-            self._latest = time, risk, hit, dropped
+        self._failures += int(np.count_nonzero(changes.fails))
 
     def _survival(self, blocked: Bins) -> Survival:
         point, network = self._point, self._point.network

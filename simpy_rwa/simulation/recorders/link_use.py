@@ -6,33 +6,35 @@ from numpy.typing import NDArray
 from simpy_rwa.network.channels import Channels
 from simpy_rwa.packed import Packed
 from simpy_rwa.simulation.point import Point
-from simpy_rwa.simulation.recorders.recorder import Counted, Fields, Recorder, largest
-from simpy_rwa.simulation.traffic.requests import Block
+from simpy_rwa.simulation.recorders.recorder import Counted, Fields, Recorder
 from simpy_rwa.statistics.intervals import Bins
+
+_STRETCHES = 128  # of a link's spectrum: enough for a picture in a terminal
 
 
 class LinkUse(Recorder):
     def __init__(self, point: Point, counted: Counted, channels: Channels) -> None:
         self._point, self._counted, self._channels = point, counted, channels
         self._used_at_start = channels.time_used(0.0)
-        self._found_in_use = 0  # channels, summed over the arrivals
 
     def start(self) -> None:
         self._used_at_start = self._channels.time_used(self._counted.start)
 
-    def count(self, block: Block) -> None:
-        self._found_in_use += int(block.found_in_use.sum())
-
     def findings(self, bins: Bins) -> Fields:
-        network, shares = self._point.network, self.shares()
-        if self._point.replay:
-            utilisation = float(np.average(shares[0], weights=network.fibers))
-        else:  # Poisson arrivals see time averages
-            utilisation = self._found_in_use / bins.requests / network.channels
+        shares = self.shares()
+        utilisation = float(np.average(shares[0], weights=self._point.network.fibers))
         return {"utilisation": utilisation, "links": Packed.of(shares)}
 
     def glimpse(self, bins: Bins) -> Fields:
-        return {"fullest_links": largest(self._in_use())}
+        network, slots = self._point.network, self._point.network.wavelengths
+        edges = np.linspace(0, slots, min(slots, _STRETCHES) + 1).astype(int)
+        idle = np.add.reduceat(self._channels.idle[:, :slots], edges[:-1], axis=1, dtype=np.int32)
+        busy = 1 - idle / np.outer(network.fibers, np.diff(edges))
+        return {
+            "use": Packed.of(self.shares()[0] if bins.requests else self._in_use()),
+            "spectrum": Packed.of(np.ceil(255 * busy).astype(np.uint8)),
+            "failed": tuple(np.flatnonzero(self._channels.failed).tolist()),
+        }
 
     def shares(self) -> NDArray[np.float64]:
         """By link: the mean share of its channels in use, and of the time that it was full."""

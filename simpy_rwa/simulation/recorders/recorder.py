@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from simpy_rwa.simulation.failures.outages import Changes
 from simpy_rwa.simulation.traffic.requests import Block
-from simpy_rwa.statistics.intervals import Bins
+from simpy_rwa.statistics.intervals import Bins, Estimate
 
 BINS = 512
 Fields = dict[str, Any]
@@ -71,6 +71,10 @@ class Recorder:
         """Add what the estimate of blocking should take into account."""
         return bins
 
+    def measure(self, bins: Bins) -> tuple[Estimate, Bins] | None:
+        """The point's measure, if that is this recorder's figure."""
+        return None
+
     def findings(self, bins: Bins) -> Fields:
         """Its fields of the point's ``Outcome``."""
         return {}
@@ -78,10 +82,3 @@ class Recorder:
     def glimpse(self, bins: Bins) -> Fields:
         """Its fields of the running point's ``Progress``."""
         return {}
-
-
-def largest(values: NDArray[np.float64], count: int = 48) -> list[tuple[int, float]]:
-    """The places and the values of the largest that are above 0."""
-    some = np.flatnonzero(values > 0)
-    order = some[np.argsort(-values[some], kind="stable")[:count]]
-    return [(int(i), float(values[i])) for i in order]

@@ -9,7 +9,7 @@ from simpy_rwa.jit.compile import kernel
 from simpy_rwa.jit.shared import Shared, array, integer
 from simpy_rwa.packed import Packed
 from simpy_rwa.simulation.point import CAUSES, Point
-from simpy_rwa.simulation.recorders.recorder import Fields, Recorder, largest, merge_halves
+from simpy_rwa.simulation.recorders.recorder import Fields, Recorder, merge_halves
 from simpy_rwa.simulation.traffic.requests import Block
 from simpy_rwa.statistics.intervals import SOUND_RUN, Bins, group_intervals
 
@@ -22,7 +22,6 @@ class Tally(Shared, Recorder):
     offered: NDArray[np.int32] = array(np.int32, 2)  # by batch and group
     blocked: NDArray[np.int32] = array(np.int32, 2)
     by_distance: NDArray[np.uint32] = array(np.uint32)  # each pair's other group
-    ever_blocked: NDArray[np.uint8] = array(np.uint8)  # by pair
     causes: NDArray[np.int64] = array(np.int64)
     hops: int = integer()  # of all the lightpaths set up
 
@@ -34,7 +33,6 @@ class Tally(Shared, Recorder):
         self._loads = point.load * np.append(shares, np.bincount(network.pair_hops, shares))
         self.offered = np.zeros((_BATCHES, len(self._loads)), dtype=np.int32)
         self.blocked = np.zeros((_BATCHES, len(self._loads)), dtype=np.int32)
-        self.ever_blocked = np.zeros(len(network.pairs), dtype=np.uint8)
         self.causes = np.zeros(len(CAUSES), dtype=np.int64)
         self._outage = point.outage
         least = min(point.requests, SOUND_RUN * point.load if point.precision else math.inf)
@@ -62,16 +60,6 @@ class Tally(Shared, Recorder):
             "distances": Packed.of(groups[:, pairs:]),
         }
 
-    def glimpse(self, bins: Bins) -> Fields:
-        return {"worst_pairs": largest(self._pair_blocking())}
-
-    def _pair_blocking(self) -> NDArray[np.float64]:
-        some = np.flatnonzero(self.ever_blocked)
-        offered, blocked = (counts[:, some].sum(axis=0) for counts in self._used())
-        shares = np.zeros(len(self.by_distance))
-        shares[some] = blocked / offered
-        return shares
-
     def _groups(self) -> NDArray[np.float64]:
         """For each group: its requests, those blocked, and the ends of its blocking's interval."""
         offered, blocked = self._used()
@@ -97,6 +85,5 @@ def _count(tally: Tally, block: Block, batch: int, start: int, end: int) -> None
         if block.hops[index] == 0:
             tally.blocked[batch, pair] += 1
             tally.blocked[batch, tally.by_distance[pair]] += 1
-            tally.ever_blocked[pair] = 1
             tally.causes[block.causes[index]] += 1
     tally.hops += hops

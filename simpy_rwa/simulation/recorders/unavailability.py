@@ -4,6 +4,8 @@ Both times are taken between the first counted request and the last, for all lig
 progress.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -47,11 +49,23 @@ class Unavailability(Recorder):
     def glimpse(self, bins: Bins) -> Fields:
         return self._found(bins, with_pairs=False)
 
+    def measure(self, bins: Bins) -> tuple[Estimate, Bins] | None:
+        if self._point.measure != "unavailability":
+            return None
+        lost, lengths = self._batches(self._pairs, _PERIODS)
+        held = (self._held - self._time_left(self._counted.now))[self._pairs :].sum()
+        replay, period = self._point.replay, self._lightpaths.downtime.period
+        unit = replay.unit if replay else 1.0
+        own = bins.of(lost.sum(axis=1) / unit, held * lengths / (lengths.sum() or 1) / unit)
+        found = self.glimpse(bins)["availability"].network or as_seen(0.0)
+        return found, replace(own, size=period / unit * self._point.load)
+
     def _found(self, bins: Bins, with_pairs: bool) -> Fields:
         if not bins.requests:
             return {}
         now, first = self._counted.now, 0 if with_pairs else self._pairs
-        lost, lengths = self._batches(first)
+        duration = bins.requests / self._point.load / self._point.memory
+        lost, lengths = self._batches(first, batch_count(duration))
         held = (self._held - self._time_left(now)).clip(0)[first:]
         classes = slice(self._pairs - first, self._groups - first)
         lost = np.column_stack([lost, lost[:, classes].sum(axis=1)])  # and last, the network
@@ -63,7 +77,7 @@ class Unavailability(Recorder):
         if failures and by_chance:
             outage = failures.duration(len(self._point.network.spans))
             low, high = unavailability_intervals(lost, held, lengths, outage)
-        short = bins.requests / self._point.load / self._point.memory < SOUND_RUN
+        short = duration < SOUND_RUN
 
         def estimate(group: int) -> Estimate | None:
             seen, least, most = (float(x[group]) for x in (share, low, high))
@@ -79,13 +93,12 @@ class Unavailability(Recorder):
         )
         return {"availability": found}
 
-    def _batches(self, first: int) -> tuple[Floats, Floats]:
+    def _batches(self, first: int, most: int) -> tuple[Floats, Floats]:
         """The time down of the groups from ``first`` on, by batch; and each batch's length."""
-        point, lightpaths, downtime = self._point, self._lightpaths, self._lightpaths.downtime
+        lightpaths, downtime = self._lightpaths, self._lightpaths.downtime
         start, now = self._counted.start, self._counted.now
         periods = _period_of(downtime, now) + 1
-        count = min(periods, batch_count(self._counted.requests / point.load / point.memory))
-        edges = np.linspace(0, periods, count + 1).astype(np.int64)
+        edges = np.linspace(0, periods, min(periods, most) + 1).astype(np.int64)
         lost = np.add.reduceat(downtime.lost[first:, :periods], edges[:-1], axis=1).T
         down = self._down()
         so_far = now - np.maximum(downtime.since[down], start)

@@ -30,7 +30,6 @@ class Block(Shared):
     classes: NDArray[np.uint32] = array(np.uint32)  # empty if there is only one
     hops: NDArray[np.int32] = array(np.int32)  # of its lightpath; 0 if it was blocked
     causes: NDArray[np.uint8] = array(np.uint8)  # why, if it was
-    found_in_use: NDArray[np.int32] = array(np.int32)  # channels, when it arrived
     channels: NDArray[np.int32] = array(np.int32, 2)  # its lightpath's; no columns unless traced
     sizes: NDArray[np.int16] = array(np.int16, 2)  # the slots that each of those takes
     changes: Any = None  # the failures and repairs up to its last arrival, in a run that has any
@@ -48,7 +47,6 @@ class Block(Shared):
         self.classes, self.sizes = classes, np.zeros((len(times), traced_hops), dtype=np.int16)
         self.hops = np.zeros(len(times), dtype=np.int32)
         self.causes = np.zeros(len(times), dtype=np.uint8)
-        self.found_in_use = np.zeros(len(times), dtype=np.int32)
         self.channels = np.zeros((len(times), traced_hops), dtype=np.int32)
 
     @classmethod

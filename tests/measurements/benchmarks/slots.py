@@ -74,7 +74,7 @@ def one_run(a_point):
     """Its seconds of set-up, its requests a second after that, and its blocking."""
     run, set_up = timed(Run, a_point)
     seconds = timed(run.finish)[1]
-    return set_up, a_point.most_requests / seconds, run.measurement.outcome().estimate.blocking
+    return set_up, a_point.most_requests / seconds, run.measurement.outcome().estimate.value
 
 
 def seconds_to_refuse():

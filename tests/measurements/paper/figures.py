@@ -2,12 +2,12 @@
 
 from itertools import groupby
 
+from simpy_rwa.output.charts import chart
+from simpy_rwa.output.charts.arrangement import arrange
+from simpy_rwa.output.charts.canvas import figure
+from simpy_rwa.questions.run.figures import blocking_chart, ratio_chart
 from simpy_rwa.results.comparison import changes, read_bins
 from simpy_rwa.results.reading import read_record, read_rows
-from simpy_rwa.ui.figures import chart
-from simpy_rwa.ui.figures.arrangement import arrange
-from simpy_rwa.ui.figures.canvas import figure
-from simpy_rwa.ui.figures.folder import blocking_chart, ratio_chart
 
 # The scenarios of Figs. 6 to 9 also run other route sets, for the verdicts alone.
 BEST = ["fwl f2", "llr f2", "spread linear", "spread inverse"]

@@ -36,7 +36,7 @@ def compared(pool, name, cases, digits):
     for case, found in zip(cases, pool.map(methodcaller("measure"), cases), strict=True):
         spread = f" ± {case.half_width:.5f}" if case.half_width else ""
         spread += f" (sd {case.deviation:.4f})" if case.deviation else ""
-        measured = f"{found.blocking:{digits}} [{found.low:{digits}}, {found.high:{digits}}]"
+        measured = f"{found.value:{digits}} [{found.low:{digits}}, {found.high:{digits}}]"
         rows.append(
             [
                 case.name,

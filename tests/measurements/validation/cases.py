@@ -38,12 +38,12 @@ class Case:
 
     def agrees(self, estimate):
         ours = (
-            estimate.high - estimate.blocking
-            if self.expected > estimate.blocking
-            else estimate.blocking - estimate.low
+            estimate.high - estimate.value
+            if self.expected > estimate.value
+            else estimate.value - estimate.low
         )
         allowed = STRETCH * hypot(ours, self.half_width) + self.deviation
-        return abs(estimate.blocking - self.expected) <= allowed
+        return abs(estimate.value - self.expected) <= allowed
 
 
 def link(load, wavelengths, fibers, **more):

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
+from simpy_rwa.questions.capacity.search import Search
 from simpy_rwa.simulation.run import simulate
 from simpy_rwa.statistics.paired import difference
-from simpy_rwa.study.capacity.search import Search
 from tests.helpers import point
 from tests.measurements.validation.cases import TRIANGLES, link, triangle
 from tests.measurements.validation.slot_cases import slotted_link

@@ -3,8 +3,9 @@
 import functools
 from dataclasses import dataclass, replace
 
-from simpy_rwa.simulation.run import Run
 from simpy_rwa.statistics.ranking import rank
+
+from simpy_rwa.simulation.run import Run
 from tests.helpers import point
 
 LOADS = (8, 11, 14, 18, 25, 60)

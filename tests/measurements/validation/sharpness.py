@@ -36,8 +36,8 @@ class Sharpening:
         plain = [sum(x.bins.blocked) / x.bins.requests for x in outcomes]
         found = [x.estimate for x in outcomes]
         return Found(
-            np.var(plain) / np.var([x.blocking for x in found]),
-            np.mean([x.blocking for x in found]) / truth - 1,
+            np.var(plain) / np.var([x.value for x in found]),
+            np.mean([x.value for x in found]) / truth - 1,
             np.mean([x.low <= truth <= x.high for x in found]),
             np.mean([x.sharp for x in found]),
             np.median([x.precision for x in found]),
@@ -49,10 +49,10 @@ class Sharpening:
     def row(self):
         long = replace(self.point(), cuts=None, precision=None, requests=150_000_000, seed=0)
         truth = simulate(long).estimate
-        found = self.against(truth.blocking)
+        found = self.against(truth.value)
         figures = f"{found.gain:.1f}", f"{found.bias:+.1%}", f"{found.covered:.1%}"
         more = f"{found.sharpened:.0%}", f"±{found.interval:.1%}"
-        long_run = f"{truth.blocking:.3g} ±{truth.precision:.1%}"
+        long_run = f"{truth.value:.3g} ±{truth.precision:.1%}"
         return [self.name, long_run, *figures, *more], self.passes(found)
 
 

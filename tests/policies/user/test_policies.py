@@ -78,7 +78,7 @@ def test_random_choices_are_seeded(tmp_path):
     a_point = own(tmp_path, body, load=1)
     first, second = simulate(a_point), simulate(a_point)
     assert first.bins == second.bins
-    assert first.estimate.blocking == pytest.approx(0.3, abs=0.04)
+    assert first.estimate.value == pytest.approx(0.3, abs=0.04)
 
 
 def test_check_does_not_run_the_file_but_finds_a_wrong_name(tmp_path):
@@ -134,7 +134,7 @@ def test_ordinary_arithmetic_does_not_overflow(tmp_path, compiled):
         return 0 if (idle * idle * idle * idle)[0] >= 190**4 else None
     """
     a_point = own(tmp_path, textwrap.dedent(body), compiled, load=5, wavelengths=2, fibers=200)
-    assert simulate(a_point).estimate.blocking == 0
+    assert simulate(a_point).estimate.value == 0
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,7 @@ def test_under_overlapping_failures_the_engines_agree_and_follow_the_rules(
     seen, survival = checked(a_point, trace), outcome.survival
     assert seen["overlapping"] >= 3
     assert (survival.hit, survival.dropped) == (seen["hit"], seen["dropped"])
-    assert survival.dropping.blocking == seen["dropped"] / seen["set_up"]
+    assert survival.dropping.value == seen["dropped"] / seen["set_up"]
     assert survival.failures == sum(x.get("event") == "failure" and x["counted"] for x in trace)
     assert outcome.causes[3] == seen["no_backup"]
     assert (survival.dropped == survival.hit) == (recovery == "none")
@@ -137,7 +137,7 @@ def test_protection_blocks_nothing_in_an_empty_network(policy, recovery):
     routes = {} if policy in ("spread", "least-loss") else {"routes": "ksp", "routes_per_pair": 4}
     algorithm = {"policy": policy, "recovery": recovery, **routes}
     a_point = point(algorithm, 0.5, topology={"links": TRAP}, wavelengths=16, requests=2000)
-    assert simulate(a_point).estimate.blocking == 0
+    assert simulate(a_point).estimate.value == 0
 
 
 @pytest.mark.parametrize("lightpaths", ["unidirectional", "bidirectional"])
@@ -176,7 +176,7 @@ def test_one_failure_at_a_time_drops_no_protected_lightpath(recovery, lightpaths
         point(algorithm, 100, traffic, failures=cuts, lightpaths=lightpaths, requests=22_000)
     )
     assert outcome.survival.failures == len(cuts)
-    assert outcome.estimate.blocking > 0.1
+    assert outcome.estimate.value > 0.1
     assert outcome.survival.hit > len(cuts)
     assert outcome.survival.dropped == 0
 
@@ -256,7 +256,7 @@ def test_a_link_that_is_down_is_not_in_use_and_spare_channels_are():
     shape = {"topology": "ring3", "lightpaths": "bidirectional", "requests": 200_000}
     algorithm = {"policy": "alternate", "recovery": "dedicated"}
     outcome = simulate(point(algorithm, 5, **shape))
-    working = 5 * (1 - outcome.estimate.blocking) / 24  # Little's law
+    working = 5 * (1 - outcome.estimate.value) / 24  # Little's law
     assert outcome.survival.spare == pytest.approx(2 * working, rel=0.01)
     assert outcome.utilisation == pytest.approx(3 * working, rel=0.01)
     outcome = simulate(point("alternate", 5, failures=[{"between": [1, 2], "at": 0}], **shape))

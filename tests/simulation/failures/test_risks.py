@@ -41,7 +41,7 @@ def assert_times_are_recounted(a_point, outcome, trace):
     held, down = times_by(lambda line: (line["source"], line["destination"]), trace)
     pairs = network.named(network.pairs)
     assert found.pairs.unpack()[:2].tolist() == [[x[pair] for pair in pairs] for x in (held, down)]
-    assert found.network.blocking == pytest.approx(down.total() / held.total())
+    assert found.network.value == pytest.approx(down.total() / held.total())
     assert down.total() > 0
 
 
@@ -77,8 +77,8 @@ def test_no_protected_lightpath_is_down_while_risks_fail_one_at_a_time(tmp_path,
     a_point = replace(a_point, failures=Failures(script=tuple(script)), waits=True)
     outcome, trace = traced(tmp_path, a_point)
     assert outcome.survival.hit > 100
-    assert outcome.estimate.blocking > 0.05
-    assert outcome.availability.network.blocking == 0
+    assert outcome.estimate.value > 0.05
+    assert outcome.availability.network.value == 0
     assert not any(line.get("event") == "down" for line in trace)
 
 
@@ -94,7 +94,7 @@ def test_waiting_on_slots_is_as_on_wavelengths_if_all_requests_are_equally_wide(
         assert_times_are_recounted(a_point, outcome, trace)
         held, down = times_by(lambda line: line["class"], trace)
         shares = [down[name] / held[name] for name in RECOVERIES[:3]]
-        assert [x.blocking for x in outcome.availability.classes] == pytest.approx(shares)
+        assert [x.value for x in outcome.availability.classes] == pytest.approx(shares)
         return [(x.get("event"), x.get("route"), (x.get("wavelength") or 0) / width) for x in trace]
 
     assert events(30) == events(1)
@@ -108,7 +108,7 @@ def test_unavailability_on_a_triangle_is_as_theory_says(recovery, routes, exact)
     a_point = point(algorithm, 3, failures={"mttf": 10, "mttr": 1}, requests=10**6, **TRIANGLE)
     found = simulate(replace(a_point, waits=True)).availability.network
     assert found.precision < 0.07
-    assert abs(found.blocking - exact) < 0.75 * (found.high - found.low)  # three standard errors
+    assert abs(found.value - exact) < 0.75 * (found.high - found.low)  # three standard errors
 
 
 def test_each_risk_is_down_for_its_own_share_of_the_time_and_as_often_as_its_rate_says():
@@ -136,7 +136,7 @@ def test_a_failure_that_never_ends_has_an_interval_about_the_blocking_of_what_is
     # Five states, all equally likely. A short pair is blocked in three, and the long one in four.
     assert found.steady
     assert found.precision < 0.01
-    assert abs(found.blocking - 2 / 3) < 0.75 * (found.high - found.low)
+    assert abs(found.value - 2 / 3) < 0.75 * (found.high - found.low)
 
 
 def test_rare_failures_of_nodes_make_a_run_short_though_links_fail_often():

@@ -93,11 +93,11 @@ def test_load_warm_up_and_failures_follow_the_files_unit(tmp_path):
     assert a_point.load == pytest.approx(4, rel=0.02)
     outcome = simulate(a_point)
     assert outcome.bins.requests == (times >= times[0] + 10 * holdings.mean()).sum()
-    assert outcome.estimate.blocking == pytest.approx(erlang_b(4, 6), rel=0.05)
+    assert outcome.estimate.value == pytest.approx(erlang_b(4, 6), rel=0.05)
     assert not outcome.cautions
     assert "cold" in simulate(replay_of(tmp_path / "r.csv", warmup=1, **shape)).cautions
     outcome = simulate(replay_of(tmp_path / "r.csv", failures={"mttf": 2700, "mttr": 300}, **shape))
-    assert outcome.survival.dropping.blocking == pytest.approx(0.1, rel=0.1)
+    assert outcome.survival.dropping.value == pytest.approx(0.1, rel=0.1)
     assert not outcome.cautions
 
 

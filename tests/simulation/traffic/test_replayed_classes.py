@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pytest
+from simpy_rwa.ui.facts import fact_lines
 
 from simpy_rwa.errors import InputError
-from simpy_rwa.ui.facts import fact_lines
 from tests.helpers import point, scenario, traced
 from tests.policies.user.test_slots import CLASSES, FIRST_FIT, PLAIN
 

@@ -1,0 +1,1 @@
+"""``report.html``: the answers of a folder, as one page that can be sent."""

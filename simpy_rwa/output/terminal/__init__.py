@@ -1,0 +1,1 @@
+"""What a terminal shows: the dashboard while a question runs, and then its answer."""

@@ -1,1 +1,0 @@
-"""The questions that can be asked of a scenario, a package each, and the runner of them all."""

@@ -1,1 +1,0 @@
-"""The question of ``dimension``: how many fibers does each link need?"""

@@ -1,1 +1,0 @@
-"""The question of ``run``: how much does each algorithm block at each load?"""

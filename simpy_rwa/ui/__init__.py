@@ -1,1 +1,0 @@
-"""The command line, the dashboard and plots: the only layer that prints or draws."""
