@@ -57,6 +57,7 @@ class Status:
         self.tables: Callable[[], Iterable[Table]] = tuple  # of a phase that is not the question's
         self.warnings: list[str] = []  # notices of this run that bear on its answer
         self.workers = 1
+        self._running: Running | None = None  # it stays in view until the next one reports
         self._started = time.monotonic()
         self.enter("Starting")
 
@@ -69,11 +70,10 @@ class Status:
         own = progress if progress and progress.phase == self.phase else None
         done, spent = own.fraction if own else self.share, now - self._entered
         left = spent * (1 - done) / done if done and done < 1 and spent > _LEAST_SECONDS else None
-        running = None
         if own and own.in_view:
             asked, latest = own.in_view
             name = f"“{asked.algorithm.label}” at {latest.load:,.6g} Erlangs"
-            running = Running(name, asked.case.network, latest)
+            self._running = Running(name, asked.case.network, latest)
         return Live(
             self._title,
             self.phase,
@@ -82,6 +82,6 @@ class Status:
             left,
             own.tally if own else "",
             [*self.tables(), *(progress.tables() if progress else ())],
-            running,
+            self._running if own else None,
             own.hint(spent + (left or 0)) if own else "",
         )
