@@ -113,9 +113,9 @@ ASSIGNMENTS = {
 
 # What each takes, for people who do not know its name.
 POLICY_WORDS = {
-    "mcr": "the route with room for the most further lightpaths",
-    "lsnlr": "the route whose free wavelengths are many and little used",
-    "fwl": "the route that has much room and many little-used wavelengths",
+    "mcr": "the route with the most free capacity",
+    "lsnlr": "the route that has many free wavelengths, with little load on them",
+    "fwl": "the route that best combines free capacity with low load",
     "llr": "the route and wavelength that are free on the most fibers",
     "spread": "the shortest path on any wavelength, counting busy links as longer",
     "alternate": "the first route that has room",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simpy_rwa.errors import listed
+from simpy_rwa.errors import counted, listed
 from simpy_rwa.network.classes import OUT_OF_REACH
 from simpy_rwa.output.answer import Column, Part, Statement, Table
 from simpy_rwa.output.html.paths import without_folders
@@ -80,7 +80,7 @@ def _texts(case: Case) -> dict[str, list[str]]:
     limit = f", or fewer if that gives ±{100 * settings.precision:g}%" if settings.precision else ""
     return {
         "pairs": [f"{known['pairs']:,}, of which {known['pairs_with_traffic']:,} have traffic"],
-        "channels": [f"{known['channels']:,}"],
+        "channels": [f"{known['channels']:,} {settings.band_key}, on all fibers together"],
         "loads": [f"{loads} {unit}" if loads else "chosen by the run"],
         "requests": [f"{settings.requests:,} for each algorithm and load{limit}"],
         "classes": list(_class_lines(case)) if case.network.classes.stated else [],
@@ -88,7 +88,9 @@ def _texts(case: Case) -> dict[str, list[str]]:
 
 
 def algorithm_table(scenario: Scenario) -> Table:
-    rows = dict.fromkeys((x.label, x.words) for case in scenario.cases for x in case.algorithms)
+    rows = dict.fromkeys(
+        (x.label, x.words(case.network.classes)) for case in scenario.cases for x in case.algorithms
+    )
     return Table("algorithms", "The algorithms", (Column(""), Column("")), [*rows], detail=True)
 
 
@@ -117,15 +119,17 @@ def _class_lines(case: Case) -> Iterator[str]:
     """A line for each class. Of many, the first few and the last."""
     known, lines = _of_classes(case), []
     for each in known["classes"]:
-        widths = ", ".join(
-            f"{x['slots']} " + (f"to {x['reach']:,g} km" if x["reach"] else "at any distance")
-            for x in each["widths"]
-        )
-        recovery = f"; recovery {each['recovery']}" if each["recovery"] else ""
-        slots = "slots with the guard" if known["guard"] else "slots"
-        share = f"{100 * each['share']:.3g}%"
-        share += " of the file's holding time" * (known["shares_of"] != "requests")
-        lines.append(f"{each['name']}: {share}{recovery}; {slots}: {widths}")
+        parts = [f"{100 * each['share']:.3g}% of the {known['shares_of']}"]
+        if each["recovery"]:
+            parts.append(f"recovery {each['recovery']}")
+        if case.network.classes.slotted:
+            widths = (
+                counted(x["slots"], "slot") + (f" up to {x['reach']:,g} km" if x["reach"] else "")
+                for x in each["widths"]
+            )
+            parts.append(", else ".join(widths) + (", guard included" if known["guard"] else ""))
+        unit = " Gb/s" if each["gbps"] and each["name"][0].isdigit() else ""
+        lines.append(f"{each['name']}{unit}: {'; '.join(parts)}")
     if len(lines) > _MOST_CLASSES:
         lines[3:-1] = [f"... {len(lines) - 4:,} more"]
     yield from lines

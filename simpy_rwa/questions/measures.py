@@ -20,6 +20,7 @@ class Measure(NamedTuple):
     sentence: str  # what an algorithm does, with its figure
     axis: str
     scale: float = 1.0  # tables give minutes a year, and not a share of time
+    unit: str = ""
 
     def of(self, row: Row) -> Estimate | None:
         return estimate_in(row, self.column, self.interval, self.scale)
@@ -64,11 +65,12 @@ UNAVAILABILITY = Measure(
     "unavailability",
     "",
     "Minutes a year that a lightpath is down",
-    "time down",
-    "keeps lightpaths down for the least time",
-    "leaves a lightpath down for {} minutes a year",
+    "downtime",
+    "has the least downtime",
+    "has {} minutes of downtime a year for each lightpath",
     "Unavailability (share of time down)",
     MINUTES_A_YEAR,
+    " minutes a year",
 )
 DROPPING = Measure(
     "dropping",

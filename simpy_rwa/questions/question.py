@@ -49,6 +49,8 @@ class Stored:
         """``flags`` are those that ask the same question again."""
         record, name = self.record, Path(self.outputs.record).stem
         title = record.get("title") or record["scenario"].get("description") or record["name"]
+        if title == record["name"]:
+            title = f"Network study “{record['name']}”"
         answer = Answer(name, asked, str(title), subtitle(record), flags)
         return answer.adding([*self._doubts(), *parts, *caution_statements(self.rows)])
 

@@ -107,11 +107,11 @@ def stated_load(rows: Sequence[Row]) -> tuple[str, str]:
     return keys[0], f"Erlangs per {keys[0].removeprefix('load_per_')}"
 
 
-def joined(names: Sequence[str], most: int = 3, word: str = "and") -> str:
+def joined(names: Sequence[str], most: int = 3) -> str:
     """``a, b and c``, with a count in place of those past ``most``."""
     if len(names) > most + 1:
         names = [*names[:most], f"{len(names) - most} others"]
-    return f" {word} ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def evenly(count: int) -> list[int]:

@@ -9,6 +9,7 @@ from pathlib import PureWindowsPath
 
 from simpy_rwa.cache import digest
 from simpy_rwa.errors import counted, quoted
+from simpy_rwa.network.classes import Classes
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.disjoint import short_pairs
 from simpy_rwa.planning.methods import DISJOINT_METHODS, SOLVED_METHODS
@@ -25,15 +26,15 @@ from simpy_rwa.scenario.sections import policy_name
 from simpy_rwa.scenario.user_rules import check_parameters, in_one_directory, own_rule
 
 _METHODS = {
-    "sp": "the shortest in links",
+    "sp": "those of fewest hops",
     "f1": "planned to spare the busiest link",
     "f2": "short, and planned to even out the load",
-    "ksp": "the shortest in links",
+    "ksp": "those of fewest hops",
     "ksp-km": "the shortest in km",
     "ksp-slots": "those that take the fewest slots",
 }
 _RECOVERIES = {
-    "restore": "After a cut, it looks for a new route.",
+    "restore": "After a cut, it moves lightpaths to new routes at once.",
     "dedicated": "Each lightpath gets a backup of its own.",
     "shared": "Each lightpath gets a backup, which it may share.",
 }
@@ -76,10 +77,9 @@ class Algorithm:
     rules: Rules
     routes: RouteSet | None
 
-    @property
-    def words(self) -> str:
+    def words(self, classes: Classes) -> str:
         """What it does, for a reader who does not know its name."""
-        rules, flexible = self.rules, self.routes and self.routes.network.classes.flexible
+        rules = self.rules
         choice = (
             f"Your rule {rules.own.function}."
             if rules.own
@@ -88,10 +88,15 @@ class Algorithm:
         if rules.own_assignment or (rules.kind.route_first and rules.assignment != "least-loaded"):
             own = rules.own_assignment
             choice += f" The wavelength is chosen by {own.function if own else rules.assignment}."
-        if flexible:
+        if classes.flexible:
             choice = re.sub(r"\bwavelength(s?)\b", r"block\1 of slots", choice)
         routes = f"It chooses from {self.routes.words}." if self.routes else "It may use any path."
-        recovery = "" if rules.class_recoveries else _RECOVERIES.get(rules.recovery, "")
+        recovery = _RECOVERIES.get(rules.recovery, "")
+        if rules.class_recoveries:
+            each = zip(classes.names, rules.class_recoveries, strict=True)
+            recovery = " ".join(
+                [f"Class {x}: {_RECOVERIES[y]}" for x, y in each if y != "none"][:4]
+            )
         return f"{choice} {routes} {recovery}".strip()
 
 

@@ -25,7 +25,7 @@ from simpy_rwa.output.charts.canvas import caption, figure, legend
 from simpy_rwa.output.text import wrapped
 
 _MOST_PANELS, _MOST_PANELS_OF_BARS = 20, 6
-_BOUND = "cut bound:\nno algorithm does better"
+_BOUND = "theoretical limit\n(the cut bound)"
 _WIDE, _NARROW = 48, 30  # characters along the x axis of a lone panel, and of one of several
 
 

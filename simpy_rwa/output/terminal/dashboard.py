@@ -21,8 +21,8 @@ _QUIET_SECONDS = 5
 
 def frame(live: Live, width: int, height: int, footer: str) -> Text:
     """The whole screen."""
-    lines = [Text(printable(live.title), "dim"), progress_line(live, width)]
-    room = height - 3 - (_LEAST_PICTURE if live.running and height >= 20 else 0)
+    lines = [*wrapped(live.title, width, "dim")[:2], progress_line(live, width)]
+    room = height - len(lines) - 1 - (_LEAST_PICTURE if live.running and height >= 20 else 0)
     for place, table in enumerate(live.tables):
         # Later tables leave the earlier ones what they need, but no less than an even share.
         rest = live.tables[place + 1 :]
@@ -42,7 +42,7 @@ def frame(live: Live, width: int, height: int, footer: str) -> Text:
 
 def progress_line(live: Live, width: int) -> Text:
     line = Text(printable(live.doing), "bold") + Text(" ")
-    size = min(40, width - line.cell_len - len("100%, 1,000 of 1,000 done, roughly 50 min left"))
+    size = min(40, width - line.cell_len - len("100%, 100 of 100 runs done, roughly 50 min left"))
     if live.fraction is not None and size > 4:
         full = round(min(live.fraction, 1) * size)
         line += Text.assemble(("█" * full, "cyan"), ("░" * (size - full), "dim"))

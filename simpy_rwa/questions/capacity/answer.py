@@ -89,14 +89,16 @@ def _bounds(rows: list[Row]) -> Iterator[Part]:
     }
     if len(set(bounds.values())) == 1 and all(number_in(row, "bound") for row in rows):
         bound, links = min(bounds.values())
-        text = f"No algorithm could take more than {_rounded_up(bound)} Erlangs."
+        text = f"The theoretical limit for any algorithm is {_rounded_up(bound)} Erlangs."
         if links:
-            text += f" The bottleneck is these links: {shortened(links, 120)}."
+            text += f" It is set by the links {shortened(links, 120)}."
         yield Statement("bound", "result", text, {"load": bound})
     elif bounds:
-        columns = Column("case"), Column("Erlangs", "amount"), Column("the bottleneck's links")
+        columns = Column("case"), Column("Erlangs", "amount"), Column("the links that set it")
         lines = [(case, *found) for case, found in bounds.items()]
-        yield Table("bounds", "The most that any algorithm could take", columns, lines, detail=True)
+        yield Table(
+            "bounds", "The theoretical limit for any algorithm", columns, lines, detail=True
+        )
 
 
 def _rounded_up(load: float) -> str:

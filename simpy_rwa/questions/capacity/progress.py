@@ -43,7 +43,7 @@ class CapacityProgress(QuestionProgress[Capacities]):
         columns = (
             Column("target blocking", "share"),
             Column("Erlangs", "amount"),
-            Column("blocks", "share"),
+            Column("blocked", "share"),
         )
         table = listing("capacity", "The load that gives the target", columns, rows).filled()
         busy = next((i for i, target in enumerate(asked) if target not in answers), 0)

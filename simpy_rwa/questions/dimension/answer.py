@@ -11,6 +11,7 @@ from simpy_rwa.questions.tables import Entry, joined, listing
 from simpy_rwa.results.reading import Row, estimate_in, number_in, text_in
 
 Goal = Mapping[str, Any]  # as the record has it
+_EQUAL = "The total for the simple design, in which all links have the same number of fibers."
 
 
 def answer(stored: Stored) -> Answer:
@@ -40,8 +41,9 @@ def _cost(cost: float, goal: Goal) -> str:
 
 
 def design_columns(goal: Goal, measure: Measure) -> list[Column]:
-    equal = Column("with equal fibers on all links", "amount")
-    return [Column(_unit(goal), "amount"), equal, measure.heading(f"{measure.key} blocked")]
+    equal = Column("total if all links are equal", "amount", meaning=_EQUAL)
+    blocked = "blocked, with no cut" if goal.get("survive") else f"{measure.key} blocked"
+    return [Column(_unit(goal), "amount"), equal, measure.heading(blocked)]
 
 
 def _parts(stored: Stored, goal: Goal) -> Iterator[Part]:
@@ -51,7 +53,7 @@ def _parts(stored: Stored, goal: Goal) -> Iterator[Part]:
     same = [x for x in rows if (x["cost"], x["confirmed"]) == (best["cost"], best["confirmed"])]
     text = (
         f"For {given(goal['load'])} Erlangs and at most {share(goal['blocking'])} blocked"
-        f"{', even after any one cut' if goal.get('survive') else ''}, the cheapest design found "
+        f"{', even after any one cut' if goal.get('survive') else ''}, the best design found "
         f"needs {_cost(cost, goal)}, with {joined([Entry.of(row).name for row in same])}."
     )
     yield Statement("design", "result", text, {"cost": cost, "algorithm": best["algorithm"]})
@@ -63,10 +65,10 @@ def _parts(stored: Stored, goal: Goal) -> Iterator[Part]:
     yield _links(stored, goal, Entry.of(best).name)
     yield from _worst_cases(stored, best)
     if 0 < bound < cost - 0.5:
-        text = f"A cheaper design may exist. Any design needs at least {_cost(bound, goal)}."
+        text = f"A better design may exist, but in theory it needs at least {_cost(bound, goal)}."
         yield Statement("bound", "result", text, {"bound": bound})
     elif bound > 0:
-        yield Statement("optimal", "result", "No cheaper design exists.", {"bound": bound})
+        yield Statement("optimal", "result", "No design can do with less.", {"bound": bound})
     if unsure := [Entry.of(row).name for row in rows if row["confirmed"] != "true"]:
         text = f"The design for {joined(unsure)} was not yet tested on new requests, and may fail."
         yield Statement("unconfirmed", "caution", text)
@@ -80,7 +82,12 @@ def _links(stored: Stored, goal: Goal, name: str) -> Table:
     rows = [x for x in stored.details("fibers.csv") if not goal["keep"] or number_in(x, "added")]
     numbers = {"line": "line", "km": "km", "fibers": "fibers"}
     if goal["keep"]:
-        numbers = {"line": "line", "km": "km", "added": "fibers to add", "fibers": "fibers then"}
+        numbers = {
+            "line": "line",
+            "km": "km",
+            "added": "fibers to add",
+            "fibers": "total after that",
+        }
     columns = [Column("link"), *(Column(head, "amount") for head in numbers.values())]
     lines = [
         [f"{text_in(x, 'source')}–{text_in(x, 'destination')}", *(number_in(x, y) for y in numbers)]

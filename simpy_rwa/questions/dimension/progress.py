@@ -39,4 +39,4 @@ class DimensionProgress(QuestionProgress[Designs]):
                 cells = [found.cost, found.equal, found.outcome.measured]
             rows.append((Entry({}, target.algorithm.label), cells))
         columns = design_columns(vars(designs.goal), MEASURES[designs.scenario.measure])
-        yield listing("designs", "The cheapest designs so far", columns, rows).filled()
+        yield listing("designs", "The best designs so far", columns, rows).filled()

@@ -24,7 +24,7 @@ from simpy_rwa.results.reading import Row, estimate_in, number_in, text_in
 from simpy_rwa.scenario.case import case_label
 from simpy_rwa.statistics.intervals import Estimate
 
-NOTHING = "nothing"  # is down
+NOTHING = "no failure"
 _MOST_ON_SCREEN, _LEAST_OF_EACH = 8, 3  # risks
 
 
@@ -88,18 +88,20 @@ def _worst(rows: list[Row], measure: Measure) -> Statement:
         f"{start}, {entry.name} blocks most with {name} down: {share(figure)} of the {measure.key}."
     )
     if others:
-        text += f" It may be as bad with {joined([other for other, _ in others], word='or')} down."
+        text += f" That is too close to tell from {joined([other for other, _ in others])}."
     figures = {"risks": [each for each, _ in tied], "blocking": figure.value}
     return Statement("worst_risk", "result", text, figures)
 
 
 def _ranking(rankings: list[list[Row]], measure: Measure, most: int, detail: bool) -> Table:
     columns = [
-        Column("what is down"),
-        measure.heading(f"{measure.key} blocked"),
-        Column("lightpaths cut", "share", meaning="Of the lightpaths in use when it fails."),
+        Column("failure"),
+        measure.heading(f"new {measure.key} blocked"),
+        Column("lightpaths in use cut", "share"),
         Column(
-            "cut and lost", "share", meaning="Of the same: those that no backup or new route saves."
+            "cut and lost",
+            "share",
+            meaning="The share of lightpaths in use that no backup or new route saves.",
         ),
         Column("no path", "share", meaning="Of all traffic. The other columns leave it out."),
         Column("caution"),
@@ -133,7 +135,7 @@ def _summary(rankings: list[list[Row]], measure: Measure) -> Table:
         name += f" or {counted(len(tied) - 1, 'other')}" if tied[1:] else ""
         most = next(filter(None, map(measure.of, rows)), None)
         lines.append((Entry.of(rows[0]), [intact_of(rows[0], measure), most, name]))
-    columns = measure.heading("nothing down"), measure.heading("at worst"), Column("worst failure")
+    columns = measure.heading(NOTHING), measure.heading("at worst"), Column("worst failure")
     return listing("summary", measure.title, columns, lines, file="risks.csv")
 
 

@@ -124,7 +124,7 @@ def _plot_bars(
         keys = [Patch(color=_COLOURS[kind], label=f"a {kind} is down") for kind in kinds]
         if any(_hatched(row) for own in shown for row in own):
             keys.append(Patch(label="cut off: no path is left", **_CUT_OFF))
-        line = Line2D([], [], label="nothing is down", **_INTACT)
+        line = Line2D([], [], label="no failure", **_INTACT)
         columns = 3 if len(keys) > 3 else 4
         canvas.legend(
             handles=[*keys, line], loc="outside lower center", ncols=columns, frameon=False

@@ -49,6 +49,6 @@ class RisksProgress(QuestionProgress[Rankings]):
         ]
         name = Entry(cell.case.values, cell.algorithm.label).name
         title = f"The worst so far, for {name} at {given(cell.load)} Erlangs"
-        columns = Column("what is down"), measure.heading(f"{measure.key} blocked")
+        columns = Column("failure"), measure.heading(f"{measure.key} blocked")
         if rows:
             yield Table("risks", title, columns, rows[:7])

@@ -169,7 +169,7 @@ class _Trials:
         self._round("Trying each failure", first)
         for turn, budget in enumerate(self._budgets, 1):
             longer = [x for cell in self._points for x in self._longer(cell, budget, turn == 1)]
-            self._round(f"Longer runs for the worst, round {turn}", longer)
+            self._round(f"Measuring the worst again, round {turn}", longer)
         progress.finished = replace(progress.finished, settled=True)
 
     def _runs(self, cell: Cell) -> list[int | None]:

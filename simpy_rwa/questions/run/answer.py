@@ -8,7 +8,7 @@ from itertools import groupby
 from simpy_rwa.errors import counted
 from simpy_rwa.output.answer import Answer, Column, Part, Picture, Statement, Table
 from simpy_rwa.output.cautions import caution_names
-from simpy_rwa.output.numbers import given
+from simpy_rwa.output.numbers import cell_text, given
 from simpy_rwa.questions.measures import BANDWIDTH, DROPPING, REQUESTS, UNAVAILABILITY, Measure
 from simpy_rwa.questions.question import Stored
 from simpy_rwa.questions.tables import Entry, evenly, grid, joined, listing, stated_load
@@ -62,8 +62,11 @@ def _parts(stored: Stored) -> Iterator[Part]:
         yield grid(each, cells, unit, file="results.csv", detail=place > 1)
     if "classes" in stored.record:
         yield from _by_class(stored, measures)
-    yield from comparisons(cases, measure)
-    yield from _between_cases(cases, measure)
+    named = measure
+    if measure == REQUESTS and BANDWIDTH in measures:
+        named = measure._replace(noun="request blocking")
+    yield from comparisons(cases, named)
+    yield from _between_cases(cases, named)
     if UNAVAILABILITY in measures:
         yield from _pairs_down(stored)
     yield _all_results(rows)
@@ -105,7 +108,8 @@ def _headline(rows: list[Row], cases: list[Binned], measure: Measure) -> Iterato
             text = f"{where}, {Entry.of(row).name} {measure.text(figure)}."
             yield Statement("figure", "result", text, {measure.column: figure.value})
     elif len(cases) == 1 or _comparable(cases):
-        yield _winner(unbeaten(curves, max(case.memory for case in cases)), measure, _over(cases))
+        best = unbeaten(curves, max(case.memory for case in cases))
+        yield _winner(best, measure, _over(cases), [x for x in rows if Entry.of(x).name == best[0]])
     elif cases and all(len(case.points) > 1 for case in cases):
         lone = [x[0] for case in cases if len(x := unbeaten(case.points, case.memory)) == 1]
         for label, count in Counter(lone).most_common(1):
@@ -114,9 +118,12 @@ def _headline(rows: list[Row], cases: list[Binned], measure: Measure) -> Iterato
             yield Statement("winner_by_case", "result", text, {"algorithm": label, "cases": count})
 
 
-def _winner(best: list[str], measure: Measure, over: str) -> Statement:
+def _winner(best: list[str], measure: Measure, over: str, rows: list[Row]) -> Statement:
+    """``rows`` are those of the first of the ``best``."""
     if len(best) == 1:
-        text = f"{best[0]} {measure.least}{f', {over}' if over else ''}."
+        figure = len(rows) == 1 and measure.of(rows[0])
+        more = f": {cell_text(figure, measure.heading())}{measure.unit}" if figure else f", {over}"
+        text = f"{best[0]} {measure.least}{more.removesuffix(', ')}."
         return Statement("winner", "result", text, {"best": best})
     text = f"This run shows no clear winner among {joined(best)}."
     return Statement("no_winner", "result", text, {"best": best})
@@ -124,7 +131,7 @@ def _winner(best: list[str], measure: Measure, over: str) -> Statement:
 
 def _over(cases: list[Binned]) -> str:
     several = any(len(curve) > 1 for case in cases for curve in case.points.values())
-    return "over all loads" if several else ""
+    return "all loads added together" if several else ""
 
 
 def _comparable(cases: list[Binned]) -> bool:
@@ -152,9 +159,7 @@ def comparisons(
             rows += [(Entry(case.values, label), [ratios[label]]) for label in order]
             crossings += _crossings(list(case.against(base)))
     whom = f"“{min(baselines)}”" if len(baselines) == 1 else "each case's baseline"
-    title = " and ".join(
-        filter(None, (f"Compared with {whom}, on the same requests", _over(cases)))
-    )
+    title = ", ".join(filter(None, (f"Compared with {whom}, on the same requests", _over(cases))))
     many = len(cases) > 1 and (len(rows) > _MOST_ON_SCREEN or NAME in cases[0].values)
     yield _changes("comparison", title, rows, measure, detail=many and _comparable(cases))
     yield from crossings[:1]
@@ -219,6 +224,8 @@ def _by_class(stored: Stored, measures: list[Measure]) -> Iterator[Table]:
     if len(names) < 2:
         return
     shown = [names[i] for i in evenly(len(names))]
+    rates = stored.record["classes"]["gbps"]
+    heads = [f"{name} Gb/s" if name in rates and name[0].isdigit() else name for name in shown]
     for measure in (each for each in measures if each != BANDWIDTH):
         lines = []
         for _, group in groupby(rows, Entry.of):
@@ -226,7 +233,7 @@ def _by_class(stored: Stored, measures: list[Measure]) -> Iterator[Table]:
             figures = [measure.of(own.get(name, {})) for name in shown]
             lines.append((Entry.of(next(iter(own.values()))), figures))
         which = "by class" if shown == names else f"for {len(shown)} of the {len(names)} classes"
-        columns, detail = list(map(measure.heading, shown)), len(names) > 3 or BANDWIDTH in measures
+        columns, detail = list(map(measure.heading, heads)), len(names) > 3 or BANDWIDTH in measures
         title = f"{measure.title}, {which}"
         yield listing(
             f"{measure.key}_by_class", title, columns, lines, file="classes.csv", detail=detail
@@ -256,6 +263,9 @@ def _all_results(rows: list[Row]) -> Table:
         counts["failures_seen"] = "failures"
     shares = {"utilisation": "channels in use", "spare": "held for backups"}
     columns = [Column(head, "given") for head in counts.values()]
+    if any(abs(float(x["blocking"]) * int(x["requests"]) - int(x["blocked"])) > 0.5 for x in rows):
+        note = "The shares above are corrected for the run's luck, so they differ from this count."
+        columns[1] = replace(columns[1], meaning=note)
     columns += [*(Column(head, "share") for head in shares.values()), Column("caution")]
     lines = (
         (Entry.of(row), [*(number_in(row, key) for key in counts | shares), caution_names(row)])

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 
 from simpy_rwa.output.answer import Table
 from simpy_rwa.questions.measures import (
@@ -55,7 +56,7 @@ class SweepProgress(QuestionProgress[Sweep]):
 
     @property
     def tally(self) -> str:
-        return f"{len(self.finished.answers)} of {len(self.finished.asked)} done"
+        return f"{len(self.finished.answers)} of {len(self.finished.asked)} runs done"
 
     @property
     def fraction(self) -> float | None:
@@ -93,7 +94,8 @@ class SweepProgress(QuestionProgress[Sweep]):
         ]
         for measure in shown_measures(scenario):
             cells = [self._figure(cell, measure) for cell in asked]
-            yield grid(measure, list(zip(entries, cells, strict=True)), unit, focus).filled()
+            table = grid(measure, list(zip(entries, cells, strict=True)), unit, focus)
+            yield replace(table.filled(), title=f"{table.title} so far")
 
     def _figure(self, cell: Cell, measure: Measure) -> Estimate | str:
         if not (point := self.finished.answers.get(cell) or self.running.get(cell)):

@@ -54,7 +54,7 @@ def _where(cell: Cell, outcome: Outcome) -> Iterator[Statement]:
     network, (used, full) = cell.case.network, outcome.links.unpack()
     if used[busiest := np.lexsort((-full, -used))[0]]:
         link, use = network.link_label(busiest), float(used[busiest])
-        text = f"For {_at(cell)}, the busiest link is {link}. It is {use:.0%} full."
+        text = f"The busiest link is {link}, which is {use:.0%} full ({_at(cell)})."
         yield Statement("busiest_link", "result", text, {"link": link, "utilisation": use})
     requests, lost, low, high = outcome.pairs.unpack()
     shares = lost / np.maximum(requests, 1)
@@ -64,7 +64,7 @@ def _where(cell: Cell, outcome: Outcome) -> Iterator[Statement]:
         figure = Estimate(
             shares[worst], low[worst], high[worst], False, False, steady=outcome.estimate.steady
         )
-        text = f"For {_at(cell)}, the most blocking was seen for the pair {pair}: {share(figure)}."
+        text = f"The pair that was blocked most is {pair}, with {share(figure)} ({_at(cell)})."
         yield Statement("worst_pair", "result", text, {"pair": pair}, detail=True)
 
 
@@ -84,7 +84,7 @@ def _causes(sweep: Sweep) -> Iterator[Statement]:
             if cause == "no_channel" and cell.case.failures:
                 words += ", or was down"
             many = "all" if part == 1 else f"{min(part, 0.99):.0%}"
-            text = f"For {many} of the requests that {_at(cell)} blocked, {words}."
+            text = f"For {many} of the blocked requests, {words} ({_at(cell)})."
             figures = {"cause": cause, "share": part, "algorithm": cell.algorithm.label}
             yield Statement("cause", "result", text, figures, detail=cause in _EXPECTED)
 
@@ -101,7 +101,7 @@ def _unserved(sweep: Sweep) -> Iterator[Statement]:
         if lost.any():
             name = Entry(cell.case.values, cell.algorithm.label).name
             text = (
-                f"Time down counts only requests that were served. {name} never served some "
+                f"Downtime counts only requests that were served. {name} never served some "
                 f"traffic of {counted(int(lost.sum()), 'pair')}, such as "
                 f"{network.label(network.pairs[lost.argmax()])}."
             )
@@ -116,7 +116,7 @@ def _advice(sweep: Sweep, workers: int) -> Statement | None:
     if all(x.waits and x.strikes for x in scenario.cases) and scenario.measure != "unavailability":
         # `precision` would end each run as soon as its blocking is known.
         flags = "--set", "measure=unavailability"
-        return Statement("measure", "advice", "To compare by time down:", flags=flags)
+        return Statement("measure", "advice", "To compare by downtime:", flags=flags)
     if not any(x.blocked or x.measured.value for _, x in sweep):
         if any(case.failures or not case.settings.traffic.loads for case in scenario.cases):
             return None
@@ -141,14 +141,14 @@ def _sharper(sweep: Sweep, workers: int) -> Statement | None:
     if max(needs) > most:  # such a point would run for as long as it may
         most = min(most, float(f"{2 * max(_needed(x, y, goal) for x, y in helped):.1g}"))
         flags += ["--set", f"requests={most:.0e}".replace("e+0", "e")]
-    text = "For a sharper result:"
+    text = "For smaller error margins:"
     if all(x.case.settings.engine == "compiled" and not y.traced for x, y in sweep):
         times = [
             y.seconds * min(n, most) / (y.bins.requests + x.case.settings.warmup_time * x.load)
             for n, (x, y) in zip(needs, sweep, strict=True)
         ]
         if (seconds := max(sum(times) / workers, *times)) > 60:
-            text = f"For a sharper result, in roughly {duration(seconds)}:"
+            text = f"For smaller error margins, in roughly {duration(seconds)}:"
     return Statement("precision", "advice", text, {"precision": goal}, flags=tuple(flags))
 
 
