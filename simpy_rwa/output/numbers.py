@@ -97,7 +97,7 @@ def change(ratio: Estimate, noun: str) -> str:
     if value >= 2:
         ends = f"{_digits(near, 2, math.floor)} to {_digits(far, 2, math.ceil)}"
         return f"{_digits(value, 2)} times as much {noun} ({ends})"
-    return f"{_step(value)} {noun} ({_percent(near)} to {_percent(far)})"
+    return f"{_step(value)} {noun} ({_percent(near, math.floor)} to {_percent(far, math.ceil)})"
 
 
 def _step(ratio: float, rounded: Callable[[float], int] = round) -> str:
@@ -108,7 +108,7 @@ def _step(ratio: float, rounded: Callable[[float], int] = round) -> str:
 
 def _percent(ratio: float, rounded: Callable[[float], int] = round) -> str:
     """How far a ratio is from 1. It is 0% or 100% only if it is just that."""
-    percent = 100 * abs(ratio - 1)
+    percent = round(100 * abs(ratio - 1), 9)
     if 0 < ratio < 0.01:
         return f"{100 - float(f'{100 * ratio:.1g}'):.10g}%"
     return f"{_digits(percent, 1, rounded) if percent < 1 else rounded(percent)}%"

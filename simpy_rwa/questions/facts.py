@@ -70,6 +70,8 @@ def fact_table(scenario: Scenario, unused: Collection[str] = ()) -> Table:
         if name not in unused:
             lines = lines if all(x[name] == lines for x in others) else ["differ from case to case"]
             rows += [("" if i else name, line) for i, line in enumerate(lines)]
+    if "loads" not in unused:
+        rows.append(("in all", counted(sum(case.points for case in scenario.cases), "run")))
     return Table("inputs", "The inputs", (Column(""), Column("")), rows, detail=True)
 
 
@@ -79,7 +81,7 @@ def _texts(case: Case) -> dict[str, list[str]]:
     unit = "Erlangs" if case.per == "network" else f"Erlangs per {case.per}"
     limit = f", or fewer if that gives ±{100 * settings.precision:g}%" if settings.precision else ""
     return {
-        "pairs": [f"{known['pairs']:,}, of which {known['pairs_with_traffic']:,} have traffic"],
+        "pairs": [f"{known['pairs']:,}, with traffic for {known['pairs_with_traffic']:,}"],
         "channels": [f"{known['channels']:,} {settings.band_key}, on all fibers together"],
         "loads": [f"{loads} {unit}" if loads else "chosen by the run"],
         "requests": [f"{settings.requests:,} for each algorithm and load{limit}"],

@@ -34,13 +34,14 @@ def unequal_routes(case: Case) -> tuple[str, str] | None:
         by_method = ours.method != theirs.method and not (first.routes or second.routes)
         counts_asked = first.routes_per_pair or second.routes_per_pair
         if by_method or (ours.count != theirs.count and not counts_asked):
+            wider = max(ours, theirs, key=lambda routes: routes.count or 0)
             how = "different kinds of routes"
             if ours.count != theirs.count:
                 how = f"{ours.count} and {theirs.count} routes for each pair"
             return (
                 f"“{one}” and “{other}” have {how}. That alone can make a difference, or hide one.",
-                f"For the same routes, write `routes: {ours.method}` and "
-                f"`routes_per_pair: {ours.count}` in each algorithm.",
+                f"For the same routes, write `routes: {wider.method}` and "
+                f"`routes_per_pair: {wider.count}` in each algorithm.",
             )
     return None
 

@@ -41,7 +41,7 @@ def build_script(
     _check_overlaps(entries, specs, network, document)
     script = tuple(outage for _, outage in entries)
     if Failures(script=script).transient:
-        _check_transient(settings, document, notices)
+        _check_transient(settings, document)
         _check_seen(dict(entries), settings, replay, document, notices)
     return script
 
@@ -95,7 +95,7 @@ def _check_overlaps(
         latest[outage.risk] = i, outage
 
 
-def _check_transient(settings: Settings, document: Document, notices: list[str]) -> None:
+def _check_transient(settings: Settings, document: Document) -> None:
     if not settings.traffic.loads:
         raise document.error(
             ("failures",),
@@ -104,9 +104,6 @@ def _check_transient(settings: Settings, document: Document, notices: list[str])
         )
     if settings.precision:
         raise document.error(("precision",), f"{_CHANGING} has no interval. Remove this key.")
-    if settings.baseline:
-        problem = f"{_CHANGING} has no interval, so no comparison is made."
-        notices.append(str(document.error(("baseline",), problem)))
 
 
 def _check_seen(

@@ -29,14 +29,18 @@ def _parts(stored: Stored) -> Iterator[Part]:
     rows, target = stored.rows, f"{share(stored.record['blocking'])} of the {stored.measure.key}"
     loads = [(Entry.of(row, None), x) for row in rows if (x := estimate_in(row, "load", "ci"))]
     (best, most), *others = sorted(loads, key=lambda each: -each[1].value)
-    close = [entry.name for entry, load in others if load.high >= most.low]
+    close = [entry for entry, load in others if load.high >= most.low]
     text = f"{best.name} can take {'the most: ' if others else ''}{amount(most)} Erlangs."
     if close:
-        text = (
-            f"{joined([best.name, *close])} can take the most, about {amount(most.value)} Erlangs."
-        )
+        names = joined([x.name for x in (best, *close)])
+        text = f"{names} can take the most, about {amount(most.value)} Erlangs."
         text += " This run shows no clear winner among them."
-    yield Statement("capacity", "result", text, {"load": most.value, "best": [best.name, *close]})
+    yield Statement(
+        "capacity",
+        "result",
+        text,
+        {"load": most.value, "best": [x.algorithm for x in (best, *close)]},
+    )
 
     key, unit = stated_load(rows)
     columns = [Column("Erlangs", "amount"), Column(unit, "amount"), _against(loads)]

@@ -51,8 +51,9 @@ def _parts(stored: Stored, goal: Goal) -> Iterator[Part]:
     best = min(rows, key=lambda row: (row["confirmed"] != "true", float(row["cost"])))
     cost, bound = float(best["cost"]), float(best["bound"])
     same = [x for x in rows if (x["cost"], x["confirmed"]) == (best["cost"], best["confirmed"])]
+    pairs = f" ({share(goal['pair_blocking'])} for each pair)" if goal.get("pair_blocking") else ""
     text = (
-        f"For {given(goal['load'])} Erlangs and at most {share(goal['blocking'])} blocked"
+        f"For {given(goal['load'])} Erlangs and at most {share(goal['blocking'])} blocked{pairs}"
         f"{', even after any one cut' if goal.get('survive') else ''}, the best design found "
         f"needs {_cost(cost, goal)}, with {joined([Entry.of(row).name for row in same])}."
     )
@@ -68,7 +69,9 @@ def _parts(stored: Stored, goal: Goal) -> Iterator[Part]:
         text = f"A better design may exist, but in theory it needs at least {_cost(bound, goal)}."
         yield Statement("bound", "result", text, {"bound": bound})
     elif bound > 0:
-        yield Statement("optimal", "result", "No design can do with less.", {"bound": bound})
+        yield Statement(
+            "optimal", "result", "Theory shows that no design is cheaper.", {"bound": bound}
+        )
     if unsure := [Entry.of(row).name for row in rows if row["confirmed"] != "true"]:
         text = f"The design for {joined(unsure)} was not yet tested on new requests, and may fail."
         yield Statement("unconfirmed", "caution", text)

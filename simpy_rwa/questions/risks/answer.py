@@ -88,7 +88,7 @@ def _worst(rows: list[Row], measure: Measure) -> Statement:
         f"{start}, {entry.name} blocks most with {name} down: {share(figure)} of the {measure.key}."
     )
     if others:
-        text += f" That is too close to tell from {joined([other for other, _ in others])}."
+        text += f" The run cannot tell that apart from {joined([other for other, _ in others])}."
     figures = {"risks": [each for each, _ in tied], "blocking": figure.value}
     return Statement("worst_risk", "result", text, figures)
 

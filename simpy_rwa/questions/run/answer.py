@@ -7,7 +7,7 @@ from itertools import groupby
 
 from simpy_rwa.errors import counted
 from simpy_rwa.output.answer import Answer, Column, Part, Picture, Statement, Table
-from simpy_rwa.output.cautions import caution_names
+from simpy_rwa.output.cautions import caution_names, cautions_of
 from simpy_rwa.output.numbers import cell_text, given
 from simpy_rwa.questions.measures import BANDWIDTH, DROPPING, REQUESTS, UNAVAILABILITY, Measure
 from simpy_rwa.questions.question import Stored
@@ -54,7 +54,8 @@ def _parts(stored: Stored) -> Iterator[Part]:
     compared = stored.record["complete"] and len(rows) <= _MOST_COMPARED
     if compared and (stored.folder.path / "bins.json").is_file():
         cases = read_bins(stored.folder.path)
-    yield from _headline(rows, cases, measure)
+    if headline := _headline(rows, cases, measure):
+        yield headline
     for place, each in enumerate(measures):
         cells = [(Entry.of(row, load), each.of(row)) for row in rows]
         if all(row["replayed"] for row in rows):  # whose load is only worked out
@@ -86,47 +87,52 @@ def _measures(stored: Stored) -> list[Measure]:
     return list(dict.fromkeys([stored.measure, *(x for x, applies in others.items() if applies)]))
 
 
-def _headline(rows: list[Row], cases: list[Binned], measure: Measure) -> Iterator[Statement]:
-    curves = {
-        Entry(case.values, label).name: curve
-        for case in cases
-        for label, curve in case.points.items()
-    }
+def _headline(rows: list[Row], cases: list[Binned], measure: Measure) -> Statement | None:
     if len(rows) == 1 and rows[0]["replayed"] and measure == REQUESTS:
         blocked, requests = int(rows[0]["blocked"]), int(rows[0]["requests"])
         text = (
             f"{Entry.of(rows[0]).name} blocked {blocked:,} of the {counted(requests, 'request')}."
         )
-        yield Statement("replayed", "result", text, {"blocked": blocked, "requests": requests})
-    elif measure == REQUESTS and not any(number_in(row, "blocked") for row in rows):
-        yield Statement("nothing_blocked", "result", "No request was blocked.")
-    elif len({Entry.of(row).name for row in rows}) == 1:
-        load, unit = stated_load(rows)
-        row = max(rows, key=lambda row: float(row[load]))
-        if figure := measure.of(row):
-            where = "In the replay" if row["replayed"] else f"At {given(float(row[load]))} {unit}"
-            text = f"{where}, {Entry.of(row).name} {measure.text(figure)}."
-            yield Statement("figure", "result", text, {measure.column: figure.value})
-    elif len(cases) == 1 or _comparable(cases):
-        best = unbeaten(curves, max(case.memory for case in cases))
-        yield _winner(best, measure, _over(cases), [x for x in rows if Entry.of(x).name == best[0]])
-    elif cases and all(len(case.points) > 1 for case in cases):
+        return Statement("replayed", "result", text, {"blocked": blocked, "requests": requests})
+    if measure == REQUESTS and not any(number_in(row, "blocked") for row in rows):
+        return Statement("nothing_blocked", "result", "No request was blocked.")
+    if _comparable(cases) or (len(cases) == 1 and len(cases[0].points) > 1):
+        return _winner(rows, cases, measure)
+    if cases and all(len(case.points) > 1 for case in cases):
         lone = [x[0] for case in cases if len(x := unbeaten(case.points, case.memory)) == 1]
         for label, count in Counter(lone).most_common(1):
             where = "each" if count == len(cases) else str(count)
             text = f"“{label}” {measure.least} in {where} of the {len(cases)} cases."
-            yield Statement("winner_by_case", "result", text, {"algorithm": label, "cases": count})
+            return Statement("winner_by_case", "result", text, {"algorithm": label, "cases": count})
+    if not (found := [(row, figure) for row in rows if (figure := measure.of(row))]):
+        return None
+    (load, unit), (row, figure) = stated_load(rows), max(found, key=lambda each: each[1].value)
+    where = "In the replay" if row["replayed"] else f"At {given(float(row[load]))} {unit}"
+    text = f"{where}, {Entry.of(row).name} {measure.text(figure)}."
+    return Statement("figure", "result", text, {measure.column: figure.value})
 
 
-def _winner(best: list[str], measure: Measure, over: str, rows: list[Row]) -> Statement:
-    """``rows`` are those of the first of the ``best``."""
-    if len(best) == 1:
-        figure = len(rows) == 1 and measure.of(rows[0])
-        more = f": {cell_text(figure, measure.heading())}{measure.unit}" if figure else f", {over}"
-        text = f"{best[0]} {measure.least}{more.removesuffix(', ')}."
-        return Statement("winner", "result", text, {"best": best})
-    text = f"This run shows no clear winner among {joined(best)}."
-    return Statement("no_winner", "result", text, {"best": best})
+def _winner(rows: list[Row], cases: list[Binned], measure: Measure) -> Statement:
+    entries = [Entry(case.values, label) for case in cases for label in case.points]
+    curves = dict(enumerate(curve for case in cases for curve in case.points.values()))
+    places = unbeaten(curves, max(case.memory for case in cases))
+    best = [entries[place] for place in places]
+    own = [row for row in rows if Entry.of(row).name == best[0].name]
+    exact = all(row["replayed"] or "transient" in cautions_of(row) for row in rows)
+    if exact and places[1:] and ratio(curves[places[1]], curves[places[0]]).value > 1:
+        best = best[:1]
+    figures = {"best": [x.algorithm for x in best], "cases": [case_label(x.case) for x in best]}
+    if len(best) > 1:
+        among = f"the best {len(best)}" if len(cases) > 1 else joined([x.name for x in best])
+        return Statement(
+            "no_winner", "result", f"This run shows no clear winner among {among}.", figures
+        )
+    text = f"{'In this run, ' if exact else ''}{best[0].name} {measure.least}"
+    if len(own) > 1:
+        text += f", {_over(cases)}"
+    elif figure := measure.of(own[0]):
+        text += f": {cell_text(figure, measure.heading())}{measure.unit}"
+    return Statement("winner", "result", f"{text}.", figures)
 
 
 def _over(cases: list[Binned]) -> str:

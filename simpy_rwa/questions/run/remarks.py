@@ -20,7 +20,7 @@ from simpy_rwa.statistics.intervals import SOUND_RUN, Estimate
 
 _LEAST_BLOCKED, _LEAST_OF_A_PAIR = 100, 20  # requests, to name a cause and a pair
 _WIDE = 0.1  # of an estimate
-_PRECISIONS = (0.01, 0.02, 0.03, 0.05, 0.1)
+_PRECISIONS = (0.05, 0.1)
 _QUICK = 60_000_000  # requests, which the compiled engine serves in some seconds
 # Each follows "For 40% of the blocked requests,". The second is for a flexible grid.
 _CAUSES = {
