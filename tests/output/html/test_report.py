@@ -10,7 +10,7 @@ from simpy_rwa.ui.report.tables import thinned
 from simpy_rwa.output.answer import MOST_ROWS
 from simpy_rwa.output.cautions import CAUTIONS
 from tests.helpers import ROOT, cli, rows, write_scenario
-from tests.output.report.pages import Page, agrees, is_self_contained
+from tests.output.html.pages import Page, agrees, is_self_contained
 
 RING = {"topology": "ring5", "engine": "compiled", "algorithms": ["alternate", "llr"]}
 RING |= {"traffic": {"loads": [20, 30]}}

@@ -15,7 +15,7 @@ from simpy_rwa.results.finished import Cell, Sweep
 from simpy_rwa.simulation.point import Progress
 from simpy_rwa.simulation.run import simulate
 from tests.helpers import SMALL, alive, point, rows, scenario, wait_for, write_scenario
-from tests.output.terminal import ENTER_SCREEN, LEAVE_SCREEN, Terminal
+from tests.output.terminal.screen import ENTER_SCREEN, LEAVE_SCREEN, Terminal
 
 # The first load is quickly precise enough; the second would take many minutes.
 ENDLESS = {"traffic": {"loads": [150, 2e6]}, "requests": 2e9, "precision": 0.2, "warmup": 400}

@@ -7,7 +7,7 @@ import pytest
 import simpy_rwa
 from simpy_rwa.questions.run.question import SweepQuestion
 from tests.helpers import cli, rows, write_scenario
-from tests.output.report.pages import Page
+from tests.output.html.pages import Page
 
 SMALL = {"topology": "ring4", "engine": "compiled", "algorithms": ["llr"]}
 SMALL |= {"traffic": {"loads": [20, 30]}}
