@@ -17,6 +17,7 @@ from simpy_rwa.packed import Packed
 from simpy_rwa.statistics.control_variates import best_estimate, fit
 from simpy_rwa.statistics.intervals import (
     LEAST_BUSY_BATCHES,
+    SOUND_RUN,
     Bins,
     Estimate,
     Floats,
@@ -91,7 +92,9 @@ def _paired(bins: Bins, baseline: Bins, load: float, memory: float) -> _Paired:
     pair = aligned(bins, baseline)
     if len(pair[0].blocked) < LEAST_BUSY_BATCHES:  # next to nothing in common
         pair = bins, baseline
-    one, other = (estimate(each, load, memory) for each in pair)
+    # `precision` may end a run as soon as it is long enough, and aligning then trims its last bin.
+    short = min(bins.requests, baseline.requests) / load / memory < SOUND_RUN
+    one, other = (replace(estimate(each, load, memory), short=short) for each in pair)
     requests, values = min(each.requests for each in pair), (one.value, other.value)
     if len({(each.requests, len(each.blocked)) for each in pair}) > 1:
         return _Paired(requests, (one, other), values, np.zeros((2, 0)), 0, np.zeros(3, int))
