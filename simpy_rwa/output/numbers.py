@@ -110,7 +110,8 @@ def _percent(ratio: float, rounded: Callable[[float], int] = round) -> str:
     """How far a ratio is from 1. It is 0% or 100% only if it is just that."""
     percent = round(100 * abs(ratio - 1), 9)
     if 0 < ratio < 0.01:
-        return f"{100 - float(f'{100 * ratio:.1g}'):.10g}%"
+        left = _digits(100 * ratio, 1, lambda x: -rounded(-x))  # the more is left, the less is gone
+        return f"{100 - float(left):.10g}%"
     return f"{_digits(percent, 1, rounded) if percent < 1 else rounded(percent)}%"
 
 

@@ -31,14 +31,14 @@ def on_every(ways: Iterable[set[int]]) -> set[int] | None:
     return common
 
 
-def more_routes(case: Case, algorithm: Algorithm) -> str:
-    """How to give an algorithm more routes, or one that searches all paths."""
-    routes, network = algorithm.routes, case.network
+def more_routes(case: Case, *algorithms: Algorithm) -> str:
+    """How to give more routes to algorithms that have the same ones."""
+    routes, network = algorithms[0].routes, case.network
     if routes and not routes.count:
         return f"Add routes to {routes.method}"
     # There may be no more disjoint routes, however many are asked for.
     method = "ksp" if routes and routes.method in DISJOINT_METHODS else None
-    text = f"Try more routes, with `{case.more_routes(algorithm, method)}`"
+    text = f"Try more routes, with `{' '.join(case.more_routes(x, method) for x in algorithms)}`"
     if network.converters or network.classes.slotted:
         return text
     return f"{text}, or the policy `least-loss`, which searches all paths"
@@ -65,11 +65,14 @@ def stranding_notices(
         return list(_notice(network, routes, plans[routes.key].routes, risks))
 
     def of_case(case: Case) -> Iterator[str]:
-        for each in case.algorithms if (risks := risks_of(case)) else ():
+        risks, users = risks_of(case), dict[RouteSet, list[Algorithm]]()
+        for each in case.algorithms:
             # Protection never serves such pairs, and has its own notices for them.
-            if each.routes and not each.rules.recoveries <= {*PROTECTIONS}:
-                for text in of_routes(case.network, each.routes, risks):
-                    yield f"{text} {effect} {more_routes(case, each)}."
+            if risks and each.routes and not each.rules.recoveries <= {*PROTECTIONS}:
+                users.setdefault(each.routes, []).append(each)
+        for routes, algorithms in users.items():
+            for text in of_routes(case.network, routes, risks):
+                yield f"{text} {effect} {more_routes(case, *algorithms)}."
 
     return in_cases(cases, of_case)
 

@@ -24,6 +24,7 @@ def _pictures(*names: str) -> dict[str, bytes]:
 
 
 # What each record had beside it, and how each of those files starts.
+_OF_ALL = {"report.html": PAGE, "answer.json": rb'\{\s*"format": \d+,\s*"answers": \['}
 _WRITTEN = {
     "run.json": {
         "results.csv": rb"algorithm,policy,routes,load,",
@@ -76,6 +77,6 @@ def earlier_files(folder: Path, listed: set[str]) -> Iterator[str]:
     for record, files in _WRITTEN.items():
         if record not in listed and looks_like(folder / record, RECORD):
             yield record
-            for pattern, kind in (files | {"report.html": PAGE}).items():
+            for pattern, kind in (files | _OF_ALL).items():
                 found = (path for path in folder.glob(pattern) if looks_like(path, kind))
                 yield from {path.relative_to(folder).as_posix() for path in found} - listed

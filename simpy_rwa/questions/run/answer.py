@@ -77,7 +77,9 @@ def _parts(stored: Stored) -> Iterator[Part]:
 
 def _measures(stored: Stored) -> list[Measure]:
     """Those that say something here, in the order of their interest."""
-    failing = [row for row in stored.rows if number_in(row, "failures_seen")]
+    failing = [
+        x for x in stored.rows if number_in(x, "failures_seen") or "few_failures" in cautions_of(x)
+    ]
     others = {
         REQUESTS: True,
         UNAVAILABILITY: any(row.get("unavailability") for row in failing),
