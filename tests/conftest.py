@@ -1,6 +1,8 @@
 import gc
 import os
+from contextlib import nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
@@ -19,7 +21,7 @@ settings.register_profile("project", deadline=None, derandomize=True, database=N
 settings.load_profile("project")
 
 # Those that compile the simulation's kernels, then the longest tests, which must not come last.
-FIRST = ("simulation", "policies", "learning", "workers", "test_guides.py", "questions", "ui")
+FIRST = ("simulation", "policies", "learning", "workers", "test_guides.py", "questions", "output")
 WITHOUT_THOSE_KERNELS = ("planning", "readers", "scenario", "test_paper.py")
 
 
@@ -37,8 +39,11 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def kept_worker():
+def quick_runs():
     from tests.kept_worker import keeping_a_worker  # loads numpy, so not before the settings above
+    from tests.undrawn import drawing
 
-    with keeping_a_worker():
+    # A fault in an answer or a report would be only a notice, which a test could overlook.
+    strict = patch("simpy_rwa.questions.runner.only_a_notice", lambda *_: nullcontext())
+    with keeping_a_worker(), drawing(False), strict:
         yield

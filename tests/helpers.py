@@ -4,10 +4,12 @@ import csv
 import io
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 import time
-from contextlib import chdir, nullcontext, redirect_stderr, redirect_stdout
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from subprocess import CompletedProcess
 from unittest.mock import patch
@@ -21,6 +23,7 @@ from simpy_rwa.planning.methods import plan_routes
 from simpy_rwa.scenario.document import Document
 from simpy_rwa.scenario.resolving import resolve
 from simpy_rwa.simulation.run import simulate
+from tests.undrawn import drawing
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "simpy_rwa"]
@@ -72,11 +75,10 @@ def write_scenario(folder, name="s.yaml", **settings):
 def cli(folder, *args, status=0, draw=False):
     """The command, in this process and with one worker, which spares seconds of imports.
 
-    A run's figures take seconds too, so it draws them only if asked.
+    A run's charts and report take seconds too, so it makes them only if asked.
     """
     if args[0] in ("run", "capacity", "dimension", "risks") and "--jobs" not in args:
         args += ("--jobs", 1)
-    draw = draw or args[0] in ("plot", "report")
     out, err = io.StringIO(), io.StringIO()
     with (
         chdir(folder),
@@ -85,7 +87,7 @@ def cli(folder, *args, status=0, draw=False):
         patch("sys.argv", ["simpy-rwa", *map(str, args)]),
         patch("signal.signal"),
         patch("logging.disable"),
-        nullcontext() if draw else patch("simpy_rwa.ui.commands._figures"),
+        drawing(draw),
         pytest.raises(SystemExit) as ended,
     ):
         main()
@@ -113,6 +115,50 @@ def start(folder, *args):
 def rows(path, without=("seconds",)):
     with open(path, encoding="utf-8", newline="") as file:
         return [{k: v for k, v in row.items() if k not in without} for row in csv.DictReader(file)]
+
+
+class Answer:
+    """The last answer in a folder, or that of some results. ``answer[code]`` gives figures."""
+
+    def __init__(self, source):
+        if isinstance(source, Path):
+            self.plain = json.loads((source / "answer.json").read_text("utf-8"))["answers"][-1]
+        else:
+            self.plain = source.answer
+
+    def all(self, code):
+        return [each["figures"] for each in self.plain["statements"] if each["code"] == code]
+
+    def __getitem__(self, code):
+        (figures,) = self.all(code)
+        return figures
+
+    def __contains__(self, code):
+        return any(each["code"] == code for each in self.plain["statements"] + self.plain["tables"])
+
+    def table(self, code):
+        """Its rows. An estimate is a dict of ``value``, ``low``, ``high`` and ``is_limit``."""
+        (table,) = (each for each in self.plain["tables"] if each["code"] == code)
+        return table["rows"]
+
+
+def near(cell, exact):
+    """Whether an estimate's interval, stretched to 99.9%, holds a value."""
+    return abs(cell["value"] - exact) <= 1.7 * max(
+        cell["high"] - cell["value"], cell["value"] - cell["low"]
+    )
+
+
+def advised(text):
+    """The arguments of the one command that some output offers, as a shell would read them."""
+    (command,) = re.findall(r"^ +\S*simpy-rwa (.*)", text.replace("\\\n", ""), re.M)
+    return shlex.split(command)
+
+
+def overrides_in(message):
+    """The ``--set`` flags that a message advises."""
+    (flags,) = re.findall(r"`(--set [^`]*)`", message)
+    return shlex.split(flags)
 
 
 def wait_for(condition, seconds=120):

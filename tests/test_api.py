@@ -57,6 +57,22 @@ def test_a_users_process_takes_real_channels():
         plane.request("a", "c")
 
 
+def test_a_rule_that_releases_a_live_lightpath_is_told_whose_it_is():
+    planes = []
+
+    class Rule:
+        def choose(self, request, routes, channels):
+            return 0
+
+        def on_setup(self, lightpath, time):
+            planes[0].release(lightpath)
+
+    made = simpy_rwa.build_scenario(**LINK | {"algorithms": [Rule]}, traffic={"loads": 1})
+    planes.append((simulation := simpy_rwa.Simulation(made)).control_plane)
+    with pytest.raises(simpy_rwa.InputError, match=r"only a lightpath that .*request\(\) gave"):
+        simulation.run()
+
+
 def test_a_graph_and_numpy_values():
     graph = nx.grid_2d_graph(2, 2)
     graph.edges[(0, 0), (0, 1)]["fibers"] = 3
@@ -66,7 +82,7 @@ def test_a_graph_and_numpy_values():
         traffic={"loads": np.linspace(1, 2, 3)},
         algorithms=("fwl",),
     )
-    assert scenario.summary() == "4 nodes, 4 links, W=4, F=1–3, unidirectional"
+    assert scenario.summary() == "4 nodes, 4 links, 1 to 3 fibers per link, 4 wavelengths per fiber"
     assert simpy_rwa.build_scenario(**scenario.resolved()).summary() == scenario.summary()
 
 

@@ -34,7 +34,7 @@ def test_a_run_leaves_a_table_and_its_files(tmp_path):
     assert (plan["max_load"], plan["total_load"], plan["optimal"]) == (31 / 2, 1048 / 2, True)
     assert (out / "blocking.png").read_bytes().startswith(b"\x89PNG")
     assert "spread linear" in done.stdout
-    assert "simulating" in done.stderr
+    assert "Simulating" in done.stderr
     assert "\x1b" not in done.stdout + done.stderr
 
     (out / "blocking.svg").unlink()
@@ -90,7 +90,7 @@ def test_new_check_list_and_version(tmp_path):
     summary = json.loads(cli(tmp_path, "check", "mine.yaml", "--json").stdout)
     assert (summary["nodes"], summary["links"], summary["pairs"]) == (14, 21, 182)
     assert "already exists" in cli(tmp_path, "new", "mine", status=2).stderr
-    assert "F=8" in cli(tmp_path, "check", "mine", "--set", "fibers=8").stdout
+    assert "8 fibers" in cli(tmp_path, "check", "mine", "--set", "fibers=8").stdout
     assert "nsfnet_w16_f4" in cli(tmp_path, "list").stdout
     assert __version__ in cli(tmp_path, "--version").stdout
 
@@ -116,8 +116,9 @@ def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, args, words):
 def test_the_paired_comparison_is_the_same_from_the_run_and_afterwards(tmp_path):
     algorithms = ["fwl", {"policy": "alternate", "routes_per_pair": 1}]
     name = write_scenario(tmp_path, algorithms=algorithms, baseline="fwl sp")
-    assert "Change in blocking from fwl sp" in cli(tmp_path, "run", name, "--out", "o").stdout
-    cli(tmp_path, "compare", "o", "--out", "d.csv")
+    said = cli(tmp_path, "run", name, "--out", "o").stdout
+    comparison = re.search(r"Compared with.*\n.*", said)[0]
+    assert comparison in cli(tmp_path, "compare", "o", "--out", "d.csv").stdout
     differences, results = rows(tmp_path / "d.csv"), rows(tmp_path / "o" / "results.csv")
     assert differences == rows(tmp_path / "o" / "differences.csv")
     assert [row["verdict"] for row in differences] == ["worse", "worse"]
@@ -158,9 +159,9 @@ def test_the_title_follows_the_network_and_limits_are_no_estimates(tmp_path):
     cli(tmp_path, "run", "mine", *small, "--set", "fibers=5", "--out", "o", draw=True)
     picture = ElementTree.parse(tmp_path / "o/blocking.svg").getroot()
     words = " ".join(picture.itertext())
-    assert "W=32" in words
+    assert "5 fibers per link, 32 wavelengths" in " ".join(words.split())
     assert "but with fibers=5" in words
-    assert "16 wavelengths" not in words
+    assert re.findall(r"(\d+)\s+wavelengths", words) == ["32"]
     # Each of the four limits has one mark, of straight strokes.
     limits = [group for group in picture.iter() if group.get("id") == "upper-limit"]
     assert [len(group.findall(".//{*}use")) for group in limits] == [4, 0]
@@ -170,10 +171,8 @@ def test_the_title_follows_the_network_and_limits_are_no_estimates(tmp_path):
 def test_huge_weights_are_shown_in_average_pairs_and_stored_as_they_are(tmp_path):
     (tmp_path / "sizes.csv").write_text("node,population\n1,2000000\n2,2000000\n3,2000000\n")
     traffic = {"gravity": "sizes.csv", "loads": [1]}
-    name = write_scenario(tmp_path, topology="ring3", fibers=1, traffic=traffic, requests=1000)
+    name = write_scenario(tmp_path, topology="ring3", fibers=1, traffic=traffic)
     # Each of the 6 links has its own pair's first route, and two other pairs' second routes.
     said = cli(tmp_path, "routes", name, "--method", "sp", "--out", "r.json").stdout
     assert re.search(r"an average pair counts as 1.*\n.*\nsp +3 +18\n", said)
     assert json.loads((tmp_path / "r.json").read_text())["max_load"] == 3 * 2e6**2
-    said = cli(tmp_path, "run", name).stderr
-    assert "maximum load 3, total load 18 (an average pair counts as 1)" in said

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from simpy_rwa.output.answer import Answer
 from simpy_rwa.questions.folders import plot_folder
 from simpy_rwa.results.comparison import changes, read_bins
 from simpy_rwa.scenario.document import Document
@@ -26,7 +27,7 @@ def test_a_stored_scenario_route_file_and_run_open_whole(tmp_path, sample):
     assert again.cases[0].algorithms == case.algorithms
 
     folder = shutil.copytree(sample / "run", tmp_path / "run")
-    picture = plot_folder(folder)[1].read_text()
+    picture = plot_folder(folder, None, print)[1].read_text()
     assert all(algorithm.label in picture for algorithm in case.algorithms)
     found = [change.row() for change in changes(read_bins(folder), "first")]
     for column in ("difference", "ci_low", "ci_high"):
@@ -45,10 +46,8 @@ def test_a_stored_scenario_and_its_folder_give_the_same_rows_again(tmp_path, sam
     cli(tmp_path, "run", "run")
     cli(tmp_path, "run", sample / "scenario.yaml", "--out", "anew")
     for old in (sample / "run").glob("*.csv"):
-        for new in (rows(folder / old.name), rows(tmp_path / "anew" / old.name)):
-            for was, now in zip(rows(old), new, strict=True):
-                assert list(now)[: len(was)] == list(was)
-                assert _numbers({key: now[key] for key in was}) == pytest.approx(_numbers(was))
+        _has_the_same_rows(old, folder)
+        _has_the_same_rows(old, tmp_path / "anew")
     # What was a default follows an override.
     changed = ("--set", "algorithms.2.policy=llr", "--set", "algorithms.2.routes=sp")
     assert "llr sp" in cli(tmp_path, "check", sample / "run", *changed, *_routes(sample)).stdout
@@ -67,14 +66,14 @@ def _numbers(row):
 def test_a_stored_run_with_failures_a_replay_and_parameters_opens_whole(tmp_path):
     sample = Path(__file__).parent / "2" / "extended"
     folder = shutil.copytree(sample, tmp_path / "run")
-    assert folder / "timeline.svg" in plot_folder(folder)
+    assert folder / "timeline.svg" in plot_folder(folder, None, print)
     _gives_the_same_rows_again(sample, folder)
 
 
 def test_a_stored_run_with_classes_slots_reach_and_failures_opens_whole(tmp_path):
     sample = Path(__file__).parent / "2" / "classes"
     folder = shutil.copytree(sample, tmp_path / "run")
-    drawn = {path.name: path for path in plot_folder(folder)}
+    drawn = {path.name: path for path in plot_folder(folder, None, print)}
     assert "class==wide" in drawn["classes.svg"].read_text()
     assert "Share of bandwidth blocked" in drawn["bandwidth.svg"].read_text()
     assert all(word in drawn["spectrum.svg"].read_text() for word in ("Slot", "a→c", "(down)"))
@@ -85,6 +84,22 @@ def test_a_stored_run_with_classes_slots_reach_and_failures_opens_whole(tmp_path
 def _gives_the_same_rows_again(sample, folder):
     cli(folder.parent, "run", folder.name)
     for old in sample.glob("*.csv"):
-        for was, now in zip(rows(old), rows(folder / old.name), strict=True):
-            assert list(now)[: len(was)] == list(was)
-            assert _numbers({key: now[key] for key in was}) == pytest.approx(_numbers(was))
+        _has_the_same_rows(old, folder)
+
+
+def _has_the_same_rows(old, folder):
+    for was, now in zip(rows(old), rows(folder / old.name), strict=True):
+        assert list(now)[: len(was)] == list(was)
+        if old.name == "results.csv":  # it was what requests found, and is now the mean over time
+            was.pop("utilisation", None)
+        assert _numbers({key: now[key] for key in was}) == pytest.approx(_numbers(was))
+
+
+def test_a_stored_answer_by_bandwidth_opens_whole(tmp_path):
+    sample = Path(__file__).parent / "3" / "measured"
+    folder = shutil.copytree(sample, tmp_path / "run")
+    (stored,) = json.loads((sample / "answer.json").read_text("utf-8"))["answers"]
+    assert Answer.read(stored).plain() | {"files": stored["files"]} == stored
+    cli(tmp_path, "compare", "run", "--out", "d.csv")
+    assert rows(tmp_path / "d.csv") == rows(sample / "differences.csv")
+    _gives_the_same_rows_again(sample, folder)

@@ -15,6 +15,7 @@ from simpy_rwa.network.builtin import nsfnet, torus
 from simpy_rwa.network.network import Network
 from simpy_rwa.planning.disjoint import short_pairs
 from simpy_rwa.planning.methods import plan_routes
+from tests.helpers import scenario
 from tests.planning.networks import from_links, from_topohub
 from tests.planning.strategies import examples, graph_of, networks
 
@@ -27,11 +28,23 @@ def greedy(graph, source, destination, count):
     return tuple(routes)
 
 
+def check_pair(graph, pair, routes, count):
+    """The greedy routes. Where greed blocks a route that exists, as many disjoint ones as exist."""
+    expected = greedy(graph, *pair, count)
+    most = count if len(expected) == count else min(count, nx.edge_connectivity(graph, *pair))
+    if len(expected) == most:
+        assert routes == expected
+        return
+    links = [frozenset(step) for route in routes for step in pairwise(route)]
+    assert [[route[0], route[-1]] for route in routes] == [pair] * most
+    assert all(nx.is_simple_path(graph, route) for route in routes)
+    assert len(set(links)) == len(links)
+
+
 def check_sp(network, count):
     graph, plan = graph_of(network), plan_routes(network, "sp", count)
     for pair, routes in zip(network.pairs.tolist(), plan.routes, strict=True):
-        if routes != (expected := greedy(graph, *pair, count)):
-            assert len(expected) < len(routes) == min(count, nx.edge_connectivity(graph, *pair))
+        check_pair(graph, pair, routes, count)
 
 
 @examples(60)
@@ -60,11 +73,11 @@ def test_sp_loads_neither_solver_nor_compiler():
     script = (
         "import sys\n"
         "from simpy_rwa.network import builtin, network\n"
-        "from simpy_rwa.planning import methods, route_file\n"
+        "from simpy_rwa.planning import disjoint, methods, route_file\n"
         "nsfnet = network.Network.build(builtin.nsfnet())\n"
         "methods.plan_routes(nsfnet, 'sp', 2)\n"
         "assert 'scipy' not in sys.modules\n"
-        "methods.short_pairs(nsfnet, 3)\n"
+        "disjoint.short_pairs(nsfnet, 3)\n"
         "assert not {'numba', 'scipy.optimize'} & set(sys.modules)\n"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
@@ -106,5 +119,12 @@ def test_compiled_sp_is_the_same_greedy_rule():
     network = from_links(list(nx.connected_watts_strogatz_graph(36, 4, 0.4, seed=1).edges))
     graph, plan = graph_of(network), plan_routes(network, "sp", 3)
     for pair, routes in list(zip(network.pairs.tolist(), plan.routes, strict=True))[::7]:
-        expected = greedy(graph, *pair, 3)
-        assert routes == expected or len(routes) > len(expected)
+        check_pair(graph, pair, routes, 3)
+
+
+@pytest.mark.parametrize("method", ["ksp", "ksp-km", "ksp-slots"])
+def test_planning_pair_by_pair_reports_rising_shares(method):
+    links = [{"between": [i, (i + 1) % 6], "km": 10} for i in range(6)]
+    shares = []
+    plan_routes(scenario(topology={"links": links}).network, method, 2, report=shares.append)
+    assert shares == pytest.approx([done / 30 for done in range(30)])

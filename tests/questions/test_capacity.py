@@ -3,25 +3,27 @@ from statistics import mean, stdev
 import pytest
 
 from simpy_rwa.errors import InputError
-from tests.helpers import cli, point, rows, write_scenario
+from tests.helpers import Answer, cli, point, rows, write_scenario
 from tests.measurements.validation.cases import link
 from tests.measurements.validation.coverage import SEARCHES, search
 from tests.measurements.validation.theory import erlang_b, erlang_load
-from tests.output.terminal import Terminal
+from tests.output.terminal.screen import Terminal
 
 ONE_LINK = {"topology": {"links": [[1, 2]]}, "lightpaths": "bidirectional", "algorithms": ["mcr"]}
 
 
 def test_the_command_inverts_erlang_b_and_needs_no_loads(tmp_path):
     name = write_scenario(tmp_path, **ONE_LINK, wavelengths=8, fibers=4, traffic={})
-    done = cli(tmp_path, "capacity", name, "--blocking", "0.001", "--out", "o")
+    cli(tmp_path, "capacity", name, "--blocking", "0.1%", "--out", "o")
     (row,) = rows(tmp_path / "o" / "capacity.csv")
     assert list(row)[:5] == ["algorithm", "load", "ci_low", "ci_high", "bound"]
     exact, half = erlang_load(1e-3, 32), float(row["ci_high"]) - float(row["load"])
     assert float(row["bound"]) == pytest.approx(exact, rel=1e-6)
     assert float(row["load"]) == pytest.approx(exact, abs=1.7 * half)  # 99.9%
     assert half < exact / 200
-    assert "of bound" in done.stdout
+    answer = Answer(tmp_path / "o")
+    assert answer["capacity"] == {"load": float(row["load"]), "best": ["mcr sp"]}
+    assert answer["bound"] == {"load": pytest.approx(exact, rel=1e-6)}
     assert "Reusing 1 of 1" in cli(tmp_path, "capacity", name, "--out", "o").stderr
     assert "to 0.5" in cli(tmp_path, "capacity", name, "--blocking", "1", status=2).stderr
 
@@ -59,6 +61,6 @@ def test_auto_loads_span_the_promised_range(tmp_path):
 @pytest.mark.long
 def test_the_search_runs_under_the_dashboard(tmp_path):
     with Terminal(tmp_path, "capacity", write_scenario(tmp_path, precision=0.0001)) as terminal:
-        terminal.wait_to_show("searching", "req/s", "blocks", "fullest links", "┤")
+        terminal.wait_to_show("Searching", "trying", "blocked", "busiest links")
         terminal.interrupt()
         assert terminal.finish()[0] == 130

@@ -6,7 +6,7 @@ import pytest
 
 import simpy_rwa
 from simpy_rwa.results.csv_file import csv_text
-from tests.helpers import SMALL, cli, rows, write_scenario
+from tests.helpers import SMALL, Answer, cli, rows, write_scenario
 
 CLASSES = [{"name": "gold", "gbps": 10, "slots": 1}, {"name": "=bulk", "gbps": 40, "slots": 1}]
 PLAIN = {"algorithms": ["fwl"], "engine": "compiled", "traffic": {"loads": [90]}}
@@ -64,4 +64,5 @@ def test_the_report_shows_bandwidth_only_if_classes_differ_in_size(tmp_path, slo
     assert (tmp_path / "o" / "classes.png").is_file()
     assert (tmp_path / "o" / "bandwidth.png").is_file()
     page = (tmp_path / "o" / "report.html").read_text(encoding="utf-8")
-    assert ("each request weighed by its size.</figcaption>" in page) == (slots > 1)
+    assert ("<figcaption>The share of bandwidth" in page) == (slots > 1)
+    assert ("bandwidth" in Answer(tmp_path / "o")) == (slots > 1)

@@ -7,7 +7,7 @@ import pytest
 import simpy_rwa
 from simpy_rwa.scenario.case import Case
 from simpy_rwa.simulation.run import simulate
-from tests.helpers import cli, point, rows, start, wait_for, write_scenario
+from tests.helpers import Answer, cli, point, rows, start, wait_for, write_scenario
 from tests.measurements.validation.theory import erlang_b, product_form
 
 BOTH_WAYS = {"lightpaths": "bidirectional", "fibers": 1}
@@ -19,7 +19,7 @@ def test_one_link_gets_erlang_bs_answer_and_a_scenario_that_runs_anywhere(tmp_pa
     shape["algorithms"] = ["mcr", "spread", {"policy": "fwl", "routes": "f2"}]
     name = write_scenario(tmp_path, **BOTH_WAYS | shape | {"fibers": 2})
     wanted = ("--load", 20, "--blocking", 0.01, "--cost", "km", "--keep", "--out", "o")
-    done = cli(tmp_path, "dimension", name, *wanted, "--jobs", 1, draw=True)
+    cli(tmp_path, "dimension", name, *wanted, draw=True)
     exact = next(fibers for fibers in count(1) if erlang_b(20, 3 * fibers) <= 0.01)
     assert rows(tmp_path / "o/fibers.csv") == [
         {
@@ -33,8 +33,10 @@ def test_one_link_gets_erlang_bs_answer_and_a_scenario_that_runs_anywhere(tmp_pa
     for row in rows(tmp_path / "o/dimension.csv"):
         assert float(row["cost"]) == float(row["bound"]) == float(row["equal"]) == 50 * (exact - 2)
         assert float(row["blocking"]) == pytest.approx(erlang_b(20, 3 * exact), rel=0.05)
-    assert "optimal" not in done.stdout
-    assert "Fibers for mcr sp" in (tmp_path / "o/fibers.svg").read_text()
+    answer = Answer(tmp_path / "o")
+    assert answer["design"]["cost"] == answer["optimal"]["bound"] == 50 * (exact - 2)
+    assert answer.table("fibers") == [["A–B", 50, exact - 2, exact]]
+    assert f">+{exact - 2}<" in (tmp_path / "o/fibers.svg").read_text()
 
     (tmp_path / "links.csv").unlink()
     (tmp_path / "elsewhere").mkdir()

@@ -3,7 +3,7 @@
 import json
 import signal
 from dataclasses import replace
-from itertools import combinations, count, product
+from itertools import combinations, count, pairwise, product
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from simpy_rwa.errors import InputError
 from simpy_rwa.planning.fiber_bound import fiber_bound
 from simpy_rwa.questions.dimension.worst_case import WorstCaseJudge
 from simpy_rwa.simulation.run import simulate
-from tests.helpers import cli, point, rows, start, wait_for, write_scenario
+from tests.helpers import Answer, cli, overrides_in, point, rows, start, wait_for, write_scenario
 from tests.measurements.validation.theory import erlang_b
 
 # With converters and one route left, a ring that has lost a link has the product form.
@@ -266,8 +266,8 @@ LONG_WAY = {"links": [{"between": [a, b], "km": 100} for a, b in [(1, 2), (2, 3)
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"routes_per_pair": 1}, "no planned route is left.*a larger `routes_per_pair`"),
-        ({"topology": LEAF}, "1–4.*only disjoint routes.*`ksp`"),
+        ({"routes_per_pair": 1}, "no planned route is left.*algorithms.0.routes_per_pair=8"),
+        ({"topology": LEAF}, "1–4.*algorithms.0.routes=ksp "),
         (
             {"topology": "nsfnet", "algorithms": [{"policy": "mcr", "recovery": "dedicated"}]},
             "no two disjoint paths. .*Add links",
@@ -287,18 +287,33 @@ def test_what_no_fibers_could_help_is_refused_with_its_cause(settings, words):
         simpy_rwa.dimension(made, 5, 0.02, survive=True, jobs=1)
 
 
+def test_the_advice_on_routes_works_with_a_policy_that_has_its_own_number_of_them(tmp_path):
+    """From 1 to 5, the six shortest paths all start over 1–2. Only a long way round does not."""
+    links = [[1, 2], *([2, x] for x in "abcdef"), *([x, 5] for x in "abcdef")]
+    links += pairwise([1, "p", "q", "r", 5])
+    weights = [{"source": 1, "destination": 5, "weight": 1}]
+    settings = {"topology": {"links": [{"between": list(x), "km": 1} for x in links]}}
+    settings["algorithms"] = ["ksp-ff"]
+    name = write_scenario(tmp_path, **settings, traffic={"default_weight": 0, "weights": weights})
+    command = "dimension", name, "--load", 0.5, "--blocking", 0.2, "--survive", "--out", "o"
+    refusal = cli(tmp_path, *command, status=2).stderr
+    assert "no effect" not in cli(tmp_path, *command, *overrides_in(refusal)).stderr
+    assert rows(tmp_path / "o/dimension.csv")[0]["confirmed"] == "true"
+
+
 def test_a_pair_too_light_to_measure_is_named():
     made = ring(3, 5, traffic={"loads": 5, "weights": [HEAVY["weights"][0] | {"weight": 1e-6}]})
     with pytest.raises(InputError, match="pair_blocking: 1–2 has 5e-07 of the requests"):
         simpy_rwa.dimension(made, 5, 0.02, pair_blocking=0.01, jobs=1)
 
 
-def test_a_bound_of_nothing_to_add_has_no_minus_sign(tmp_path):
+def test_a_bound_of_nothing_to_add_has_no_minus_sign_and_is_not_stated(tmp_path):
     lengths = [70.3, 40.1, 55.7, 60.9, 105.1, 35.7, 0.1, 0.2, 0.3]
     links = [{"between": [i, (i + 1) % 9], "km": km} for i, km in enumerate(lengths)]
     name = write_scenario(tmp_path, topology={"links": links}, fibers=3, algorithms=["alternate"])
     options = "--load", 1, "--blocking", 0.05, "--keep", "--cost", "km", "--survive"
-    said = cli(tmp_path, "dimension", name, *options, "--out", "o").stdout
+    cli(tmp_path, "dimension", name, *options, "--out", "o")
     (row,) = rows(tmp_path / "o" / "dimension.csv")
     assert (row["bound"], row["cut_off"]) == ("0", "0")
-    assert "costs less than 0." in said
+    answer = Answer(tmp_path / "o")
+    assert (answer["design"]["cost"], answer.all("bound"), answer.all("optimal")) == (0, [], [])

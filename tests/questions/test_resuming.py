@@ -89,6 +89,7 @@ def test_everything_that_determines_a_point_is_in_its_key(monkeypatch):
         "replay": Replay("key", "", 0, 1, 2, 2, 3, 1, 1, 0),
         "network": point(wavelengths=5).network,
         "waits": True,
+        "measure": "bandwidth",
         "left_out": Packed.of(base.network.weights > 0),
     }
     assert set(changes) == {field.name for field in fields(Point)}
@@ -145,7 +146,7 @@ def test_a_dead_worker_is_replaced(tmp_path, undisturbed):
 def test_a_second_run_in_the_same_folder_is_refused(tmp_path):
     run = ("run", write_scenario(tmp_path, requests=2e9), "--out", "o", "--jobs", 1)
     with start(tmp_path, *run) as process:
-        wait_for(lambda: process.stderr.readline().startswith("planning"))
+        wait_for(lambda: process.stderr.readline().startswith("Compiling"))
         assert "another run is writing here" in cli(tmp_path, *run, status=1).stderr
         process.send_signal(signal.SIGTERM)
         process.communicate()
@@ -159,7 +160,8 @@ def test_a_write_that_fails_is_explained_and_loses_nothing(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000))
 
     run = ("run", write_scenario(tmp_path), "--out", "o", "--jobs", 1)
-    messages = program(tmp_path, *run, status=1, preexec_fn=small_disk).stderr
+    env = environment(PYTHONDONTWRITEBYTECODE="1")  # Python would keep a .pyc that was cut short
+    messages = program(tmp_path, *run, status=1, preexec_fn=small_disk, env=env).stderr
     assert "sp.json: cannot be written" in messages
     assert not list(tmp_path.rglob("*.partial"))
     assert "Reusing 4 of 4" in cli(tmp_path, *run).stderr

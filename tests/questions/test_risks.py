@@ -10,9 +10,9 @@ import simpy_rwa
 from simpy_rwa.questions.risks.effort import rough_risks
 from simpy_rwa.questions.risks.harm import Blocking
 from simpy_rwa.statistics.intervals import Bins, estimate
-from tests.helpers import cli, rows, write_scenario
+from tests.helpers import Answer, cli, rows, write_scenario
 from tests.measurements.validation.theory import erlang_b
-from tests.output.terminal import Terminal
+from tests.output.terminal.screen import Terminal
 
 # A square with a diagonal, and E on a bridge.
 LINKS = [["A", "B"], ["B", "C"], ["C", "D"], ["A", "D"], ["A", "C"], ["D", "E"]]
@@ -179,10 +179,10 @@ def test_a_users_rule_restores_in_a_copy_of_itself(tmp_path):
 def test_longer_runs_go_to_the_worst_alone():
     def run(blocked):
         bins = Bins(1000, 20_000, (blocked, blocked) * 10)
-        return Blocking(estimate(bins, 10), bins, (), None, 0)
+        return Blocking(estimate(bins, 10), estimate(bins, 10), bins, (), None, 0)
 
     down = dict(enumerate(map(run, [300, 200, 100, 10, 9, 8, 2, 0])))
-    assert rough_risks(down) == {3, 4, 5}
+    assert rough_risks(down, 0.1) == {3, 4, 5}
 
     brief = {"topology": "nsfnet", "wavelengths": 16, "algorithms": ["fwl"], "requests": 100}
     found = list(ranked(brief, load=90).values())
@@ -191,31 +191,30 @@ def test_longer_runs_go_to_the_worst_alone():
     assert found[4]["requests"] > found[-1]["requests"] == 9001
 
 
-def test_the_closing_lines_keep_ties_and_name_what_is_cut_off(tmp_path):
-    said = cli(tmp_path, "risks", write_scenario(tmp_path, **KITE | RING)).stdout
-    (line,) = [line for line in said.splitlines() if "Tied for the highest" in line]
-    assert line.count("–") == 6  # the links of a ring are all alike
-    assert "cut off" not in said
+def test_the_answer_keeps_ties_and_names_what_is_cut_off():
+    def answer(settings, **options):
+        found = simpy_rwa.risks(built(**settings), jobs=1, **options)
+        return Answer(found), found
 
-    name = write_scenario(tmp_path, **KITE)
-    said = cli(tmp_path, "risks", name, "--nodes", "--out", "o").stdout
-    assert f"highest with {rows(tmp_path / 'o/risks.csv')[0]['risk']} down" in said
-    assert "node D (70.0%), D–E (40.0%); each other node's own" in said
-    table = rows(tmp_path / "o/risks.csv")
-    assert ("But D–E cuts off more traffic" in said) == all(
-        float(x["ci_high"]) < 0.4 for x in table
-    )
+    ring, _ = answer(KITE | RING)
+    assert len(ring["worst_risk"]["risks"]) == 6  # the links of a ring are all alike
+    assert "cut_off" not in ring
 
-    name = write_scenario(tmp_path, **KITE | RING | {"requests": 1000})
-    said = cli(tmp_path, "risks", name, "--load", 0.01).stdout
-    assert "No risk blocked enough" in said
+    kite, found = answer(KITE, nodes=True)
+    assert kite["worst_risk"]["blocking"] == max(row["blocking"] for row in found)
+    assert kite["cut_off"] == {"risk": "D-E", "share": 0.4}  # 8 of the 20 pairs have E
+
+    idle, _ = answer(KITE | RING | {"requests": 1000}, load=0.01)
+    assert ("unranked" in idle, "worst_risk" in idle) == (True, False)
 
 
 def test_the_scenarios_own_failures_play_no_part_and_a_replay_is_refused(tmp_path):
     settings = KITE | {"algorithms": [{"policy": "fwl", "recovery": "restore"}], "precision": 0.2}
     done = cli(tmp_path, "risks", write_scenario(tmp_path, **settings), "--out", "plain")
     assert "no effect" not in done.stderr
-    assert "compiled" in done.stdout
+    assert (
+        json.loads((tmp_path / "plain/risks.json").read_text())["scenario"]["engine"] == "compiled"
+    )
     failing = ["none", {"mttf": 9, "mttr": 1}, [{"between": ["A", "B"], "at": 20, "until": 30}]]
     name = write_scenario(tmp_path, **settings, failures=failing[2], vary={"failures": failing})
     done = cli(tmp_path, "risks", name, "--out", "o", "--engine", "simpy")
@@ -229,11 +228,12 @@ def test_the_scenarios_own_failures_play_no_part_and_a_replay_is_refused(tmp_pat
 
 def test_a_folder_resumes_runs_again_and_is_drawn_again(tmp_path):
     name = write_scenario(tmp_path, **KITE, vary={"fibers": [1, 2]})
-    said = cli(tmp_path, "risks", name, "--nodes", "--load", 20, "--out", "o").stdout
+    cli(tmp_path, "risks", name, "--nodes", "--load", 20, "--out", "o")
     table = rows(tmp_path / "o/risks.csv")
     assert ",".join(table[0]).startswith("algorithm,load,risk,hit,lost,blocking,ci_low,ci_high,")
     assert [(x["fibers"], x["load"]) for x in table] == [("1", "20")] * 12 + [("2", "20")] * 12
-    assert "worst risk" in said
+    worst = [row[-2]["value"] for row in Answer(tmp_path / "o").table("summary")]
+    assert worst == [float(table[i]["blocking"]) for i in (0, 12)]
     assert json.loads((tmp_path / "o/risks.json").read_text())["complete"]
 
     (tmp_path / name).unlink()
@@ -251,6 +251,6 @@ def test_a_folder_resumes_runs_again_and_is_drawn_again(tmp_path):
 def test_it_runs_under_the_dashboard(tmp_path):
     name = write_scenario(tmp_path, **KITE | {"requests": 1e7})
     with Terminal(tmp_path, "risks", name, "--jobs", 1) as terminal:
-        terminal.wait_to_show("cutting", "req/s", "(intact)", "A–B", "~", "■")
+        terminal.wait_to_show("each failure", "no failure", "A–B", "±", " cut ")
         terminal.interrupt()
         assert terminal.finish()[0] == 130

@@ -8,7 +8,7 @@ import pytest
 import simpy_rwa
 from simpy_rwa.planning.fiber_bound import fiber_bound
 from simpy_rwa.simulation.run import simulate
-from tests.helpers import cli, point, rows, scenario, write_scenario
+from tests.helpers import Answer, cli, point, rows, scenario, write_scenario
 from tests.measurements.validation.theory import erlang_b, erlang_load
 
 BOTH_WAYS = {"lightpaths": "bidirectional", "fibers": 1}
@@ -30,14 +30,13 @@ def test_several_widths_have_the_solved_chains_capacity_and_no_bound(tmp_path):
     lost = np.array([0.024380, 0.104362, 0.232638])  # by width, at 2 Erlangs
     traffic = {"classes": WIDTHS}
     name = write_scenario(tmp_path, **LINK, wavelengths=8, traffic=traffic, variance_reduction=True)
-    done = cli(tmp_path, "capacity", name, "--blocking", lost @ [2, 1, 1] / 4, "--out", "o")
+    cli(tmp_path, "capacity", name, "--blocking", lost @ [2, 1, 1] / 4, "--out", "o")
     (row,) = rows(tmp_path / "o/capacity.csv")
     assert float(row["load"]) == pytest.approx(2, rel=0.025)
     assert list(row)[-1] == "bandwidth_blocking"
     assert float(row["bandwidth_blocking"]) == pytest.approx(lost @ [2, 2, 3] / 7, rel=0.03)
     assert row["bound"] == row["share"] == row["cut"] == ""
-    assert "No cut bound" in done.stdout
-    assert "failures" not in done.stdout
+    assert "bound" not in Answer(tmp_path / "o")
 
 
 @pytest.mark.parametrize(
@@ -56,7 +55,7 @@ def test_a_target_that_reach_rules_out_is_explained(tmp_path, command, reach, wo
     shape = LINK | {"topology": {"links": TRIANGLE}, "reach": reach, "routes_per_pair": 1}
     name = write_scenario(tmp_path, **shape, traffic={"loads": "auto"})
     said = " ".join(cli(tmp_path, command[0], name, *command[1:], status=2).stderr.split())
-    assert "33.3% of the requests have no route in reach" in said
+    assert "33.3% of the traffic has no route in reach" in said
     assert "1 pair, such as 1–3" in said
     assert words in said
 
@@ -104,11 +103,11 @@ PROTECTED = {"algorithms": [{"policy": "alternate", "recovery": "dedicated"}]}
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"reach": 3, "conversion": "full", "routes_per_pair": 1}, "Try the routes `ksp-slots`"),
+        ({"reach": 3, "conversion": "full", "routes_per_pair": 1}, "Try `routes: ksp-slots`"),
         ({"reach": 1}, "too long even between regenerators. Give a longer reach, or choose"),
         ({"reach": 3, "routes_per_pair": 2}, "Add converters or a longer reach"),
         ({"reach": 3, **PROTECTED}, "1–3). Give a longer reach, or choose"),
-        ({"reach": 9, **PROTECTED}, "66.7% of the requests have no backup in reach"),
+        ({"reach": 9, **PROTECTED}, "66.7% of the traffic has no backup in reach"),
         ({"reach": 5, **PROTECTED}, "Give a longer reach, or use `recovery: restore`"),
         ({"topology": {"links": [[1, 2]]}, **PROTECTED}, "Add links"),
     ],
@@ -122,6 +121,5 @@ def test_more_fibers_are_not_offered_where_no_backup_is_in_reach(tmp_path):
     shape = LINK | PROTECTED | {"topology": {"links": TRIANGLE}, "reach": 9, "wavelengths": 40}
     traffic = {"loads": [5], "classes": [{"name": "gold"}, {"name": "tin", "recovery": "none"}]}
     name = write_scenario(tmp_path, **shape, traffic=traffic, engine="compiled")
-    said = " ".join(cli(tmp_path, "run", name).stdout.split())
-    assert "Most have no backup in reach" in said
-    assert "--set" not in said
+    assert "--set" not in cli(tmp_path, "run", name, "--out", "o").stdout
+    assert Answer(tmp_path / "o")["cause"]["cause"] == "no_backup"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.helpers import cli, rows, write_scenario
+from tests.helpers import cli, overrides_in, rows, write_scenario
 
 # A triangle with a spur: `sp` gives D one route to each node, as all of them begin with D–C.
 SPUR = {
@@ -18,8 +18,9 @@ CUT = [{"between": ["A", "C"], "at": 0}]
 WORDS = "with no planned route, though a path is left"
 
 
-def said(folder, command="run", **settings):
-    return cli(folder, command, write_scenario(folder, **SPUR | settings), "--out", "o").stderr
+def said(folder, command="run", *flags, **settings):
+    name = write_scenario(folder, **SPUR | settings)
+    return cli(folder, command, name, *flags, "--out", "o").stderr
 
 
 def never_served(folder):
@@ -30,19 +31,18 @@ def never_served(folder):
 def test_the_pair_that_is_named_is_never_served_and_the_remedy_serves_it(tmp_path):
     text = said(tmp_path, failures=CUT)
     assert f"with A–C down, sp leaves 1 pair (A–D) {WORDS}" in text
-    assert "Use the routes `ksp`" in text
     assert never_served(tmp_path) == ["AD"]
-    assert WORDS not in said(
-        tmp_path, failures=CUT, algorithms=[{"policy": "fwl", "routes": "ksp"}]
-    )
+    assert WORDS not in said(tmp_path, "run", *overrides_in(text), failures=CUT)
     assert never_served(tmp_path) == []
 
 
 def test_risks_says_it_once_for_algorithms_with_the_same_routes(tmp_path):
-    text = said(tmp_path, "risks", algorithms=[*SPUR["algorithms"], "alternate"])
+    algorithms = [*SPUR["algorithms"], "alternate"]
+    text = said(tmp_path, "risks", algorithms=algorithms)
     assert text.count(WORDS) == 1
     assert "That also happens with B–C. " in text
     assert "the ranking" in text
+    assert WORDS not in said(tmp_path, "risks", *overrides_in(text), algorithms=algorithms)
 
 
 def test_a_node_that_fails_takes_the_routes_through_it(tmp_path):

@@ -3,15 +3,9 @@
 import re
 
 import pytest
-from rich.cells import cell_len
 
 import simpy_rwa
-from simpy_rwa.output.terminal.dashboard import frame
-from simpy_rwa.questions.run.progress import SweepProgress
-from simpy_rwa.questions.status import Status
-from simpy_rwa.results.finished import Cell, Sweep
-from simpy_rwa.simulation.run import Run
-from tests.helpers import SMALL, cli, point, rows, scenario, write_scenario
+from tests.helpers import SMALL, Answer, cli, rows, scenario, write_scenario
 from tests.measurements.validation.theory import erlang_b, erlang_load
 
 RANDOM = {"mttf": 30, "mttr": 1}
@@ -34,7 +28,7 @@ DEDICATED = [{"policy": "alternate", "recovery": "dedicated"}]
         ({"failures": [{"between": [1, 9], "at": 5}]}, "failures.0: no link joins '1' and '9'"),
         ({"failures": [{"between": [1, 99], "at": 5}]}, "failures.0: unknown node '99'"),
         ({"failures": [{"between": [1, 2], "at": "x"}]}, "failures.0.at: expected a number"),
-        ({"failures": [{"between": [1, 2], "at": 50, "until": 20}]}, "20 is not after `at`, 50"),
+        ({"failures": [{"between": [1, 2], "at": 50, "until": 20}]}, "is not after `at`, 50"),
         (
             {"failures": [*CUT, {"between": [9, 8], "at": 30}]},
             "failures.1: this link is still down",
@@ -80,7 +74,7 @@ def test_routes_that_cannot_back_each_other_up_are_named_before_the_run(tmp_path
     settings = {"topology": {"links": links}, "algorithms": [SHARED | {"routes": "ksp"}]}
     name = write_scenario(tmp_path, traffic=traffic, engine="compiled", **settings)
     said = cli(tmp_path, "run", name, "--out", "o").stderr
-    assert said.index("1 of 1 pair have no two link-disjoint routes") < said.index("simulating")
+    assert said.index("1 of 1 pair have no two link-disjoint routes") < said.index("Simulating")
     (row,) = rows(tmp_path / "o" / "results.csv")
     assert (row["no_backup"], row["dropping"]) == (row["requests"], "")
 
@@ -89,7 +83,7 @@ def test_random_and_scripted_failures_varied_drawn_and_run_again(tmp_path):
     vary = {"failures": [None, RANDOM, CUT], "algorithms.0.recovery": ["none", "shared"]}
     settings = {"algorithms": [{"policy": "fwl", "label": "a"}], "traffic": {"loads": [60]}}
     name = write_scenario(tmp_path, vary=vary, engine="compiled", requests=20_000, **settings)
-    said = cli(tmp_path, "run", name, "--out", "o", draw=True).stdout
+    cli(tmp_path, "run", name, "--out", "o", draw=True)
     table = rows(tmp_path / "o" / "results.csv")
     assert list(table[0])[14:22] == [
         "refused", *vary, "hit", "dropped", "dropping", "dropping_low", "dropping_high"
@@ -102,13 +96,13 @@ def test_random_and_scripted_failures_varied_drawn_and_run_again(tmp_path):
     for row in table:
         causes = ("no_channel", "no_wavelength", "refused", "no_backup")
         assert sum(int(row[cause]) for cause in causes) == int(row["blocked"])
-    assert "The cut bound does not apply" in said
+    assert Answer(tmp_path / "o")["transient"] == {"rows": 2}
     assert {row["failures"] for row in rows(tmp_path / "o" / "bound.csv")} == {"none"}
     pairs = rows(tmp_path / "o" / "pairs.csv")
     assert all((row["ci_high"] == "") == (row["failures"] == cut["failures"]) for row in pairs)
     down = [row for row in rows(tmp_path / "o" / "timeline.csv") if row["failed"] == "8–9"]
     assert (down[0]["start"], down[-1]["end"]) == ("20", "40")
-    assert "Share of lightpaths dropped" in (tmp_path / "o" / "blocking.svg").read_text()
+    assert "Share of lightpaths lost" in (tmp_path / "o" / "blocking.svg").read_text()
     assert "8–9 down" in (tmp_path / "o" / "timeline.svg").read_text()
 
     assert "Reusing 6 of 6" in cli(tmp_path, "run", "o").stderr
@@ -145,34 +139,11 @@ def test_with_failures_capacity_has_no_bound_and_dimension_is_refused(tmp_path):
     said = cli(tmp_path, "capacity", name, "--blocking", 0.1, "--out", "o").stdout
     (row,) = rows(tmp_path / "o" / "capacity.csv")
     assert row["bound"] == row["share"] == row["cut"] == ""
-    assert "does not apply" in said
+    assert "blocking_only" in Answer(tmp_path / "o")
+    assert not re.search("limit|bound|replay", said)
     said = cli(tmp_path, "capacity", name, "--blocking", 0.005, status=2).stderr
     assert "since failures" in said
     assert "use --survive" in cli(tmp_path, "dimension", name, "--load", 3, status=2).stderr
-
-
-@pytest.mark.parametrize("size", [(80, 24), (160, 48), (40, 10)])
-def test_the_dashboard_shows_failed_links_and_drops(size):
-    settings = {"failures": [{"between": [8, 9], "at": 20}], "traffic": {"loads": [70, 80]}}
-    made = scenario(algorithms=["fwl", SHARED, "mcr", "spread"], **settings)
-    model = Run(point(load=70, failures=settings["failures"]))
-    model.finish()
-    cells = tuple(Cell(made.case, a, load) for a in made.algorithms for load in (70, 80))
-    status, outcome = Status(made.whole), model.measurement.outcome()
-    status.phase, status.progress = (
-        "simulating",
-        SweepProgress(Sweep(made.whole, {}, cells, {cells[0]: outcome})),
-    )
-    status.progress.running[cells[2]] = model.measurement.progress()
-    screen = frame(status, *size).plain
-    assert len(screen.split("\n")) == size[1]
-    assert max(map(cell_len, screen.split("\n"))) <= size[0]
-    if size[1] >= 24:
-        hit = outcome.survival.hit
-        assert "down: 8–9" in screen
-        assert f"1 failure dropped {hit} of {hit} hit" in screen
-        assert len(re.findall(r"B fwl sp shared +~\d", screen)) == 2
-        assert "±" not in screen
 
 
 def simulation(recovery="none", **more):

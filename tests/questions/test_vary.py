@@ -1,5 +1,5 @@
 import json
-import re
+from itertools import product
 from xml.etree import ElementTree
 
 import pytest
@@ -8,7 +8,7 @@ import simpy_rwa
 from simpy_rwa.errors import InputError
 from simpy_rwa.output.charts.arrangement import arrange
 from simpy_rwa.scenario.resolving import read_document, resolve
-from tests.helpers import SMALL, cli, rows, write_scenario
+from tests.helpers import SMALL, Answer, cli, rows, write_scenario
 from tests.measurements.validation.theory import erlang_b, erlang_load
 
 QUICK = {"requests": 3000, "engine": "compiled"}
@@ -54,10 +54,10 @@ def test_a_new_value_costs_only_its_points_and_the_figures_follow(tmp_path):
     name = write_scenario(
         tmp_path, **QUICK, algorithms=["fwl", "llr"], baseline="fwl sp", vary=vary
     )
-    assert "24 points" in cli(tmp_path, "check", name).stdout
-    done = cli(tmp_path, "run", name, "--out", "o")
-    assert done.stderr.count("routes sp") == 1
-    assert re.search(r"\n3 +full +B llr sp +\d", done.stdout)
+    assert "24 runs" in cli(tmp_path, "check", name).stdout
+    cli(tmp_path, "run", name, "--out", "o")
+    keys = [tuple(row[:3]) for row in Answer(tmp_path / "o").table("requests")]
+    assert keys == list(product("234", vary["conversion"], ("fwl sp", "llr sp")))
     more = cli(tmp_path, "run", name, "--out", "o", "--set", "vary.wavelengths=[2, 3, 4, 5]")
     assert "Reusing 24 of 32" in more.stderr
     assert "replaced" not in more.stderr
@@ -69,7 +69,7 @@ def test_a_new_value_costs_only_its_points_and_the_figures_follow(tmp_path):
     for text in ("Wavelengths on a fiber", "70 Erlangs", "llr sp, full conversion", "cut bound"):
         assert text in words(tmp_path / "w.svg")
     cli(tmp_path, "plot", "o", "--x", "load", "--out", "w.svg")
-    assert {"Offered", "W=5"} <= set(words(tmp_path / "w.svg").split())
+    assert all(text in words(tmp_path / "w.svg") for text in ("Offered", "5 wavelengths"))
     assert (
         "Did you mean 'wavelengths'"
         in cli(tmp_path, "plot", "o", "--x", "wavelength", status=2).stderr
@@ -91,8 +91,8 @@ def test_auto_loads_and_capacity_are_found_for_each_case(tmp_path):
     cli(tmp_path, "plot", "o", "--x", "wavelengths", "--out", "w.svg")
     assert "Load 6 of each case" in words(tmp_path / "w.svg")
 
-    done = cli(tmp_path, "capacity", name, "--blocking", 0.02, "--out", "c", draw=True)
-    assert "tightest cut: 1–2" in done.stdout
+    cli(tmp_path, "capacity", name, "--blocking", 0.02, "--out", "c", draw=True)
+    assert [row[-1] for row in Answer(tmp_path / "c").table("bounds")] == ["1–2"] * 2
     found = rows(tmp_path / "c/capacity.csv")
     assert [float(row["load"]) for row in found] == pytest.approx(
         [erlang_load(0.02, 10), erlang_load(0.02, 40)], rel=0.035
@@ -119,7 +119,7 @@ def test_auto_loads_and_capacity_are_found_for_each_case(tmp_path):
         ("{loads: [[8]]}", "Write traffic.loads"),
         ("{wavelengths: 8}", r"Write \[8, 16, 32\]"),
         ("{wavelengths: []}", "empty"),
-        ("{wavelengths: [8, 8.0]}", "'W=8' comes twice"),
+        ("{wavelengths: [8, 8.0]}", "'8 wavelengths' comes twice"),
         ("{fibers: [1], cases: [{fibers: 2}]}", "varied twice"),
         ("[8, 16]", "expected keys, found '8'"),
         ("wavelengths", "expected keys or a list of cases"),

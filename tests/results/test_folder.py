@@ -57,10 +57,12 @@ def unrendered(_, path, **__):
 def test_every_command_after_each_other_leaves_a_users_file_under_each_name(home):
     out, names = home / "o", {}
     cut = ("--set", "vary.failures=[none, [{between: [A, B], at: 100, until: 101}]]")
-    commands = [(*RUN, "--trace", *cut, "--set", "traffic.loads=4"), CAPACITY, DIMENSION, RISKS]
+    rivals = ("--set", "topology.links=[[A, B], [B, C], [A, C]]", "--set", "traffic.loads=9")
+    rivals += ("--set", "algorithms.1.routes_per_pair=1")
+    commands = [(*RUN, "--trace", *cut, *rivals), CAPACITY, DIMENSION, RISKS]
     for command in commands:
         cli(home, *command, draw=True)
-        names[command] = set(files(out))
+        names[command] = set(files(out)) - {"answer.json"}  # which is no reason to refuse
         shutil.copytree(out / "points", home / "points", dirs_exist_ok=True)
         out.rename(home / command[0])
     every = set().union(*names.values())

@@ -81,9 +81,9 @@ def test_each_command_takes_its_own_record_and_says_when_it_takes_anothers(home,
     assert int(written("o/run.json")["wavelengths"]) == 4
 
     assert "dimension.json" in cli(home, "check", "o").stderr
-    assert "W=4" in simpy_rwa.load_scenario("o").summary()
+    assert " 4 wavelengths" in simpy_rwa.load_scenario("o").summary()
     assert "dimension.json" in caplog.text
-    assert "W=16" in simpy_rwa.load_scenario("o/dimension.json").summary()
+    assert "16 wavelengths" in simpy_rwa.load_scenario("o/dimension.json").summary()
 
 
 def test_run_and_check_take_a_scenario_without_loads_and_its_folder(home):

@@ -57,7 +57,7 @@ def test_either_name_overrides_the_other(tmp_path, written, given):
     assert [case.values for case in varied.cases] == [{given: 2}, {given: 3}]
     made = simpy_rwa.load_scenario(tmp_path / "s.yaml", {"vary": None, given: 7})
     assert made.title() == f"s, but with {given}=7"
-    assert ("7 slots" if given == "slots" else "W=7") in made.summary()
+    assert f"7 {given}" in made.summary()
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,10 @@ def test_the_json_schema_takes_exactly_one_name():
             "algorithms.0.recovery: shared .* 2 with its guard",
         ),
         (classes(GOLD) | {"conversion": "full"}, "classes.0.recovery: dedicated protection"),
-        (classes(GOLD) | {"routes_per_pair": 1}, "classes.0.recovery: .* for algorithms.0"),
+        (
+            classes(GOLD) | {"routes_per_pair": 1},
+            "classes.0.recovery: .*`algorithms.0.routes_per_pair`",
+        ),
     ],
 )
 def test_a_mistake_is_named(settings, words):
@@ -313,7 +316,7 @@ def test_a_reach_in_a_class_and_spread_with_a_reach_get_their_remedies():
 def test_check_shows_the_classes(tmp_path):
     name = write_scenario(tmp_path, **BASE, **TABLE, **traffic(gbps=[25, 100]), guard=1)
     shown = cli(tmp_path, "check", name).stdout
-    assert "2 classes, guard 1" in shown
-    assert "25: 50%; slots with the guard: 2 to 2,500 km, 3 at any distance" in shown
+    assert "2 classes of requests, 1 guard slot" in shown
+    assert "25 Gb/s: 50% of the requests; 2 slots up to 2,500 km, else 3 slots, guard" in shown
     facts = json.loads(cli(tmp_path, "check", name, "--json").stdout)
     assert [x["slots"] for x in facts["classes"][1]["widths"]] == [3, 4, 5, 9]

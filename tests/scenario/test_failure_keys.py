@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import jsonschema
@@ -104,7 +105,9 @@ def test_wait_and_disjoint_reach_the_point_or_get_a_notice():
     keys = {"outage": "wait", "disjoint": "nodes"}
     found = case(**keys, failures=CUTS, algorithms=[{"policy": "fwl", "recovery": "dedicated"}])
     assert found.network.node_disjoint
-    assert found.summary().endswith("2 cuts/1000 km/year, mttr=12 h, node-disjoint, outage=wait")
+    assert re.fullmatch("2 cuts a year per 1,000 km, .* 12 h", found.traits()["failures"])
+    assert found.traits()["disjoint"]
+    assert found.traits()["outage"]
     found = case(**keys, failures=CUTS)
     assert found.point(found.algorithms[0], {}, 5).waits
     idle = [x.split(": ")[-2] for x in loaded(**keys).notices if "no effect" in x]

@@ -35,7 +35,7 @@ def test_a_file_keeps_its_lines_but_not_their_directions(tmp_path, text):
     (tmp_path / "a.csv").write_text(text)
     made = scenario(tmp_path, topology={"file": "a.csv", "parallel_edges": "separate"})
     assert lines_of(made.network) == {"A–B line 1": 80, "A–B line 2": 140, "A–C": 6, "B–C": 5}
-    assert "3 nodes, 4 links" in made.summary()
+    assert "3 nodes, 4 links" in made.whole.summary()
     assert "`separate`" in " ".join(scenario(tmp_path, topology={"file": "a.csv"}).notices)
 
 

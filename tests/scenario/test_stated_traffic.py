@@ -92,7 +92,7 @@ def test_records_keep_the_stated_loads(load, tmp_path):
     record = json.loads((tmp_path / "out/run.json").read_text())
     assert record["stated_loads"] == [{"values": {}, "per": "wavelength", "units": 3}]
     assert loads(simpy_rwa.load_scenario(tmp_path / "out", {"wavelengths": 10})) == [[71]]
-    assert "7.1 per wavelength, which is 21.3 Erlangs" in cli(tmp_path, "check", "out").stdout
+    assert "7.1 Erlangs per wavelength" in cli(tmp_path, "check", "out").stdout
 
 
 def test_auto_chooses_loads_that_can_be_pasted(load, caplog):
@@ -222,9 +222,9 @@ NAMED = [{"name": "today", "fibers": 2}, {"name": "08", "fibers": 4}, {"fibers":
 
 
 def test_names_label_cases(load):
-    assert labels(load(vary=NAMED)) == ["today", "08", "F=6"]
+    assert labels(load(vary=NAMED)) == ["today", "08", "6 fibers"]
     crossed = load(vary={"cases": NAMED[:1], "wavelengths": [4, 8]})
-    assert labels(crossed) == ["today, W=4", "today, W=8"]
+    assert labels(crossed) == ["today, 4 wavelengths", "today, 8 wavelengths"]
     assert labels(load({"fibers": 3}, vary=NAMED)) == [""]  # no name is true any more
     with pytest.raises(InputError, match="two cases are called 'today'"):
         load(vary=[NAMED[0], {"name": "today"}])
@@ -235,7 +235,8 @@ def test_labels_are_read_back_and_columns_keep_their_values(load, tmp_path):
     other = [many[0], many[1] | {"weight": 5}]
     made = load(vary={"cases": NAMED[1:], "traffic.weights": [many, other]})
     assert (
-        labels(made)[3] == "F=6, weights=Oslo to Bergen and 1 more (Oslo to St. Olav-by weight 5)"
+        labels(made)[3]
+        == "6 fibers, weights=Oslo to Bergen and 1 more (Oslo to St. Olav-by weight 5)"
     )
     cli(tmp_path, "run", "s.yaml", "--out", "out")
     out = tmp_path / "out"

@@ -81,10 +81,10 @@ class SlotChecker:
         self.channels = self.slots * sum(map(len, self.idle.values()))
         self.held, self.down = {}, set()
         self.calls, self.pools = defaultdict(Counter), defaultdict(list)  # by link and slot
-        self.now, self.spare, self.spare_time = 0, 0, 0
+        self.now, self.spare, self.spare_time, self.used_time = 0, 0, 0, 0
         self.counts = defaultdict(Counter)  # requests, blocked, hit and dropped; each by class
         self.causes, self.seen = Counter(), Counter()
-        self.found = []  # at each counted request: the time, the slots in use, and spare_time
+        self.found = []  # at each counted request: the time, used_time and spare_time
 
     def check(self, trace):
         for (time, recovers), lines in groupby(
@@ -109,7 +109,8 @@ class SlotChecker:
         return blocked / offered
 
     def utilisation(self):
-        return sum(used for _, used, _ in self.found) / len(self.found) / self.channels
+        (start, before, _), (end, after, _) = self.found[0], self.found[-1]
+        return (after - before) / (end - start) / self.channels
 
     def spare_share(self):
         (start, _, before), (end, _, after) = self.found[0], self.found[-1]
@@ -243,8 +244,7 @@ class SlotChecker:
         name, ends = line["class"], (int(line["source"]), int(line["destination"]))
         working, backup, cause = self.choose(name, ends)
         if line["counted"]:
-            idle = sum(len(fiber) for link in self.idle.values() for fiber in link)
-            self.found.append((self.now, self.channels - idle, self.spare_time))
+            self.found.append((self.now, self.used_time, self.spare_time))
             self.counts["requests"][name] += 1
             self.counts["blocked"][name] += bool(cause)
             self.causes.update([cause] if cause else [])
@@ -271,6 +271,8 @@ class SlotChecker:
         self.advance(until)
 
     def advance(self, time):
+        idle = sum(len(fiber) for link in self.idle.values() for fiber in link)
+        self.used_time += (self.channels - idle) * (time - self.now)
         self.spare_time += self.spare * (time - self.now)
         self.now = time
 

@@ -9,6 +9,7 @@ from tests.measurements.validation import availability
 from tests.measurements.validation.cases import CASES, ON_SIMPY
 from tests.measurements.validation.coverage import TRIALS
 from tests.measurements.validation.rankings import CONTESTS
+from tests.measurements.validation.rankings import HEADER as RANKING_HEADER
 from tests.measurements.validation.sharpness import HEADER, SHARPENINGS, Sharpening
 from tests.measurements.validation.slot_cases import SLOT_CASES
 
@@ -72,8 +73,7 @@ def sharpness(pool):
 
 def rankings(pool):
     rows = [[*row, word(passed)] for row, passed in pool.map(methodcaller("row"), CONTESTS)]
-    header = ["case", "seeds", "false", "right", "as promised"]
-    publish("evidence/validation.md", "rankings", table(header, rows))
+    publish("evidence/validation.md", "rankings", table(RANKING_HEADER, rows))
     return rows
 
 

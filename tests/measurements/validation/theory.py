@@ -15,6 +15,16 @@ def erlang_b(load, channels):
     return blocking
 
 
+def kaufman_roberts(slots, erlangs):
+    """Blocking by width where any free slots will do. ``erlangs`` is by width too."""
+    weights = [1.0]
+    for busy in range(1, slots + 1):
+        weights.append(
+            sum(a * n * weights[busy - n] for n, a in erlangs.items() if n <= busy) / busy
+        )
+    return {n: sum(weights[-n:]) / sum(weights) for n in erlangs}
+
+
 def product_form(capacities, routes, loads):
     """A loss network with fixed routes, by summing over its states (Kelly's product form)."""
 

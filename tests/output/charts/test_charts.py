@@ -1,6 +1,7 @@
 """Curves and bars. The results are made up, so nothing is simulated."""
 
 import xml.etree.ElementTree as ET
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from matplotlib.figure import Figure
 from simpy_rwa.output.charts.bars import draw_bars
 from simpy_rwa.output.charts.chart import Bound, Chart, Value, save
 from simpy_rwa.output.charts.marks import Mark
+from simpy_rwa.output.charts.records import small_print
+from simpy_rwa.questions.run.figures import class_chart
 from tests.output.charts.geometry import curves, lines, texts, watching
 
 ODD_NAMES = (
@@ -66,7 +69,7 @@ def test_the_algorithm_is_the_axis_though_each_case_has_its_own_load(drawn):
     figure = drawn(against_w(), "algorithm")
     points = np.vstack([curve for axes in figure.axes for curve in curves(axes)])
     assert sorted(points[:, 1]) == pytest.approx(sorted(x.y for x in against_w()))
-    assert {"W=64", "704 Erlangs"} <= set(texts(figure))
+    assert {"64 wavelengths", "704 Erlangs"} <= set(texts(figure))
 
 
 def test_a_run_with_one_load_is_drawn_against_its_algorithms(drawn):
@@ -78,9 +81,9 @@ def test_a_run_with_one_load_is_drawn_against_its_algorithms(drawn):
 def test_the_legend_has_one_entry_for_the_bounds_of_all_panels(drawn):
     places = [{"description": f"n{n}", "load": 10 * n + i} for n in (1, 2) for i in range(3)]
     values = [value(0.1, name, **place) for place in places for name in "ab"]
-    bounds = [Bound(place, 0.05, f"{place['description']}–x") for place in places]
+    bounds = [Bound(place, 0.05) for place in places]
     (legend,) = drawn(values, bounds=bounds).legends
-    assert [x.get_text().split()[0] for x in legend.get_texts()] == ["a", "b", "cut"]
+    assert ["bound" in x.get_text() for x in legend.get_texts()] == [False, False, True]
 
 
 def bars_from_the_top(axes):
@@ -107,19 +110,19 @@ def test_of_too_many_bars_the_ends_are_kept_and_the_figure_says_so(drawn):
 def test_a_bar_of_zero_and_an_upper_limit_are_written_out(drawn):
     values = [value(10.0**-i, topology=f"n{i}") for i in range(1, 7)]
     limit = value(0, topology="limit")._replace(high=2e-5)
-    assert {"0", "< 2×10⁻⁵"} <= set(texts(drawn([*values, limit, value(0, topology="zero")])))
+    assert {"0%", "under 0.002%"} <= set(texts(drawn([*values, limit, value(0, topology="zero")])))
 
 
-@pytest.mark.parametrize("bound", [790, 820, 900, 1500])
-def test_the_bound_crosses_no_bars_figure(bound):
+@pytest.mark.parametrize("bound", [790, 1500])
+def test_a_bars_figure_is_on_its_bar_and_not_beside_the_bound(bound):
     axes = Figure(figsize=(4, 3)).subplots()
     loads = [Mark(i, load, load - 2, load + 2) for i, load in enumerate((785, 760, 730, 500))]
     draw_bars(axes, "abcd", {"": loads}, False, "bound", dict.fromkeys(range(4), bound))
     axes.figure.draw_without_rendering()
-    line = axes.transData.transform((bound, 0))[0]
+    shortest = axes.transData.transform((500, 0))[0]
     boxes = [text.get_window_extent() for text in axes.texts]
     assert len(boxes) == 4
-    assert not any(box.containsx(line) or box.x1 > axes.bbox.x1 for box in boxes)
+    assert all(axes.bbox.x0 < box.x0 < box.x1 < shortest for box in boxes)
 
 
 def test_a_few_names_are_not_joined_by_lines(drawn):
@@ -146,7 +149,7 @@ def test_no_line_between_points_dips_under_the_bound(drawn, loads_of_b):
 
     loads = {"a": (10, 30, 50), "b": loads_of_b}
     values = [value(1.01 * bound(load), name, load) for name in loads for load in loads[name]]
-    bounds = [Bound({"load": load}, bound(load), "") for load in range(10, 51)]
+    bounds = [Bound({"load": load}, bound(load)) for load in range(10, 51)]
     (axes,) = drawn(values, bounds=bounds).axes
     (line,) = lines(axes, "bound")
     between = np.linspace(10, 50, 200)
@@ -225,12 +228,10 @@ def test_a_pdf_has_no_type_3_font_and_no_date(tmp_path):
     assert b"/CreationDate" not in content
 
 
-def test_the_legend_breaks_between_links_and_says_what_an_arrow_saw(drawn):
+def test_the_legend_says_what_an_arrow_saw(drawn):
     values = [value(0.1, "a"), value(0, "b")._replace(high=0.2)]
-    bounds = [Bound({"load": 10}, 0.05, "Ciudad Real–Madrid, Murcia–València")]
-    figure = drawn(values, bounds=bounds, of_blocking=True)
+    figure = drawn(values, of_blocking=True)
     assert "upper limit only: nothing was blocked" in texts(figure)
-    assert "Ciudad Real–Madrid," in figure.legends[0].get_texts()[-1].get_text()
     values[1] = values[1]._replace(y=0.01)
     assert "no requests were blocked" in " ".join(texts(drawn(values, of_blocking=True)))
     assert "blocked" not in " ".join(texts(drawn(values)))
@@ -239,3 +240,30 @@ def test_the_legend_breaks_between_links_and_says_what_an_arrow_saw(drawn):
 def test_the_whisker_of_a_lone_point_does_not_fill_its_panel(drawn):
     low, high = drawn([value(0.01)]).axes[0].get_ylim()
     assert np.log(1.1 / 0.9) < 0.2 * np.log(high / low)
+
+
+def test_dozens_of_classes_are_drawn_by_bit_rate_or_else_by_number():
+    point = {"case": {}, "algorithm": "a", "load": 5.0}
+    rows = [point | {"class": f"c{i}", "blocking": "0.1" if i else ""} for i in range(20)]
+    rates = {f"c{i}": 10.0 * (i + 1) for i in range(20)}
+    places = [x.place["bit rate"] for x in class_chart(rows, rates).values]
+    assert places == list(np.arange(20, 201, 10))  # the first class had no request
+    assert class_chart(rows, {"c3": 40.0}).values[0].place["class number"] == 2
+
+
+@pytest.mark.parametrize("panels", [1, 4])
+def test_arrows_of_upper_limits_end_inside_the_axes(drawn, panels):
+    places = [{"algorithm": f"a{i}", "class": f"c{n}"} for i in range(5) for n in range(panels)]
+    limits = [value(0, load=1, **place)._replace(high=1e-4) for place in places]
+    figure = drawn(limits + [value(0.1, load=2, **place) for place in places])
+    arrows = [(x, line) for x in figure.axes for line in x.lines if 1e-4 in list(line.get_ydata())]
+    assert len(arrows) == 5 * panels
+    for axes, line in arrows:
+        points = (axes.transData.transform((1, 1e-4))[1] - axes.bbox.y0) * 72 / figure.dpi
+        assert points > line.get_markersize() / 2
+
+
+@pytest.mark.parametrize("caution", ["cold", "short"])
+def test_a_figure_tells_a_short_warm_up_from_a_short_run(caution):
+    _, words = small_print([Path("a")], [{}], [{"caution": caution}])
+    assert ("warm-up" in words, "too short" in words) == (caution == "cold", caution == "short")

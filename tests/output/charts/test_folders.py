@@ -65,8 +65,7 @@ def test_a_folder_of_risks_is_drawn_alone_and_has_no_axis_to_choose(tmp_path):
 def test_a_bridge_that_blocks_nothing_is_the_longest_bar_and_the_darkest_link(tmp_path):
     links = [["A", "B"], ["B", "C"], ["C", "A"], ["C", "D"]]  # 6 of the 12 pairs have D
     scenario = write_scenario(tmp_path, **QUICK, topology={"links": links}, traffic={"loads": [1]})
-    said = cli(tmp_path, "risks", scenario, "--out", "r").stdout
-    assert "But C–D cuts off more traffic than any risk blocks." in said
+    cli(tmp_path, "risks", scenario, "--out", "r")
     bars, network = plotted(tmp_path, "r")
     first = bars.axes[0].patches[0]
     assert (bars.axes[0].get_yticklabels()[0].get_text(), first.get_width()) == ("C-D", 0.5)
@@ -96,3 +95,14 @@ def test_the_figure_of_availability_has_each_class(tmp_path):
     table = rows(tmp_path / "o/results.csv") + rows(tmp_path / "o/classes.csv")
     expected = [(i, float(row["unavailability"])) for i, row in enumerate(table)]
     assert np.vstack(curves(axes)) == pytest.approx(np.array(expected))
+
+
+def test_with_named_cases_each_class_has_its_own_symbol(tmp_path):
+    traffic = {"loads": [90], "classes": [{"name": name} for name in "abc"]}
+    vary = [{"name": "today"}, {"name": "plan", "fibers": 1}]
+    settings = QUICK | {"algorithms": ["fwl", "llr"], "traffic": traffic, "vary": vary}
+    cli(tmp_path, "run", write_scenario(tmp_path, **settings), "--out", "o")
+    *_, classes, _ = plotted(tmp_path, "o")
+    for axes in classes.axes:
+        looks = [(x.lines[0].get_marker(), x.lines[0].get_color()) for x in axes.containers]
+        assert len(set(looks)) == len(looks) >= 3

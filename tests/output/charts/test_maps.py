@@ -58,7 +58,7 @@ def test_nsfnet_as_a_list_with_one_more_link_has_the_same_shape(mapped):
 def test_every_link_of_nsfnet_has_its_number(mapped):
     drawing = drawing_of("nsfnet") | {"bidirectional": True}
     drawing["ends"] = [[int(x.a) - 1, int(x.b) - 1] for x in nsfnet().links]
-    assert len(mapped(drawing, written=True).axes[0].texts) == 14 + 21
+    assert len(mapped(drawing, written=dict.fromkeys(range(21), "7")).axes[0].texts) == 14 + 21
 
 
 def square(folder, corners, km=None):
@@ -85,12 +85,12 @@ def test_a_degree_of_longitude_is_half_as_long_at_60_north(tmp_path, mapped, km,
 def test_germany50_has_every_name_and_counts_the_numbers_that_it_leaves_out(mapped):
     pytest.importorskip("topohub")
     drawing = drawing_of({"topohub": "sndlib/germany50"})
-    written = texts(mapped(drawing, written=True))
+    written = texts(mapped(drawing, written=dict.fromkeys(range(len(drawing["ends"])), "77")))
     assert set(drawing["nodes"]) <= set(written)
     assert any(text.startswith("germany50") for text in written)
     missing = [int(text.split()[3]) for text in written if text.startswith("No room for")]
-    numbers = [text for text in written if text.isdigit()]
-    assert len(numbers) + sum(missing) >= len(drawing["ends"])
+    numbers = [text for text in written if text == "77"]
+    assert len(numbers) + sum(missing) == len(drawing["ends"])
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,6 @@ import base64
 import re
 from html.parser import HTMLParser
 
-import pytest
-
 
 class Page(HTMLParser):
     def __init__(self, path):
@@ -19,7 +17,7 @@ class Page(HTMLParser):
         if tag not in ("meta", "link", "img"):
             self._open.append((tag, attrs.get("id") or attrs.get("class")))
         if tag == "table":
-            self.tables.append((attrs.get("data-file"), []))
+            self.tables.append((attrs.get("data-code"), []))
         elif tag == "tr":
             self.tables[-1][1].append([])
         elif tag in ("td", "th"):
@@ -38,28 +36,14 @@ class Page(HTMLParser):
         """Of the elements with that tag, id or class."""
         return " ".join(self.texts.get(name, "").split())
 
-    def rows(self, file, place=0):
-        heads, *rows = [rows for name, rows in self.tables if name == file][place]
+    def rows(self, code, place=0):
+        heads, *rows = [rows for name, rows in self.tables if name == code][place]
         return [dict(zip(heads, row, strict=True)) for row in rows]
 
     @property
     def pictures(self):
         sources = (attrs["src"] for tag, attrs in self.tags if tag == "img")
         return [base64.b64decode(source.partition(",")[2]) for source in sources]
-
-
-def agrees(cell, row, key, interval="", scale=1):
-    """Assert that a cell has a row's figure and interval, to the digits that it shows."""
-    keys = [key, *(f"{interval}_{end}" for end in ("low", "high") if interval)]
-    shown = re.findall(r"-?[\d,.]+(?:e-?\d+)?%?", cell)
-    if cell.startswith("<"):
-        assert float(row[keys[1]]) == 0
-        keys = keys[-1:]
-    elif interval and row[keys[1]] == row[keys[2]]:
-        keys = keys[:1]
-    for text, name in zip(shown, keys, strict=True):
-        value = float(text.replace(",", "").rstrip("%")) / (100 if "%" in text else 1)
-        assert value == pytest.approx(scale * float(row[name]), rel=0.0051), (cell, name)
 
 
 def is_self_contained(page):

@@ -14,6 +14,7 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
 from tests.helpers import ROOT, SMALL, alive, environment
+from tests.output.reading import numbers_in
 
 pytestmark = pytest.mark.long
 RING = SMALL | {"topology": "ring6", "algorithms": ["fwl"], "engine": "compiled"}
@@ -59,12 +60,14 @@ def test_the_guide_shows_progress_a_table_and_each_figure_once(tmp_path):
     first, plot, frame, save = re.findall(r"^```python\n(.*?)^```", page, re.S | re.M)
     with notebook(tmp_path) as book:
         progress, table = book.run(first)
-        assert any("simulating" in x and "spread linear" in x for x in book.frames)
+        assert any("Simulating" in x and "spread linear" in x for x in book.frames)
         assert not any("Ctrl-C" in x for x in book.frames)
-        assert re.fullmatch(r"scenario: finished in \d+:\d\d", progress.data["text/plain"])
+        assert re.fullmatch(r"scenario: finished in \d+ s", progress.data["text/plain"])
         blocking = float(book.run(frame)[0].text)
-        assert f">{blocking:.2e}<".replace("e-0", "e-") in table.data["text/html"]
-        assert table.data["text/html"].count("<tr>") == 5
+        listed = table.data["text/html"].partition("<details>")[2]
+        shown = [numbers_in(x)[0] for x in re.findall(r">([\d.]+% ±[\d.]+)<", listed)]
+        assert any(abs(value - blocking) <= digit / 2 for value, digit in shown)
+        assert listed.count("<tr>") == 5
         assert len(table.data["text/plain"]) < 1000
 
         settings = "import matplotlib; print(dict.copy(matplotlib.rcParams))"
@@ -94,7 +97,7 @@ def test_interrupting_the_kernel_stops_the_workers(tmp_path):
         kernel = psutil.Process(int(book.run("import os; print(os.getpid())")[0].text))
 
         def interrupt(frame):
-            if "req/s" in frame and not workers:
+            if " left" in frame and not workers:
                 workers.extend(kernel.children(recursive=True))
                 os.kill(kernel.pid, signal.SIGINT)
 

@@ -20,6 +20,7 @@ from matplotlib.figure import Figure
 import simpy_rwa
 from simpy_rwa.output.notebook.rows import Rows
 from tests.helpers import SMALL, cli
+from tests.output.reading import agrees
 
 QUICK = SMALL | {"engine": "compiled"}
 RING = QUICK | {"topology": "ring6", "algorithms": ["fwl"]}
@@ -38,9 +39,10 @@ def built(settings, **more):
 
 def cells(rows):
     """Each row of the HTML table, as the texts of its cells by their heads."""
-    page = ElementTree.fromstring(rows._repr_html_().replace("<br>", "<br/>"))
-    heads, *lines = ([list(cell.itertext()) for cell in line] for line in page.iter("tr"))
-    return [dict(zip(map("".join, heads), line, strict=True)) for line in lines]
+    page = ElementTree.fromstring(f"<div>{rows._repr_html_()}</div>".replace("<br>", "<br/>"))
+    table = page.findall(".//table")[-1]
+    heads, *lines = (["".join(cell.itertext()) for cell in line] for line in table.iter("tr"))
+    return [dict(zip(heads, line, strict=True)) for line in lines]
 
 
 def svg_texts(svg):
@@ -83,11 +85,10 @@ def test_the_table_has_each_rows_figure_and_interval(answered):
     name, rows, _ = answered
     key = "load" if name == "capacity" else "blocking"
     for row, shown in zip(rows, cells(rows), strict=True):
-        value, interval = shown[key]
-        figures = [float(x) for x in (value, *interval.split(" to "))]
-        assert figures == pytest.approx([row[key], row["ci_low"], row["ci_high"]], rel=0.005)
-        assert shown["algorithm"] == [row["algorithm"]]
-        assert f"{value} [{interval}]" in pretty(rows)
+        agrees(shown[key], row[key], row["ci_low"], row["ci_high"])
+        assert shown["algorithm"] == row["algorithm"]
+        assert shown[key] in pretty(rows)
+    assert rows.answer["statements"][0]["text"] in rows._repr_html_()
 
 
 def test_the_figure_is_the_folders_even_when_that_is_gone(answered):
@@ -106,7 +107,7 @@ def test_a_figure_and_its_axis_can_be_chosen(results):
     assert "Erlangs" in results.plot(x="load").axes[0].get_xlabel()
     assert results.plot().get_suptitle()
     assert not results.plot(title=False).get_suptitle()
-    assert "Utilisation" in drawn_texts(results.plot("utilisation"))
+    assert "Share of channels in use" in drawn_texts(results.plot("utilisation"))
     for arguments, message in (
         ({"figure": "hop"}, "Did you mean 'hops'"),
         ({"figure": "classes"}, "no classes figure. Use one of: blocking, utilisation, hops"),
@@ -134,10 +135,11 @@ def test_users_text_stays_text():
     names = ["spread", {"policy": "fwl", "label": odd[1]}]
     made = built(QUICK, topology=nx.cycle_graph([*odd[:2], "c"]), algorithms=names)
     rows = simpy_rwa.run(made, jobs=1)
-    assert {x["source"][0] for x in cells(rows.pairs)} == {*odd[:2], "c"}
+    assert {x["source"] for x in cells(rows.pairs)} == {*odd[:2], "c"}
+    assert "<script" not in rows._repr_html_()
     assert odd[1] in drawn_texts(rows.plot(x="algorithm"))
     added = Rows([{odd[0]: odd[2]}])
-    assert cells(added)[0][odd[0]] == [r"a&b\x1b[2J"]
+    assert cells(added)[0][odd[0]] == r"a&b\x1b[2J"
     assert "\x1b" not in pretty(added)
 
 
@@ -145,7 +147,7 @@ def test_many_rows_give_a_short_table(results):
     many = copy.copy(results)
     many *= 125
     shown = cells(many)
-    assert [x[""][0] for x in shown] == [*map(str, range(10)), "…", *map(str, range(990, 1000))]
+    assert [x[""] for x in shown] == [*map(str, range(10)), "…", *map(str, range(990, 1000))]
     assert list(shown[0])[:4] == ["", "fibers", "algorithm", "load"]
     assert "1,000 rows" in many._repr_html_()
     assert len(pretty(many).splitlines()) < 30
@@ -156,16 +158,16 @@ def test_upper_limits_are_not_shown_as_measurements():
     row |= {"unavailability": 1e-6, "unavailability_low": 0.0, "unavailability_high": 1e-3}
     rows = Rows([row | {"minutes_per_year": 0.5256, "nines": 6.0}])
     (shown,) = cells(rows)
-    assert (shown["blocking"], shown["minutes_per_year"]) == (["< 2.00e-3"], ["< 526"])
+    assert (shown["blocking"], shown["minutes_per_year"]) == ("under 0.2%", "under 530")
     assert "nines" not in shown
-    assert "few: Too few requests were blocked" in pretty(rows)
+    assert "few: so few were blocked" in pretty(rows)
 
 
 def test_the_table_follows_changes_to_the_list(results):
     rows = copy.deepcopy(results)
     rows.reverse()
     rows[0]["mine"] = 7
-    assert (cells(rows)[0]["fibers"], cells(rows)[0]["mine"]) == (["2"], ["7"])
+    assert (cells(rows)[0]["fibers"], cells(rows)[0]["mine"]) == ("2", "7")
     rows.append(None)
     assert rows._repr_html_() is None
     assert pretty(rows) == repr(rows)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from simpy_rwa.simulation.run import simulate
-from tests.helpers import cli, point, rows, write_scenario
+from tests.helpers import Answer, cli, point, rows, write_scenario
 from tests.measurements.validation.cases import link
 from tests.measurements.validation.theory import erlang_b
 from tests.simulation.test_engines import UNEQUAL, on_both_engines
@@ -92,7 +92,7 @@ def test_the_files_agree_with_littles_law_and_erlang_b(tmp_path):
         requests=1e6,
         engine="compiled",
     )
-    done = cli(tmp_path, "run", name, "--out", "o")
+    cli(tmp_path, "run", name, "--out", "o")
     links = {x["source"] + x["destination"]: x for x in rows(tmp_path / "o/utilisation.csv")}
     assert list(links["ab"]) == [
         "algorithm", "load", "source", "destination", "fibers", "utilisation", "full",
@@ -103,9 +103,12 @@ def test_the_files_agree_with_littles_law_and_erlang_b(tmp_path):
     assert float(links["ab"]["full"]) == pytest.approx(erlang_b(6, 8), rel=0.02)
     assert links["ba"]["utilisation"] == links["dc"]["full"] == "0"
     assert [row["hops"] for row in rows(tmp_path / "o/pairs.csv")] == ["1", "2"]
-    assert "100% of blocked requests met a full link" in done.stdout
-    assert "Erlangs): a→b is 66% in use" in done.stdout
-    assert "a→b has 12% of its requests blocked" in done.stdout
+    (whole,), answer = rows(tmp_path / "o/results.csv"), Answer(tmp_path / "o")
+    used, fibers = ([float(x[key]) for x in links.values()] for key in ("utilisation", "fibers"))
+    assert float(whole["utilisation"]) == pytest.approx(np.average(used, weights=fibers))
+    assert answer["cause"] == {"cause": "no_channel", "share": 1, "algorithm": "fwl sp"}
+    assert answer["busiest_link"] == {"link": "a→b", "utilisation": pytest.approx(max(used))}
+    assert answer["worst_pair"] == {"pair": "a→b"}
 
 
 def test_each_pairs_interval_is_honest():

@@ -13,7 +13,7 @@ import simpy_rwa
 from simpy_rwa.errors import InputError
 from simpy_rwa.readers.requests.log import RequestLog
 from simpy_rwa.simulation.run import simulate
-from tests.helpers import SMALL, cli, point, rows, scenario, traced, write_scenario
+from tests.helpers import SMALL, Answer, cli, point, rows, scenario, traced, write_scenario
 from tests.measurements.validation.theory import erlang_b
 from tests.simulation.test_engines import UNEQUAL, on_both_engines
 
@@ -59,6 +59,19 @@ def test_replaying_a_trace_reproduces_each_decision(tmp_path, algorithm, load, m
     assert again == trace
     assert second.bins.blocked == first.bins.blocked
     assert sum(first.bins.blocked) > 20
+
+
+@pytest.mark.parametrize("more", [{"warmup": 0}, {}])
+@pytest.mark.parametrize("holding", [1000, 1e12])
+def test_a_replay_that_only_fills_the_network_gives_its_exact_share(tmp_path, holding, more):
+    """No lightpath ends, so the link serves the first 30 of the 40 requests."""
+    (tmp_path / "r.csv").write_text(HEADER + "".join(f"{i},1,2,{holding}\n" for i in range(40)))
+    settings = LINK | more | {"wavelengths": 30, "algorithms": ["fwl"], "requests": None}
+    name = write_scenario(tmp_path, **settings, traffic={"replay": "r.csv"})
+    said, answer = cli(tmp_path, "run", name, "--out", "o").stdout, Answer(tmp_path / "o")
+    assert answer["replayed"] == {"blocked": 10, "requests": 40}
+    assert re.search(r"fwl sp +25%\n", said)
+    assert {each["kind"] for each in answer.plain["statements"] if not each["detail"]} == {"result"}
 
 
 def test_ties_go_to_departures_and_then_by_the_order_of_the_file(tmp_path):

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pytest
-from simpy_rwa.ui.facts import fact_lines
 
 from simpy_rwa.errors import InputError
+from simpy_rwa.questions.facts import fact_table
 from tests.helpers import point, scenario, traced
 from tests.policies.user.test_slots import CLASSES, FIRST_FIT, PLAIN
 
@@ -106,7 +106,7 @@ def test_mistakes_are_named(tmp_path, column, cells, traffic, message):
 def test_check_says_when_shares_are_of_holding_time(tmp_path):
     def shown(**share):
         listed = {"classes": [{"name": "a", **share}, {"name": "b"}]}
-        return "\n".join(fact_lines(replaying(tmp_path, "class", "aabb", listed).whole))
+        return str(fact_table(replaying(tmp_path, "class", "aabb", listed).whole).rows)
 
-    assert "a: 30% of the file's holding time;" in shown()  # 1 + 2 of 10
-    assert "a: 75%;" in shown(share=3)
+    assert "a: 30% of the holding time" in shown()  # 1 + 2 of 10
+    assert "a: 75% of the requests" in shown(share=3)
