@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from simpy_rwa.errors import listed
 from simpy_rwa.output.answer import Answer, Column, Part, Picture, Statement, Table
 from simpy_rwa.output.numbers import amount, share
-from simpy_rwa.output.text import shortened
 from simpy_rwa.questions.measures import REQUESTS
 from simpy_rwa.questions.question import Stored
 from simpy_rwa.questions.tables import Entry, joined, listing, stated_load
@@ -95,7 +95,7 @@ def _bounds(rows: list[Row]) -> Iterator[Part]:
         bound, links = min(bounds.values())
         text = f"The theoretical limit for any algorithm is {_rounded_up(bound)} Erlangs."
         if links:
-            text += f" It is set by the links {shortened(links, 120)}."
+            text += f" It is set by the links {listed(links.split(', '), 8)}."
         yield Statement("bound", "result", text, {"load": bound})
     elif bounds:
         columns = Column("case"), Column("Erlangs", "amount"), Column("the links that set it")
