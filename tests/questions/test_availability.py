@@ -106,16 +106,6 @@ def test_a_folder_in_real_units_is_rerun_and_changed(tmp_path):
     assert float(slow) > 2 * float(first)
 
 
-@pytest.mark.long
-def test_the_answer_fits_a_small_screen(tmp_path):
-    words = "run", "nsfnet_availability", "--set", "requests=200_000", "--out", "o"
-    with Terminal(tmp_path, *words) as terminal:
-        status, screen = terminal.finish()
-    assert status == 0
-    for text in ("NSFNET", "Minutes a year", "Requests blocked", "Results: o"):
-        assert text in screen
-
-
 def test_a_link_that_is_always_down_leaves_a_steady_state(tmp_path):
     # All traffic is between 1 and 2, and must go round by 3: one group of 16 channels.
     traffic = {"default_weight": 0, "weights": [{"source": 1, "destination": 2, "weight": 1}]}

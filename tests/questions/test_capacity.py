@@ -61,6 +61,6 @@ def test_auto_loads_span_the_promised_range(tmp_path):
 @pytest.mark.long
 def test_the_search_runs_under_the_dashboard(tmp_path):
     with Terminal(tmp_path, "capacity", write_scenario(tmp_path, precision=0.0001)) as terminal:
-        terminal.wait_to_show("Searching", "trying", "blocked", "busiest links")
+        terminal.wait_to_show("Searching", "trying", "blocked", "9→8")
         terminal.interrupt()
         assert terminal.finish()[0] == 130

@@ -105,7 +105,8 @@ def test_ctrl_c_keeps_the_best_so_far_and_the_next_run_goes_on(tmp_path):
     with start(tmp_path, *run) as process:
         wait_for(lambda: "moving fibers" in process.stderr.readline())
         process.send_signal(signal.SIGINT)
-        assert "unconfirmed" in process.communicate()[0]
+        process.communicate()
+    assert "unconfirmed" in Answer(tmp_path / "o")
     assert process.returncode == 130
     assert "UNCONFIRMED" in (tmp_path / "o/dimensioned.yaml").read_text()
     stored = {path: path.stat().st_mtime_ns for path in tmp_path.glob("o/points/*")}

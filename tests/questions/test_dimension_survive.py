@@ -179,11 +179,9 @@ def test_a_bridge_is_left_out_and_the_folder_says_what_the_design_is_for(tmp_pat
     done = cli(tmp_path, "dimension", name, *run, "--survive", draw=True)
     assert "play no part" in done.stderr
     assert "no link ever fails" not in done.stderr
-    said = " ".join(done.stdout.split())
-    assert "any one of 4 links and 1 group down" in said
-    assert "cut off by 3–4 (50%), duct (50%)" in said
-    (row,) = rows(tmp_path / "o/dimension.csv")
-    assert f"blocked most with {row['worst_risk']} down" in said
+    (row,), answer = rows(tmp_path / "o/dimension.csv"), Answer(tmp_path / "o")
+    assert sorted(answer["cut_off"]["risks"]) == ["3–4", "duct"]
+    assert answer["worst_cut"]["risk"] == row["worst_risk"]
     assert (row["risks"], row["cut_off"]) == ("5", "0.5")
     record = json.loads((tmp_path / "o/dimension.json").read_text())
     assert record["goal"]["survive"]
@@ -226,7 +224,8 @@ def test_a_stopped_search_goes_on_in_a_cluster_to_the_same_design(tmp_path):
     with start(tmp_path, *run, "--out", "o", "--jobs", 1) as process:
         wait_for(lambda: "moving fibers" in process.stderr.readline())
         process.send_signal(signal.SIGINT)
-        assert "unconfirmed" in process.communicate()[0]
+        process.communicate()
+    assert "unconfirmed" in Answer(tmp_path / "o")
     assert rows(tmp_path / "o/dimension.csv")[0]["worst_risk"] == ""
     stored = {path: path.stat().st_mtime_ns for path in tmp_path.glob("o/points/*")}
     with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:

@@ -22,10 +22,10 @@ def choose(request, routes, channels):
 def test_a_moved_folder_gives_the_same_counts_without_the_originals(tmp_path):
     home = tmp_path / "home"
     for name, text in {
-        "questions/links.csv": "source,destination\nA,B\nB,C\nC,D\nD,A\nA,C\n",
+        "study/links.csv": "source,destination\nA,B\nB,C\nC,D\nD,A\nA,C\n",
         "traffic.csv": "source,destination,weight\nA,C,3\nB,D,1\nD,B,2\n",
-        "questions/rules/rule.py": RULE,
-        "questions/rules/helper.py": "def fits(r, c): return c.idle[r.links].min(axis=0).any()",
+        "study/rules/rule.py": RULE,
+        "study/rules/helper.py": "def fits(r, c): return c.idle[r.links].min(axis=0).any()",
         "data/limit.txt": "2",
     }.items():
         (home / name).parent.mkdir(parents=True, exist_ok=True)
@@ -35,14 +35,14 @@ def test_a_moved_folder_gives_the_same_counts_without_the_originals(tmp_path):
         "traffic": {"loads": [15], "file": "../traffic.csv"},
         "requests": 1500,
     }
-    write_scenario(home / "questions", **settings)
-    cli(home, "routes", "questions/s.yaml", "--method", "ksp", "--out", "study/r.json")
+    write_scenario(home / "study", **settings)
+    cli(home, "routes", "study/s.yaml", "--method", "ksp", "--out", "study/r.json")
     algorithms = [{"policy": "fwl", "routes": x} for x in ("f2", {"file": "r.json"})]
-    write_scenario(home / "questions", **settings, algorithms=[*algorithms, "rules/rule.py:choose"])
-    cli(home, "run", "questions/s.yaml", "--set", "seed=7", "--out", "o")
+    write_scenario(home / "study", **settings, algorithms=[*algorithms, "rules/rule.py:choose"])
+    cli(home, "run", "study/s.yaml", "--set", "seed=7", "--out", "o")
     expected = rows(home / "o/results.csv")
 
-    cli(home, "risks", "questions/s.yaml", "--set", "seed=7", "--out", "o")
+    cli(home, "risks", "study/s.yaml", "--set", "seed=7", "--out", "o")
     ranked = rows(home / "o/risks.csv")
 
     moved = shutil.move(home / "o", tmp_path / "moved")

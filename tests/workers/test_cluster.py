@@ -88,7 +88,7 @@ def test_progress_comes_back_and_either_end_may_stop(tmp_path, cluster):
     address, processes, client = cluster
     name = write_scenario(tmp_path, algorithms=["fwl"], requests=2e9)
     with start(tmp_path, "run", name, "--scheduler", address) as process:
-        wait_for(lambda: "req/s" in process.stderr.readline())
+        wait_for(lambda: "left" in process.stderr.readline())
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130

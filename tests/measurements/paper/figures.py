@@ -5,7 +5,8 @@ from itertools import groupby
 from simpy_rwa.output.charts import chart
 from simpy_rwa.output.charts.arrangement import arrange
 from simpy_rwa.output.charts.canvas import figure
-from simpy_rwa.questions.run.figures import blocking_chart, ratio_chart
+from simpy_rwa.questions.measures import REQUESTS
+from simpy_rwa.questions.run.figures import chart_of, ratio_chart
 from simpy_rwa.results.comparison import changes, read_bins
 from simpy_rwa.results.reading import read_record, read_rows
 
@@ -17,7 +18,7 @@ def draw(number, folder, paths):
     rows = [row for row in read_rows(folder) if number < 6 or row["algorithm"] in BEST]
     title = read_record(folder / "run.json")["title"]
     panels = {
-        about.split(": ")[1]: blocking_chart(list(own), [])
+        about.split(": ")[1]: chart_of(list(own), REQUESTS)
         for about, own in groupby(rows, lambda row: row.get("description", title))
     }
     alone = len(panels) == 1

@@ -14,7 +14,7 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
 from tests.helpers import ROOT, SMALL, alive, environment
-from tests.output.reading import numbers_in
+from tests.output.reading import agrees
 
 pytestmark = pytest.mark.long
 RING = SMALL | {"topology": "ring6", "algorithms": ["fwl"], "engine": "compiled"}
@@ -60,13 +60,13 @@ def test_the_guide_shows_progress_a_table_and_each_figure_once(tmp_path):
     first, plot, frame, save = re.findall(r"^```python\n(.*?)^```", page, re.S | re.M)
     with notebook(tmp_path) as book:
         progress, table = book.run(first)
-        assert any("Simulating" in x and "spread linear" in x for x in book.frames)
+        assert "NSFNET" in book.frames[0]
         assert not any("Ctrl-C" in x for x in book.frames)
         assert re.fullmatch(r"scenario: finished in \d+ s", progress.data["text/plain"])
-        blocking = float(book.run(frame)[0].text)
+        blocking = book.run(frame)[0].text
+        ends = book.run("print(results[0]['ci_low'], results[0]['ci_high'])")[0].text.split()
         listed = table.data["text/html"].partition("<details>")[2]
-        shown = [numbers_in(x)[0] for x in re.findall(r">([\d.]+% ±[\d.]+)<", listed)]
-        assert any(abs(value - blocking) <= digit / 2 for value, digit in shown)
+        agrees(re.search(">([^<>]*%[^<>]*)</td>", listed)[1], blocking, *ends)
         assert listed.count("<tr>") == 5
         assert len(table.data["text/plain"]) < 1000
 
@@ -85,7 +85,7 @@ def test_the_guide_shows_progress_a_table_and_each_figure_once(tmp_path):
         book.run(f"ring = simpy_rwa.build_scenario(**{RING})")
         for call in ("capacity(ring, 0.1", "dimension(ring, 10, 0.1", "risks(ring, 20"):
             outputs = book.run(f"rows = simpy_rwa.{call}, jobs=1); rows.plot(); rows")
-            assert any("fwl sp" in x for x in book.frames)
+            assert "6 nodes" in book.frames[0]
             assert "<td" in outputs[1].data["text/html"]
             assert pictures(outputs) == 1
         assert not book.run("%%capture\nsimpy_rwa.run(ring, jobs=1)")
@@ -106,6 +106,7 @@ def test_interrupting_the_kernel_stops_the_workers(tmp_path):
         code = f"import simpy_rwa; simpy_rwa.run(simpy_rwa.build_scenario(**{endless}), jobs=2)"
         progress, error = book.run(code)
         assert error.ename == "KeyboardInterrupt"
+        assert any("Simulating" in x and "fwl sp" in x for x in book.frames)
         assert "stopped after" in progress.data["text/plain"]
         assert len(workers) == 2
         assert not any(map(alive, workers))
