@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -88,7 +89,7 @@ def test_germany50_has_every_name_and_counts_the_numbers_that_it_leaves_out(mapp
     written = texts(mapped(drawing, written=dict.fromkeys(range(len(drawing["ends"])), "77")))
     assert set(drawing["nodes"]) <= set(written)
     assert any(text.startswith("germany50") for text in written)
-    missing = [int(text.split()[3]) for text in written if text.startswith("No room for")]
+    missing = map(int, re.findall(r"(\d+) number", " ".join(written)))
     numbers = [text for text in written if text == "77"]
     assert len(numbers) + sum(missing) == len(drawing["ends"])
 

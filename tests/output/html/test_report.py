@@ -107,10 +107,11 @@ def test_risks(tmp_path):
     page = report(tmp_path, "risks", "--load", 20, "--nodes", **spur)
     *shown, intact = page.rows("worst")
     for each, row in zip(shown, rows(tmp_path / "o/risks.csv"), strict=True):
-        assert each["failure"].endswith(row["risk"])
-        has(each["new requests blocked"], row)
-        has(each["lightpaths in use cut"], row, "hit", "hit")
-    has(intact["new requests blocked"], row, "intact", "intact")
+        name, blocked, hit, *_ = each.values()
+        assert name.endswith(row["risk"])
+        has(blocked, row)
+        has(hit, row, "hit", "hit")
+    has([*intact.values()][1], row, "intact", "intact")
     assert "routes=ksp" in page.text("details")
     assert "link c-d down, 50% of the traffic has no path" in page.text("warning")  # 6 of 12 pairs
     reproduces(page, tmp_path, "risks.csv")
