@@ -82,7 +82,9 @@ def _texts(case: Case) -> dict[str, list[str]]:
     limit = f", or fewer if that gives ±{100 * settings.precision:g}%" if settings.precision else ""
     return {
         "pairs": [f"{known['pairs']:,}, with traffic for {known['pairs_with_traffic']:,}"],
-        "channels": [f"{known['channels']:,} {settings.band_key}, on all fibers together"],
+        "channels": [
+            f"{known['channels']:,} {settings.band_key}, on all fibers and in all directions"
+        ],
         "loads": [f"{loads} {unit}" if loads else "chosen by the run"],
         "requests": [f"{settings.requests:,} for each algorithm and load{limit}"],
         "classes": list(_class_lines(case)) if case.network.classes.stated else [],

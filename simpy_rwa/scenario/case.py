@@ -164,7 +164,7 @@ class Case:
             "replay": (self.replay, "replayed requests"),
             "failures": (True, ", ".join(failure_summary(settings, network, self.failures))),
             "disjoint": (network.node_disjoint, "node-disjoint routes"),
-            "outage": (self.waits, "cut lightpaths wait for the repair"),
+            "outage": (self.waits, "lightpaths with no other way wait for repairs"),
         }
         for key, (applies, text) in optional.items():
             traits[key] = text if applies and key not in self.idle else ""

@@ -82,7 +82,7 @@ def plot_network(
         words = written or marked
         unwritten = sum(not named or not labels.along(x, lines[i]) for i, x in words.items())
         left_out += [counted(unwritten, "number")] * bool(unwritten)
-        foot.set_text(f"No room for {' and '.join(left_out)}" if left_out else "")
+        foot.set_text(f"Left out for lack of space: {' and '.join(left_out)}" if left_out else "")
 
 
 def _size(places: NDArray[np.float64], longest: float) -> tuple[float, float]:

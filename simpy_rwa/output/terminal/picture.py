@@ -71,8 +71,8 @@ def _spectrum(running: Running, width: int, height: int) -> list[Text]:
 def _legend(network: Network, marks: int) -> str:
     unit, each = "slot" if network.classes.flexible else "wavelength", network.wavelengths / marks
     what = f"a {unit}" if each == 1 else f"about {counted(round(each), unit)}"
-    full = "busy on all fibers" if network.fibers.max() > 1 else "busy"
-    return f"A bar is {what} now: · free, █ {full}. %: mean use."
+    full = "all fibers busy" if network.fibers.max() > 1 else "busy"
+    return f"Each bar is {what}, from · (free) to █ ({full}). %: mean use"
 
 
 def _map(running: Running, width: int, height: int) -> list[Text]:

@@ -11,7 +11,7 @@ from simpy_rwa.questions.tables import Entry, joined, listing
 from simpy_rwa.results.reading import Row, estimate_in, number_in, text_in
 
 Goal = Mapping[str, Any]  # as the record has it
-_EQUAL = "The total for the simple design, in which all links have the same number of fibers."
+_EQUAL = "The same figure for the simple design, in which every link has as many fibers."
 
 
 def answer(stored: Stored) -> Answer:
@@ -41,7 +41,7 @@ def _cost(cost: float, goal: Goal) -> str:
 
 
 def design_columns(goal: Goal, measure: Measure) -> list[Column]:
-    equal = Column("total if all links are equal", "amount", meaning=_EQUAL)
+    equal = Column(f"{_unit(goal)} if links end up equal", "amount", meaning=_EQUAL)
     blocked = "blocked, with no cut" if goal.get("survive") else f"{measure.key} blocked"
     return [Column(_unit(goal), "amount"), equal, measure.heading(blocked)]
 
@@ -66,7 +66,7 @@ def _parts(stored: Stored, goal: Goal) -> Iterator[Part]:
     yield _links(stored, goal, Entry.of(best).name)
     yield from _worst_cases(stored, best)
     if 0 < bound < cost - 0.5:
-        text = f"A better design may exist, but in theory it needs at least {_cost(bound, goal)}."
+        text = f"The least that is possible in theory is {_cost(bound, goal)}."
         yield Statement("bound", "result", text, {"bound": bound})
     elif bound > 0:
         yield Statement(
@@ -104,7 +104,8 @@ def _worst_cases(stored: Stored, best: Row) -> Iterator[Statement]:
     name = Entry.of(best).name
     if (worst := estimate_in(best, "risk_blocking")) and worst.value:
         risk = text_in(best, "worst_risk")
-        text = f"The worst cut seen is {risk}. Then {name} {stored.measure.text(worst)}."
+        text = f"The worst of all cuts is {risk}. With this design, {name} then "
+        text += f"{stored.measure.text(worst)}."
         yield Statement("worst_cut", "result", text, {"risk": risk, "blocking": worst.value})
     if high := number_in(best, "pair_blocking_high"):
         pair, limit = text_in(best, "tightest_pair"), share(float(best["pair_target"]))

@@ -88,7 +88,7 @@ def _worst(rows: list[Row], measure: Measure) -> Statement:
         f"{start}, {entry.name} blocks most with {name} down: {share(figure)} of the {measure.key}."
     )
     if others:
-        text += f" The run cannot tell that apart from {joined([other for other, _ in others])}."
+        text += f" The failure of {joined([other for other, _ in others])} may be equally bad."
     figures = {"risks": [each for each, _ in tied], "blocking": figure.value}
     return Statement("worst_risk", "result", text, figures)
 
@@ -97,7 +97,7 @@ def _ranking(rankings: list[list[Row]], measure: Measure, most: int, detail: boo
     columns = [
         Column("failure"),
         measure.heading(f"new {measure.key} blocked"),
-        Column("lightpaths in use cut", "share"),
+        Column("live lightpaths hit", "share"),
         Column(
             "cut and lost",
             "share",

@@ -139,7 +139,7 @@ def _winner(rows: list[Row], cases: list[Binned], measure: Measure) -> Statement
 
 def _over(cases: list[Binned]) -> str:
     several = any(len(curve) > 1 for case in cases for curve in case.points.values())
-    return "all loads added together" if several else ""
+    return "summed over the loads" if several else ""
 
 
 def _comparable(cases: list[Binned]) -> bool:
@@ -272,7 +272,10 @@ def _all_results(rows: list[Row]) -> Table:
     shares = {"utilisation": "channels in use", "spare": "held for backups"}
     columns = [Column(head, "given") for head in counts.values()]
     if any(abs(float(x["blocking"]) * int(x["requests"]) - int(x["blocked"])) > 0.5 for x in rows):
-        note = "The shares above are corrected for the run's luck, so they differ from this count."
+        note = (
+            "The shares above allow for the random traffic being lighter or heavier than average, "
+        )
+        note += "so they differ from this count."
         columns[1] = replace(columns[1], meaning=note)
     columns += [*(Column(head, "share") for head in shares.values()), Column("caution")]
     lines = (
